@@ -1,7 +1,7 @@
 //! Putting a profile's M codes and work offsets into a program that has just been read.
 
 use crate::code::Code;
-use crate::ir::{BUILDER, Coolant, Elsewhere, Kind, Native, Notice, Program, Span, Statement, Transform};
+use crate::ir::{BUILDER, Coolant, Elsewhere, Kind, Native, Notice, Program, Statement, Transform};
 use crate::options::{Function, Options, WorkOffset};
 
 /// Which of the profile's two machines a program is for.
@@ -47,7 +47,7 @@ fn name_functions(program: &mut Program, machine: Machine, options: &Options) {
         let Some((code, name)) = m_code(&statement.kind).and_then(|code| Some((code, name(code)?))) else {
             return out.push(statement);
         };
-        let kind: Kind = match name {
+        let kind = match name {
             Function::IGNORE => {
                 Notice::remark(Code::NoEffect, format!("M{code} is left out, as the profile says"))
                     .at(statement.span)
@@ -67,7 +67,7 @@ fn name_functions(program: &mut Program, machine: Machine, options: &Options) {
         // Coolant comes on before the move of its block.
         let block =
             out.iter().rev().take_while(|before| before.span == statement.span && !before.kind.is_flow());
-        let early: usize =
+        let early =
             if matches!(kind, Kind::Coolant(Coolant::Flood | Coolant::Mist)) { block.count() } else { 0 };
         out.insert(out.len() - early, statement.with(kind));
     });
@@ -78,17 +78,17 @@ fn renumber_work_offsets(program: &mut Program, options: &Options) {
     if numbers.is_empty() {
         return;
     }
-    let main: &mut Vec<Statement> = &mut program.routines[0].body;
+    let main = &mut program.routines[0].body;
     let names_one = |statement: &Statement| matches!(&statement.kind, Kind::Transform(transform) if matches!(**transform, Transform::WorkOffset(_)));
-    let first_move: usize =
+    let first_move =
         main.iter().position(|statement| statement.kind.moves() || statement.kind.is_flow()).unwrap_or(0);
     // A program that names none works in the first.
     if numbers.contains_key(&WorkOffset(1))
         && !program.rules.is_called
         && !main[..first_move].iter().any(names_one)
     {
-        let block: Span = main.get(first_move).map(|first| first.span).unwrap_or_default();
-        let start: usize =
+        let block = main.get(first_move).map(|first| first.span).unwrap_or_default();
+        let start =
             first_move - main[..first_move].iter().rev().take_while(|before| before.span == block).count();
         main.insert(start, Statement::new(block, Kind::transform(Transform::WorkOffset(1))));
     }

@@ -112,7 +112,7 @@ impl Code {
 
     /// Whether `word` is its code, the start of its code such as `NB5`, or its name, in any case.
     pub fn answers_to(self, word: &str) -> bool {
-        let is_start: bool = word.len() > 2
+        let is_start = word.len() > 2
             && self.id().get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
         is_start || self.name().eq_ignore_ascii_case(word)
     }

@@ -5,7 +5,7 @@ use crate::code::Code;
 use crate::dialects::Dialect;
 use crate::error::Error;
 use crate::ir::{Kind, Program};
-use crate::link::{self, Linked, Reading};
+use crate::link::{self, Reading};
 use crate::options::Options;
 use crate::report::{self, Diagnostic, Locator};
 use crate::source::Source;
@@ -63,30 +63,30 @@ pub fn verify(
     second: (&Source, Dialect),
     options: &Options,
 ) -> Result<Comparison, Error> {
-    let own: Linked<'_> = link::read(first.0, Reading::of_source(first.1, second.1), options)?;
-    let reading: Reading<'_> = Reading { machine: Machine::Target, ..Reading::of_source(second.1, first.1) };
-    let other: Linked<'_> = link::read(second.0, reading, &own.options)?;
-    let options: &Options = &own.options;
+    let own = link::read(first.0, Reading::of_source(first.1, second.1), options)?;
+    let reading = Reading { machine: Machine::Target, ..Reading::of_source(second.1, first.1) };
+    let other = link::read(second.0, reading, &own.options)?;
+    let options = &own.options;
     let valid = |program: Program, source: &Source| match validate::validate(program, options) {
         Valid { too_large: Some(fault), .. } => Err(report::limit(source, Some(&fault))),
         Valid { program, .. } => Ok(program),
     };
-    let programs: [Program; 2] = [valid(own.program, &own.source)?, valid(other.program, &other.source)?];
-    let locators: [Locator<'_>; 2] = [Locator::new(&own.source), Locator::new(&other.source)];
+    let programs = [valid(own.program, &own.source)?, valid(other.program, &other.source)?];
+    let locators = [Locator::new(&own.source), Locator::new(&other.source)];
     let abilities = [first.1, second.1].map(|dialect| &dialect.table().abilities);
     // Between programs for the same control nothing has been rounded.
-    let coarsest: f64 =
+    let coarsest =
         (0..2).map(|side| verify::tolerance(abilities[side].numbers, &programs[side])).fold(0.0, f64::max);
-    let tolerance: f64 = if first.1 == second.1 { TOLERANCE } else { coarsest };
-    let ignores_tools: bool = abilities[0].tool_change != abilities[1].tool_change;
-    let terms: Terms<'_> = Terms { options, tolerance, ignores_tools, with_skip: true, rounding: None };
+    let tolerance = if first.1 == second.1 { TOLERANCE } else { coarsest };
+    let ignores_tools = abilities[0].tool_change != abilities[1].tool_change;
+    let terms = Terms { options, tolerance, ignores_tools, with_skip: true, rounding: None };
     let mut diagnostics: Vec<Diagnostic> =
         (0..2).flat_map(|side| report::from_notices(programs[side].statements(), &locators[side])).collect();
     diagnostics.retain(|diagnostic| diagnostic.severity() != crate::Severity::Note);
-    let has_refusals: bool = programs
+    let has_refusals = programs
         .iter()
         .any(|program| program.has(|kind| matches!(kind, Kind::Notice(notice) if notice.refuses())));
-    let verdict: Verdict = match verify::compare(programs.each_ref(), [0, 0], terms) {
+    let verdict = match verify::compare(programs.each_ref(), [0, 0], terms) {
         Finding::Same | Finding::SameShape if has_refusals => Verdict::Unverified,
         Finding::SameShape => Verdict::VerifiedShape,
         Finding::Same => Verdict::Verified,

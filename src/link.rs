@@ -76,7 +76,7 @@ pub(crate) fn read<'a>(
             .filter_map(|name| Some(folder?.join(name)))
             .find(|table| table.is_file())
     };
-    let mut options: Cow<'a, Options> = Cow::Borrowed(options);
+    let mut options = Cow::Borrowed(options);
     if machine == Machine::Target {
         options.to_mut().tools = options.target_tools();
     }
@@ -86,7 +86,7 @@ pub(crate) fn read<'a>(
     let (mut linked, mut tried): (Cow<'a, Source>, BTreeSet<Box<str>>) =
         (Cow::Borrowed(source), BTreeSet::new());
     loop {
-        let mut program: Program = dialect.read_program(&linked, other, &options)?;
+        let mut program = dialect.read_program(&linked, other, &options)?;
         let wanted = program.statements().filter_map(|statement| match &statement.kind {
             Kind::Notice(notice) => notice.wants_program.clone(),
             _ => None,
@@ -98,7 +98,7 @@ pub(crate) fn read<'a>(
             [] => by_number(folder?, key, library, source.path()),
             _ => by_name(folder?, &key.to_ascii_uppercase(), endings, library),
         };
-        let mut has_grown: bool = false;
+        let mut has_grown = false;
         for (key, file) in wanted.iter().filter_map(|key| Some((key, find(key)?))) {
             // One file may hold several numbered programs.
             if !endings.is_empty() || linked.parts().all(|part| part.name != file.name()) {
@@ -127,7 +127,7 @@ fn name_of(path: &Path) -> String {
 /// The first of `files`, if all say the same: to guess between two would call the wrong part's program.
 fn only(files: impl IntoIterator<Item = Source>) -> Option<Source> {
     let mut files = files.into_iter();
-    let first: Source = files.next()?;
+    let first = files.next()?;
     files.all(|other| other.text() == first.text()).then_some(first)
 }
 
@@ -152,12 +152,12 @@ fn by_name(folder: &Path, key: &str, endings: &[String], library: Option<&Librar
     let below = (0..=folders.len()).filter_map(|skipped| {
         folders[skipped..].iter().try_fold(folder.to_owned(), |at, name| named(&at, name))
     });
-    let near: Option<PathBuf> = below
+    let near = below
         .flat_map(|folder| names().filter_map(move |name| named(&folder, &name)))
         .find(|file| file.is_file());
     let mut anywhere: Vec<PathBuf> =
         library.into_iter().flat_map(|library| names().flat_map(|name| library.get(&name))).collect();
-    let best: usize = anywhere.iter().map(fit).max().unwrap_or(0);
+    let best = anywhere.iter().map(fit).max().unwrap_or(0);
     anywhere.retain(|file| fit(file) == best);
     only(opened(near.filter(|near| fit(near) >= best).map_or(anywhere, |near| vec![near])))
 }
@@ -165,14 +165,13 @@ fn by_name(folder: &Path, key: &str, endings: &[String], library: Option<&Librar
 /// The one other file that holds the program with this number: in `folder`, or else in the archive.
 fn by_number(folder: &Path, number: &str, library: Option<&Library>, own: Option<&Path>) -> Option<Source> {
     let is_beside = |file: &PathBuf| file.parent() == own.and_then(Path::parent);
-    let mut files: Vec<PathBuf> =
-        library.map_or_else(|| entries(folder), |library| library.get(&format!("/{number}")));
+    let mut files = library.map_or_else(|| entries(folder), |library| library.get(&format!("/{number}")));
     if library.is_some() && files.iter().any(is_beside) {
         files.retain(is_beside);
     }
-    let is_large: bool = library.is_none() && files.len() > MAX_SEARCHED;
+    let is_large = library.is_none() && files.len() > MAX_SEARCHED;
     files.retain(|file| {
-        let is_own: bool =
+        let is_own =
             own.is_some_and(|own| own == file || (library.is_none() && own.file_name() == file.file_name()));
         (!is_large || name_of(file).contains(&number[1..]))
             && !is_own

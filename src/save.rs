@@ -1,7 +1,7 @@
 //! Writing a file so that it appears whole or not at all.
 
 use std::io::{ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use atomic_write_file::AtomicWriteFile;
 
@@ -12,9 +12,9 @@ use crate::error::Error;
 /// # Errors
 /// If the file cannot be written, or if it exists and `replace` is not set.
 pub fn save(path: impl AsRef<Path>, text: &str, replace: bool) -> Result<(), Error> {
-    let path: &Path = path.as_ref();
+    let path = path.as_ref();
     let attempt = || -> std::io::Result<()> {
-        let real: PathBuf = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         // A serial port or a pipe is written to, never replaced.
         if real.exists() && !real.is_file() {
             return std::fs::write(&real, text);
@@ -23,7 +23,7 @@ pub fn save(path: impl AsRef<Path>, text: &str, replace: bool) -> Result<(), Err
         if real.symlink_metadata().is_err() && create(&real, text).is_ok() {
             return Ok(());
         }
-        let mut file: AtomicWriteFile = AtomicWriteFile::open(&real)?;
+        let mut file = AtomicWriteFile::open(&real)?;
         file.write_all(text.as_bytes())?;
         if !replace && real.symlink_metadata().is_ok() {
             return Err(ErrorKind::AlreadyExists.into());
@@ -41,11 +41,11 @@ fn create(path: &Path, text: &str) -> std::io::Result<()> {
 
     use rustix::fs::{AtFlags, CWD, Mode, OFlags};
 
-    let folder: &Path = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-    let flags: OFlags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
     let mut file: std::fs::File = rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666))?.into();
     file.write_all(text.as_bytes())?;
     file.sync_data()?;
-    let unnamed: String = format!("/proc/self/fd/{}", file.as_raw_fd());
+    let unnamed = format!("/proc/self/fd/{}", file.as_raw_fd());
     Ok(rustix::fs::linkat(CWD, unnamed, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
 }

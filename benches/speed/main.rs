@@ -32,19 +32,19 @@ impl Bench {
     fn time(&self, program: &str, arguments: &str, runs: usize, worst: i32) -> io::Result<Cost> {
         let mut costs: Vec<Cost> = Vec::new();
         for _ in 0..runs {
-            let mut command: Command = Command::new(program);
+            let mut command = Command::new(program);
             command
                 .args(arguments.split(' '))
                 .current_dir(&self.folder)
                 .stdin(Stdio::null())
                 .stdout(Stdio::null())
                 .stderr(Stdio::null());
-            let start: Instant = Instant::now();
-            let used: wait4::ResUse = command.spawn()?.wait4()?;
+            let start = Instant::now();
+            let used = command.spawn()?.wait4()?;
             if used.status.code().is_none_or(|code| code > worst) {
                 return Err(io::Error::other(format!("{program} {arguments}: {}", used.status)));
             }
-            let busy: f64 = (used.rusage.utime + used.rusage.stime).as_secs_f64();
+            let busy = (used.rusage.utime + used.rusage.stime).as_secs_f64();
             costs.push(Cost {
                 seconds: start.elapsed().as_secs_f64(),
                 busy,
@@ -61,7 +61,7 @@ impl Bench {
 
     /// To ISO, and that output back. Both end with 0 only if they are verified.
     fn round_trip(&self, runs: usize) -> io::Result<[Cost; 2]> {
-        let there: Cost = self.time(NCBRIDGE, "convert --to iso --force -o there.nc surface.h", runs, 0)?;
+        let there = self.time(NCBRIDGE, "convert --to iso --force -o there.nc surface.h", runs, 0)?;
         Ok([there, self.time(NCBRIDGE, "convert --to klartext --force -o back.h there.nc", runs, 0)?])
     }
 }
@@ -71,12 +71,12 @@ fn row(work: &str, measured: &str, target: &str, is_met: bool) {
 }
 
 fn main() -> io::Result<()> {
-    let scratch: tempfile::TempDir = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
-    let bench: Bench = Bench { folder: scratch.path().to_owned() };
+    let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
+    let bench = Bench { folder: scratch.path().to_owned() };
     programs::surfacing(&bench.folder.join("surface.h"), LINES, true)?;
     programs::surfacing(&bench.folder.join("surface.nc"), LINES, false)?;
     fs::write(bench.folder.join("tools.tbl"), "T1 P1 Z0 D6\n")?;
-    let rs274: Cost = bench
+    let rs274 = bench
         .time("rs274", "-t tools.tbl -g surface.nc", 3, 0)
         .inspect_err(|_| eprintln!("this needs LinuxCNC's rs274"))?;
     println!("| Work | Measured | Target |\n|---|---|---|");
@@ -86,7 +86,7 @@ fn main() -> io::Result<()> {
         rs274.seconds
     );
     let beside_rs274 = |work: &str, seconds: f64, times: f64| {
-        let ratio: f64 = rs274.seconds / seconds;
+        let ratio = rs274.seconds / seconds;
         row(
             work,
             &format!("{seconds:.2} s, {ratio:.1} times as fast"),
@@ -99,12 +99,12 @@ fn main() -> io::Result<()> {
         lints.push(bench.time(NCBRIDGE, &format!("lint --deny-warnings {file}"), 5, 0)?);
         beside_rs274(&format!("`lint`, {dialect}"), lints[lints.len() - 1].seconds, 20.0);
     }
-    let trip: [Cost; 2] = bench.round_trip(5)?;
+    let trip = bench.round_trip(5)?;
     for (cost, (way, input)) in
         trip.iter().zip([("Klartext to ISO", "surface.h"), ("ISO back to Klartext", "there.nc")])
     {
         beside_rs274(&format!("`convert` and verify, {way}"), cost.seconds, 8.0);
-        let ratio: f64 = cost.bytes / bench.size(input)?;
+        let ratio = cost.bytes / bench.size(input)?;
         row(
             "Its peak memory",
             &format!("{:.0} MB, {ratio:.1} times the input", cost.bytes / MEGABYTE),
@@ -114,17 +114,17 @@ fn main() -> io::Result<()> {
     }
     programs::surfacing(&bench.folder.join("surface.h"), 10 * LINES, true)?;
     let [there, back] = bench.round_trip(3)?;
-    let lint: Cost = bench.time(NCBRIDGE, "lint surface.h", 3, 0)?;
+    let lint = bench.time(NCBRIDGE, "lint surface.h", 3, 0)?;
     for (work, large, small) in
         [("`lint`", lint, lints[0]), ("to ISO", there, trip[0]), ("back", back, trip[1])]
     {
-        let (time, memory): (f64, f64) = (large.seconds / small.seconds, large.bytes / small.bytes);
-        let measured: String = format!("{time:.1} times the time, {memory:.1} times the memory");
+        let (time, memory) = (large.seconds / small.seconds, large.bytes / small.bytes);
+        let measured = format!("{time:.1} times the time, {memory:.1} times the memory");
         row(&format!("Ten million lines, {work}"), &measured, "11 times", time.max(memory) <= 11.0);
     }
     for (dialect, file) in [("Klartext", "small.h"), ("ISO", "small.nc")] {
         programs::surfacing(&bench.folder.join(file), 200, file.ends_with('h'))?;
-        let milliseconds: f64 = 1e3 * bench.time(NCBRIDGE, &format!("lint {file}"), 101, 0)?.seconds;
+        let milliseconds = 1e3 * bench.time(NCBRIDGE, &format!("lint {file}"), 101, 0)?.seconds;
         row(
             &format!("`lint`, 200 lines of {dialect}"),
             &format!("{milliseconds:.1} ms"),
@@ -133,10 +133,9 @@ fn main() -> io::Result<()> {
         );
     }
     programs::archive(&bench.folder.join("archive"), FILES)?;
-    let batch: Cost = bench.time(NCBRIDGE, "convert --to linuxcnc --units mm -o converted archive", 1, 1)?;
-    let cores: f64 = batch.busy / batch.seconds;
-    let measured: String =
-        format!("{:.0} files a second, {cores:.1} cores busy", FILES as f64 / batch.seconds);
+    let batch = bench.time(NCBRIDGE, "convert --to linuxcnc --units mm -o converted archive", 1, 1)?;
+    let cores = batch.busy / batch.seconds;
+    let measured = format!("{:.0} files a second, {cores:.1} cores busy", FILES as f64 / batch.seconds);
     row(&format!("An archive of {FILES} files, with its report"), &measured, "two cores", cores >= 1.7);
     Ok(())
 }

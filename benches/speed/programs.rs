@@ -10,7 +10,7 @@ const ROW: usize = 500;
 /// A ball mill's zigzag over a wavy surface, as a CAM system posts it: a point a line, a new feed at each turn, and
 /// a lift with an arc back in at every tenth.
 pub fn surfacing(path: &Path, lines: usize, is_klartext: bool) -> io::Result<()> {
-    let mut out: BufWriter<File> = BufWriter::new(File::create(path)?);
+    let mut out = BufWriter::new(File::create(path)?);
     let mut number: usize = 0;
     let mut block = |klartext: &str, iso: &str| {
         number += 1;
@@ -21,12 +21,12 @@ pub fn surfacing(path: &Path, lines: usize, is_klartext: bool) -> io::Result<()>
     block("L X+0 Y+0 Z+30 R0 FMAX M3", "G0 G43 H1 X0. Y0. Z30. S9000 M3")?;
     let mut written: usize = 5;
     for row in 0.. {
-        let y: f64 = (row % 2000) as f64 * 0.2;
+        let y = (row % 2000) as f64 * 0.2;
         for column in 0..ROW.min(lines.saturating_sub(written)) {
-            let x: f64 =
+            let x =
                 0.4 * if row % 2 == 0 { column } else { ROW - 1 - column } as f64 + 0.013 * (row % 7) as f64;
-            let z: f64 = 4.0 * (x / 17.0).sin() * (y / 23.0).cos() - 5.0;
-            let (code, feed): (&str, String) = match column {
+            let z = 4.0 * (x / 17.0).sin() * (y / 23.0).cos() - 5.0;
+            let (code, feed) = match column {
                 0 => ("G1 ", " F1200".to_owned()),
                 1 => ("", format!(" F{}", 3000 + row % 3 * 100)),
                 _ => ("", String::new()),
@@ -54,7 +54,7 @@ pub fn surfacing(path: &Path, lines: usize, is_klartext: bool) -> io::Result<()>
 
 /// The mill and lathe programs of `examples/` in turn, each with a speed of its own, a hundred to a folder.
 pub fn archive(folder: &Path, files: usize) -> io::Result<()> {
-    let examples: [(&str, &str); 4] = [
+    let examples = [
         ("h", include_str!("../../examples/flange.h")),
         ("nc", include_str!("../../examples/bracket.nc")),
         ("pm", include_str!("../../examples/plate.pm")),
@@ -63,9 +63,9 @@ pub fn archive(folder: &Path, files: usize) -> io::Result<()> {
     for (index, (ending, text)) in examples.into_iter().cycle().take(files).enumerate() {
         let below = folder.join(format!("job{}", index / 100));
         fs::create_dir_all(&below)?;
-        let speed: usize = text.find(" S").map_or(0, |at| at + 2);
-        let digits: usize = text[speed..].bytes().take_while(u8::is_ascii_digit).count();
-        let own: String = if digits == 0 {
+        let speed = text.find(" S").map_or(0, |at| at + 2);
+        let digits = text[speed..].bytes().take_while(u8::is_ascii_digit).count();
+        let own = if digits == 0 {
             text.to_owned()
         } else {
             format!("{}{}{}", &text[..speed], 100 + index % 900, &text[speed + digits..])

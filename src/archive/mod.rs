@@ -91,21 +91,21 @@ pub fn convert_archive(
     progress: impl Fn(usize, usize) + Sync,
 ) -> Result<BatchReport, Error> {
     batch.to.map_or(Ok(()), Dialect::check_writable)?;
-    let found: Vec<Found> = walk::files(&batch.inputs, &batch.output)?;
+    let found = walk::files(&batch.inputs, &batch.output)?;
     let inputs: HashSet<PathBuf> = found.iter().filter_map(|file| file.path.canonicalize().ok()).collect();
-    let mut run: Run<'_> = Run { batch, options: BTreeMap::new(), inputs, library: Library::default() };
+    let mut run = Run { batch, options: BTreeMap::new(), inputs, library: Library::default() };
     for folder in found.iter().map(folder_of) {
         if !run.options.contains_key(folder) {
             run.options.insert(folder, Options { marks_origins: true, ..options(folder)? });
         }
     }
     run.check_output()?;
-    let cores: usize = std::thread::available_parallelism().map_or(1, usize::from);
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let pool = |threads: usize| {
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES);
         builder.build().map_err(|error| unwritable(&batch.output, std::io::Error::other(error)))
     };
-    let done: AtomicUsize = AtomicUsize::new(0);
+    let done = AtomicUsize::new(0);
     let step = || progress(done.fetch_add(1, Ordering::Relaxed) + 1, 2 * found.len());
     let survey = |file: &Found| guarded(|| survey::plan(file, batch, &run.options[folder_of(file)]));
     let mut plans: Vec<Result<Plan, Setback>> =
@@ -115,13 +115,13 @@ pub fn convert_archive(
         run.library
             .add(&file.path, plan.as_ref().map_or_else(|setback| &setback.numbers, |plan| &plan.numbers));
     }
-    let is_inline: bool = found.len() <= INLINE_FILES
+    let is_inline = found.len() <= INLINE_FILES
         && plans.iter().flatten().map(|plan| plan.bytes).sum::<u64>() <= INLINE_BYTES;
-    let are_small: bool = plans.iter().flatten().all(|plan| plan.bytes <= SMALL_BYTES);
-    let spare: usize = if are_small { SPARE_THREADS.min(found.len() / BUNDLE) } else { 0 };
+    let are_small = plans.iter().flatten().all(|plan| plan.bytes <= SMALL_BYTES);
+    let spare = if are_small { SPARE_THREADS.min(found.len() / BUNDLE) } else { 0 };
     let work = |(index, (file, plan)): (usize, (&Found, Result<Plan, Setback>))| {
         let (report, review) = run.file(file, plan);
-        let details: Option<String> = review.map(|review| page::details(index, &report, &review));
+        let details = review.map(|review| page::details(index, &report, &review));
         step();
         (report, details.unwrap_or_default())
     };
@@ -137,7 +137,7 @@ pub fn convert_archive(
     let results: Result<(Vec<Vec<FileReport>>, String), Error> =
         pool(cores + spare)?.install(|| bundles.map(bundle).collect());
     let (files, details) = results?;
-    let report: BatchReport = BatchReport::new(files.into_iter().flatten().collect());
+    let report = BatchReport::new(files.into_iter().flatten().collect());
     run.write(
         Path::new(JSON),
         &(serde_json::to_string_pretty(&report).expect("the report is plain data") + "\n"),
@@ -164,9 +164,9 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, Setback>) -> Result<T, Setback> {
 
 impl Run<'_> {
     fn check_output(&self) -> Result<(), Error> {
-        let output: &Path = &self.batch.output;
-        let real: Option<PathBuf> = output.canonicalize().ok();
-        let reason: &str = match real {
+        let output = &self.batch.output;
+        let real = output.canonicalize().ok();
+        let reason = match real {
             Some(real) if !real.is_dir() => "it is not a folder",
             Some(_) if self.batch.inputs.iter().any(|input| input.canonicalize().ok() == real) => {
                 "it is the folder of the inputs"
@@ -180,7 +180,7 @@ impl Run<'_> {
     }
 
     fn write(&self, relative: &Path, text: &str, replace: bool) -> Result<(), Error> {
-        let path: PathBuf = self.batch.output.join(relative);
+        let path = self.batch.output.join(relative);
         if path.canonicalize().is_ok_and(|real| self.inputs.contains(&real) || !real.is_file()) {
             return Err(unwritable(&path, std::io::Error::other("it is an input, or not an ordinary file")));
         }
@@ -189,7 +189,7 @@ impl Run<'_> {
     }
 
     fn file(&self, file: &Found, plan: Result<Plan, Setback>) -> (FileReport, Option<Review>) {
-        let mut report: FileReport = FileReport {
+        let mut report = FileReport {
             input: file.path.display().to_string(),
             output: None,
             status: Status::Failed,
@@ -217,23 +217,21 @@ impl Run<'_> {
         review: &mut Option<Review>,
     ) -> Result<(), Setback> {
         (report.from, report.to) = (Some(plan.from.name()), Some(plan.to.name()));
-        let exists: bool = self.batch.output.join(&plan.output).symlink_metadata().is_ok();
+        let exists = self.batch.output.join(&plan.output).symlink_metadata().is_ok();
         if exists && !self.batch.replace {
             return Err(Setback::new(
                 Status::Exists,
                 format!("{} exists; give --force to replace it", plan.output_name()),
             ));
         }
-        let output_name: Option<String> =
-            plan.output.file_stem().map(|stem| stem.to_string_lossy().into_owned());
-        let options: Options = Options { output_name, ..self.options[folder_of(file)].clone() };
-        let reading: Reading<'_> =
-            Reading { library: Some(&self.library), ..Reading::of_source(plan.from, plan.to) };
+        let output_name = plan.output.file_stem().map(|stem| stem.to_string_lossy().into_owned());
+        let options = Options { output_name, ..self.options[folder_of(file)].clone() };
+        let reading = Reading { library: Some(&self.library), ..Reading::of_source(plan.from, plan.to) };
         let (conversion, sides) =
             convert::convert_linked(&Source::from_file(&file.path)?, reading, &options)?;
         (report.verdict, *review) = (Some(conversion.verdict().to_string()), sides);
         let all = conversion.diagnostics();
-        let keeps_notes: bool = all.len() <= MAX_DIAGNOSTICS;
+        let keeps_notes = all.len() <= MAX_DIAGNOSTICS;
         report.diagnostics = all
             .iter()
             .filter(|diagnostic| keeps_notes || diagnostic.severity() != Severity::Note)
@@ -242,7 +240,7 @@ impl Run<'_> {
             .collect();
         report.omitted_diagnostics = all.len() - report.diagnostics.len();
         let Some(text) = conversion.output() else {
-            let stale: &str = if exists { "; the file of that name is from an earlier run" } else { "" };
+            let stale = if exists { "; the file of that name is from an earlier run" } else { "" };
             return Err(Setback::new(
                 Status::Differs,
                 format!("the toolpaths differ, which is a fault in ncbridge{stale}"),

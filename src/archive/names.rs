@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 /// What stays of a file's name. In `4711.02` the digits are part of it, not an ending.
 pub(super) fn stem(path: &Path) -> String {
-    let has_ending: bool = path.extension().and_then(|ending| ending.to_str()).is_some_and(|ending| {
+    let has_ending = path.extension().and_then(|ending| ending.to_str()).is_some_and(|ending| {
         ending.len() <= 5 && ending.starts_with(|first: char| first.is_ascii_alphabetic())
     });
     if has_ending { path.file_stem() } else { path.file_name() }

@@ -25,10 +25,10 @@ fn shown(line: &str) -> String {
 
 /// The script that hands the page one file's listings, picture and diagnostics.
 pub(super) fn details(index: usize, file: &FileReport, review: &Review) -> String {
-    let sides: Value = {
+    let sides = {
         // Each row is [offset, number, text]; a row with no number names a called file.
         let mut source: Vec<(u32, Option<usize>, String)> = Vec::new();
-        let mut diagnostic_rows: Vec<Option<usize>> = vec![None; file.diagnostics.len()];
+        let mut diagnostic_rows = vec![None; file.diagnostics.len()];
         let mut ranges: Vec<std::ops::RangeInclusive<u32>> = Vec::new();
         for part in review.source.parts() {
             let (mut offset, name) = (part.span.start, printable(part.name));
@@ -54,7 +54,7 @@ pub(super) fn details(index: usize, file: &FileReport, review: &Review) -> Strin
             }
         }
         let row = |origin: u32| {
-            let is_shown: bool =
+            let is_shown =
                 ranges[..ranges.partition_point(|range| *range.start() <= origin)].last()?.contains(&origin);
             is_shown.then(|| source.partition_point(|row| row.0 <= origin) - 1)
         };
@@ -90,14 +90,14 @@ pub(super) fn html(report: &BatchReport, inline: Option<&str>) -> String {
             "verdict": file.verdict, "reason": file.reason, "omitted": file.omitted_diagnostics, "warnings": serious.count(),
         })
     };
-    let data: Value = json!({
+    let data = json!({
         "statuses": Status::ALL.map(|status| (status, status.label(), report.counts[&status])),
         "causes": report.causes,
         "files": report.files.iter().map(file).collect::<Vec<Value>>(),
         "folder": inline.is_none().then_some(DETAILS),
         "bundle": BUNDLE,
     });
-    let details: &str = inline.unwrap_or_default();
+    let details = inline.unwrap_or_default();
     format!(
         "{}<style>\n{}</style>\n<script>\nconst report = {};\n{}{details}show();\n</script>\n</html>\n",
         include_str!("page/report.html"),

@@ -90,9 +90,9 @@ pub struct BatchReport {
 
 /// Messages that differ only in values have one cause. The number of a code or cycle is no value.
 fn wording(message: &str) -> String {
-    let mut previous: &str = "";
+    let mut previous = "";
     let words = message.split(' ').map(|word| {
-        let names_code: bool =
+        let names_code =
             ["cycle", "FN"].contains(&std::mem::replace(&mut previous, word)) || word.starts_with(['G', 'M']);
         if names_code || !word.contains(|digit: char| digit.is_ascii_digit()) { word } else { "" }
     });
@@ -106,9 +106,9 @@ fn causes(files: &[FileReport]) -> Vec<Cause> {
         let follows = |diagnostic: &Diagnostic| {
             [Code::Dependent.id(), Code::Unverified.id()].contains(&diagnostic.code())
         };
-        let has_own_cause: bool = !serious().all(follows);
+        let has_own_cause = !serious().all(follows);
         for diagnostic in serious().filter(|diagnostic| !(has_own_cause && follows(diagnostic))) {
-            let cause: &mut Cause =
+            let cause =
                 causes.entry((diagnostic.code(), wording(diagnostic.message()))).or_insert_with(|| Cause {
                     code: diagnostic.code(),
                     message: diagnostic.message().to_owned(),
@@ -168,7 +168,7 @@ impl fmt::Display for BatchReport {
             writeln!(out, "What holds up the most files:")?;
         }
         self.causes.iter().take(CAUSES_ON_TERMINAL).try_for_each(|cause| {
-            let setting: String = cause.setting.map_or(String::new(), |key| format!(" (profile: {key})"));
+            let setting = cause.setting.map_or(String::new(), |key| format!(" (profile: {key})"));
             writeln!(out, "{:>7}  {} {}{setting}", cause.files.len(), cause.code, cause.message)
         })
     }

@@ -68,15 +68,15 @@ pub(super) fn plan(file: &Found, batch: &Batch, options: &Options) -> Result<Pla
     if let Some((reason, is_failure)) = &file.obstacle {
         return Err(Setback::new(if *is_failure { Status::Failed } else { Status::Skipped }, reason));
     }
-    let source: Source = Source::from_text_file(&file.path)?
+    let source = Source::from_text_file(&file.path)?
         .ok_or_else(|| Setback::new(Status::Skipped, "not a text file"))?;
-    let numbers: Vec<String> = dialects::program_numbers(&source);
-    let from: Dialect = match dialects::identify(&source, batch.from, options) {
+    let numbers = dialects::program_numbers(&source);
+    let from = match dialects::identify(&source, batch.from, options) {
         Ok(from) => from,
         Err(error @ Error::Ambiguous { .. }) => return Err(Setback { numbers, ..error.into() }),
         Err(error) => return Err(error.into()),
     };
-    let to: Dialect = batch.to.unwrap_or(from.iso());
+    let to = batch.to.unwrap_or(from.iso());
     let (name, ending) = to.file_name(&source, from, &names::stem(&file.path));
     Ok(Plan {
         from,
@@ -93,7 +93,7 @@ pub(super) fn plan(file: &Found, batch: &Batch, options: &Options) -> Result<Pla
 /// The first file to want a name gets it. Only then do the others get theirs, so that none takes a name that is a
 /// later file's own.
 pub(super) fn name_outputs(found: &[Found], plans: &mut [Result<Plan, Setback>], reserved: &[&str]) {
-    let mut names: Names = Names::default();
+    let mut names = Names::default();
     let folders = found.iter().flat_map(|file| file.relative.ancestors().skip(1));
     for path in folders.chain(reserved.iter().map(Path::new)) {
         names.take(path);
@@ -106,7 +106,7 @@ pub(super) fn name_outputs(found: &[Found], plans: &mut [Result<Plan, Setback>],
         plan.is_renamed = !names.take(&plan.output);
     }
     for (file, plan) in planned.into_iter().filter(|(_, plan)| plan.is_renamed) {
-        let longest: usize = plan.to.table().files.longest_name.unwrap_or(usize::MAX);
+        let longest = plan.to.table().files.longest_name.unwrap_or(usize::MAX);
         plan.output = names.free(&folder(file), &plan.name, &plan.ending, longest);
     }
 }

@@ -17,29 +17,29 @@ pub(super) struct Found {
 
 /// In the order of their names. With several inputs, the mirror of a folder starts with that folder's name.
 pub(super) fn files(inputs: &[PathBuf], output: &Path) -> Result<Vec<Found>, Error> {
-    let output: Option<PathBuf> = output.canonicalize().ok();
+    let output = output.canonicalize().ok();
     let (mut found, mut entered): (Vec<Found>, HashSet<PathBuf>) = (Vec::new(), HashSet::new());
     for input in inputs {
-        let real: PathBuf = input
+        let real = input
             .canonicalize()
             .map_err(|source| Error::Unreadable { name: input.display().to_string(), source })?;
-        let is_named: bool = inputs.len() > 1 || !real.is_dir();
+        let is_named = inputs.len() > 1 || !real.is_dir();
         let prefix: PathBuf =
             input.file_name().or(real.file_name()).filter(|_| is_named).unwrap_or_default().into();
         let mut walk = WalkDir::new(input).follow_links(true).sort_by_file_name().into_iter();
         while let Some(entry) = walk.next() {
-            let (path, obstacle): (PathBuf, Option<(String, bool)>) = match entry {
+            let (path, obstacle) = match entry {
                 Err(error) => {
-                    let obstacle: (String, bool) =
+                    let obstacle =
                         error.io_error().map_or(("a link to a folder above it".to_owned(), false), |error| {
                             (format!("cannot be read: {error}"), true)
                         });
                     (error.path().unwrap_or(input).to_owned(), Some(obstacle))
                 }
                 Ok(entry) => {
-                    let is_hidden: bool =
+                    let is_hidden =
                         entry.depth() > 0 && entry.file_name().as_encoded_bytes().starts_with(b".");
-                    let reason: Option<&str> = match entry
+                    let reason = match entry
                         .file_type()
                         .is_dir()
                         .then(|| entry.path().canonicalize().ok())

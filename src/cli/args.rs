@@ -259,16 +259,16 @@ impl Settings {
     /// For the programs in `folder`. With no profile above them, that of the working directory applies.
     pub fn options(&self, folder: &Path) -> Result<Options, Error> {
         let found = || Options::find_profile(folder).or_else(|| Options::find_profile("."));
-        let mut options: Options = self
+        let mut options = self
             .profile
             .clone()
             .or_else(found)
             .map_or_else(|| Ok(Options::default()), Options::from_profile_file)?;
-        let units: Option<Units> = self.units.map(|name| match name {
+        let units = self.units.map(|name| match name {
             UnitsName::Mm => Units::Mm,
             UnitsName::Inch => Units::Inch,
         });
-        let bare_numbers: Option<BareNumbers> = self.bare_numbers.map(|name| match name {
+        let bare_numbers = self.bare_numbers.map(|name| match name {
             BareNumbersName::Increments => BareNumbers::Increments,
             BareNumbersName::Whole => BareNumbers::Whole,
         });

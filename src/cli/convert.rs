@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::path::{Path, is_separator};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use ncbridge::{Batch, BatchReport, Conversion, Dialect, Error, Options, Source};
+use ncbridge::{Batch, Error, Options};
 use serde_json::json;
 
 use super::args::{Convert, ConvertFormat};
@@ -13,7 +13,7 @@ use super::{Failure, JSON_VERSION, Status, dialect_of, say, show, summary};
 
 pub fn run(arguments: &Convert) -> Result<Status, Failure> {
     let names_folder = |path: &Path| path.is_dir() || path.to_string_lossy().ends_with(is_separator);
-    let result: Result<Status, Failure> = match (&arguments.inputs[..], arguments.output.as_deref()) {
+    let result = match (&arguments.inputs[..], arguments.output.as_deref()) {
         ([input], output)
             if !input.is_dir() && (files::is_standard(input) || !output.is_some_and(names_folder)) =>
         {
@@ -35,27 +35,26 @@ pub fn run(arguments: &Convert) -> Result<Status, Failure> {
 }
 
 fn options(arguments: &Convert, folder: &Path) -> Result<Options, Error> {
-    let mut options: Options = arguments.settings.options(folder)?;
+    let mut options = arguments.settings.options(folder)?;
     options.flatten = arguments.flatten;
     options.keywords = arguments.keywords.map(Into::into).or(options.keywords);
     Ok(options)
 }
 
 fn one(arguments: &Convert, input: &Path) -> Result<Status, Failure> {
-    let mut options: Options = options(arguments, files::folder_of(input))?;
-    let destination: Destination<'_> = Destination::new(arguments.output.as_deref(), arguments.force)?;
+    let mut options = options(arguments, files::folder_of(input))?;
+    let destination = Destination::new(arguments.output.as_deref(), arguments.force)?;
     let file = arguments
         .output
         .as_deref()
         .filter(|path| !files::is_standard(path) && (path.is_file() || !path.exists()));
     options.output_name = file.and_then(Path::file_stem).map(|stem| stem.to_string_lossy().into_owned());
-    let source: Source = files::read(input)?;
-    let from: Dialect =
-        dialect_of(&source, arguments.from.map(|name| name.fitting(None)), Some(&options), "--from")?;
-    let to: Dialect = arguments.to.fitting(Some(from));
-    let conversion: Conversion = ncbridge::convert(&source, from, to, &options)?;
+    let source = files::read(input)?;
+    let from = dialect_of(&source, arguments.from.map(|name| name.fitting(None)), Some(&options), "--from")?;
+    let to = arguments.to.fitting(Some(from));
+    let conversion = ncbridge::convert(&source, from, to, &options)?;
     conversion.output().map(|text| destination.write(text)).transpose()?;
-    let status: Status = Status::of(conversion.is_clean());
+    let status = Status::of(conversion.is_clean());
     match arguments.format {
         ConvertFormat::Json => {
             let report = json!({
@@ -78,18 +77,18 @@ fn one(arguments: &Convert, input: &Path) -> Result<Status, Failure> {
     if conversion.output().is_none() {
         say("No output is written. This is a fault in ncbridge; please report it with the program.\n");
     }
-    let summary: String = summary(conversion.verdict(), conversion.tolerance(), conversion.diagnostics());
+    let summary = summary(conversion.verdict(), conversion.tolerance(), conversion.diagnostics());
     say(&format!("{}: {from} to {to}: {summary}\n", source.name()));
     Ok(status)
 }
 
 fn archive(arguments: &Convert, output: &Path) -> Result<Status, Failure> {
-    let mut batch: Batch = Batch::default();
+    let mut batch = Batch::default();
     (batch.inputs, batch.output, batch.replace) =
         (arguments.inputs.clone(), output.to_owned(), arguments.force);
     (batch.from, batch.to) = (arguments.from.map(|name| name.fitting(None)), arguments.to.named());
     // It draws itself only on a terminal.
-    let bar: ProgressBar = ProgressBar::no_length()
+    let bar = ProgressBar::no_length()
         .with_style(ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")?);
     let progress = |done: usize, steps: usize| {
         bar.update(|state| {
@@ -97,10 +96,9 @@ fn archive(arguments: &Convert, output: &Path) -> Result<Status, Failure> {
             state.set_pos(done as u64);
         })
     };
-    let result: Result<BatchReport, Error> =
-        ncbridge::convert_archive(&batch, |folder| options(arguments, folder), progress);
+    let result = ncbridge::convert_archive(&batch, |folder| options(arguments, folder), progress);
     bar.finish_and_clear();
-    let report: BatchReport = result?;
+    let report = result?;
     match arguments.format {
         ConvertFormat::Json => say(&format!("{}\n", serde_json::to_string(&report)?)),
         _ => say(&format!("{report}Report: {}\n", output.join("report.html").display())),

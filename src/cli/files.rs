@@ -69,8 +69,8 @@ pub struct Destination<'a> {
 
 impl<'a> Destination<'a> {
     pub fn new(path: Option<&'a Path>, replace: bool) -> Result<Self, Failure> {
-        let path: Option<&Path> = path.filter(|path| !is_standard(path));
-        let (path, reason): (&Path, &str) = match path {
+        let path = path.filter(|path| !is_standard(path));
+        let (path, reason) = match path {
             Some(path) if path.is_dir() => (path, "it is a folder"),
             Some(path) if path.is_file() && !replace => (path, "it exists; give --force to replace it"),
             _ => return Ok(Self { path, replace }),

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use ncbridge::{Diagnostic, Dialect, Error, Options, Severity, Source};
+use ncbridge::{Diagnostic, Error, Options, Severity, Source};
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -17,7 +17,7 @@ struct Checked {
 }
 
 fn options(arguments: &Lint, folder: &Path) -> Result<Options, Error> {
-    let mut options: Options = arguments.settings.options(folder)?;
+    let mut options = arguments.settings.options(folder)?;
     if !arguments.select.is_empty() {
         options.select_rules(&arguments.select)?;
     }
@@ -32,10 +32,10 @@ fn check(
     must_be: bool,
     options: &Options,
 ) -> Result<Option<Checked>, Failure> {
-    let named: Option<Dialect> = arguments.from.map(|name| name.fitting(None));
-    let (source, dialect): (Source, Dialect) = if must_be {
-        let source: Source = files::read(file)?;
-        let dialect: Dialect = dialect_of(&source, named, Some(options), "--from")?;
+    let named = arguments.from.map(|name| name.fitting(None));
+    let (source, dialect) = if must_be {
+        let source = files::read(file)?;
+        let dialect = dialect_of(&source, named, Some(options), "--from")?;
         (source, dialect)
     } else {
         let Some(source) = Source::from_text_file(file)? else { return Ok(None) };
@@ -51,8 +51,8 @@ fn check(
             dialect => (source, dialect?),
         }
     };
-    let diagnostics: Vec<Diagnostic> = ncbridge::lint(&source, dialect, options)?;
-    let least: Severity = if arguments.deny_warnings || options.denies_warnings() {
+    let diagnostics = ncbridge::lint(&source, dialect, options)?;
+    let least = if arguments.deny_warnings || options.denies_warnings() {
         Severity::Warning
     } else {
         Severity::Error
@@ -64,7 +64,7 @@ pub fn run(arguments: &Lint) -> Result<Status, Failure> {
     let (mut programs, mut failures): (Vec<(PathBuf, bool)>, Vec<Failure>) = (Vec::new(), Vec::new());
     let mut profiles: HashMap<PathBuf, Options> = HashMap::new();
     for path in &arguments.paths {
-        let must_be: bool = files::is_standard(path) || !(path.is_dir() || arguments.skip_other_files);
+        let must_be = files::is_standard(path) || !(path.is_dir() || arguments.skip_other_files);
         for file in files::under(path) {
             match file {
                 Ok(file) => programs.push((file, must_be)),
@@ -80,7 +80,7 @@ pub fn run(arguments: &Lint) -> Result<Status, Failure> {
     let one = |(file, must_be): &(PathBuf, bool)| {
         check(arguments, file, *must_be, &profiles[files::folder_of(file)])
     };
-    let results: Vec<Result<Option<Checked>, Failure>> = match &programs[..] {
+    let results = match &programs[..] {
         [only] => vec![one(only)],
         several => several.par_iter().map(one).collect(),
     };
@@ -88,7 +88,7 @@ pub fn run(arguments: &Lint) -> Result<Status, Failure> {
         .into_iter()
         .filter_map(|result| result.map_err(|failure| failures.push(failure)).ok()?)
         .collect();
-    let (count, found): (usize, Status) = (checked.len(), Status::of(!checked.iter().any(|file| file.fails)));
+    let (count, found) = (checked.len(), Status::of(!checked.iter().any(|file| file.fails)));
     let mut diagnostics: Vec<Diagnostic> = checked.into_iter().flat_map(|file| file.diagnostics).collect();
     // A subprogram's file is checked with each of its callers, and on its own.
     let mut seen: HashSet<(PathBuf, usize, usize, &str)> = HashSet::new();
@@ -101,7 +101,7 @@ pub fn run(arguments: &Lint) -> Result<Status, Failure> {
         ))
     });
     files::print(&written(arguments.format, &diagnostics, count, &failures))?;
-    let status: Status = failures.iter().map(fail).max().unwrap_or(found);
+    let status = failures.iter().map(fail).max().unwrap_or(found);
     if arguments.format == LintFormat::Human && (!diagnostics.is_empty() || count == 0) {
         say(&format!(
             "{count} {} checked{}\n",
@@ -116,7 +116,7 @@ fn written(format: LintFormat, diagnostics: &[Diagnostic], programs: usize, fail
     let failures: Vec<String> = failures.iter().map(ToString::to_string).collect();
     match format {
         LintFormat::Human => {
-            let colour: bool = wants_colour(&std::io::stdout());
+            let colour = wants_colour(&std::io::stdout());
             diagnostics.iter().map(|found| found.render(colour)).collect()
         }
         LintFormat::Short => diagnostics.iter().map(|found| format!("{found}\n")).collect(),

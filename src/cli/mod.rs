@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use args::{Arguments, Command, Plot, Verify};
 use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
-use ncbridge::{Comparison, Diagnostic, Dialect, Error, Options, Rule, Severity, Source, Verdict};
+use ncbridge::{Diagnostic, Dialect, Error, Options, Rule, Severity, Source, Verdict};
 
 /// Of the JSON that the commands write. Raised only if a field is removed or changes its meaning.
 const JSON_VERSION: u32 = 1;
@@ -35,7 +35,7 @@ impl Status {
 }
 
 pub fn run() -> ExitCode {
-    let result: Result<Status, Failure> = match Arguments::parse().command {
+    let result = match Arguments::parse().command {
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Plot(arguments) => plot(&arguments),
         Command::Verify(arguments) => verify(&arguments),
@@ -63,12 +63,12 @@ fn wants_colour(stream: &impl IsTerminal) -> bool {
 }
 
 fn show(diagnostics: &[Diagnostic]) {
-    let colour: bool = wants_colour(&std::io::stderr());
+    let colour = wants_colour(&std::io::stderr());
     diagnostics.iter().for_each(|diagnostic| say(&diagnostic.render(colour)));
 }
 
 fn summary(verdict: Verdict, tolerance: f64, diagnostics: &[Diagnostic]) -> String {
-    let within: String = if matches!(verdict, Verdict::Verified | Verdict::VerifiedShape) {
+    let within = if matches!(verdict, Verdict::Verified | Verdict::VerifiedShape) {
         format!(" within {} mm", (tolerance * 1e4).round() / 1e4)
     } else {
         String::new()
@@ -109,11 +109,10 @@ fn plot(arguments: &Plot) -> Result<Status, Failure> {
     if let Some(output) = arguments.output.as_ref().filter(|output| files::is_same(output, &arguments.file)) {
         return Err(format!("cannot write {}: it is the input", output.display()).into());
     }
-    let destination: files::Destination<'_> =
-        files::Destination::new(arguments.output.as_deref(), arguments.force)?;
-    let options: Options = arguments.settings.options(files::folder_of(&arguments.file))?;
-    let source: Source = files::read(&arguments.file)?;
-    let dialect: Dialect =
+    let destination = files::Destination::new(arguments.output.as_deref(), arguments.force)?;
+    let options = arguments.settings.options(files::folder_of(&arguments.file))?;
+    let source = files::read(&arguments.file)?;
+    let dialect =
         dialect_of(&source, arguments.from.map(|name| name.fitting(None)), Some(&options), "--from")?;
     let (picture, diagnostics) = ncbridge::plot(&source, dialect, &options)?;
     show(&diagnostics);
@@ -125,20 +124,19 @@ fn verify(arguments: &Verify) -> Result<Status, Failure> {
     if [&arguments.first, &arguments.second].iter().all(|path| files::is_standard(path)) {
         return Err("only one of the programs can come from standard input".into());
     }
-    let options: Options = arguments.settings.options(files::folder_of(&arguments.first))?;
+    let options = arguments.settings.options(files::folder_of(&arguments.first))?;
     let (first, second) = (files::read(&arguments.first)?, files::read(&arguments.second)?);
-    let from: Dialect =
-        dialect_of(&first, arguments.from.map(|name| name.fitting(None)), Some(&options), "--from")?;
-    let to: Dialect = dialect_of(&second, arguments.to.map(|name| name.fitting(Some(from))), None, "--to")?;
-    let comparison: Comparison = ncbridge::verify((&first, from), (&second, to), &options)?;
+    let from = dialect_of(&first, arguments.from.map(|name| name.fitting(None)), Some(&options), "--from")?;
+    let to = dialect_of(&second, arguments.to.map(|name| name.fitting(Some(from))), None, "--to")?;
+    let comparison = ncbridge::verify((&first, from), (&second, to), &options)?;
     show(comparison.diagnostics());
-    let summary: String = summary(comparison.verdict(), comparison.tolerance(), comparison.diagnostics());
+    let summary = summary(comparison.verdict(), comparison.tolerance(), comparison.diagnostics());
     files::print(&format!("{} and {}: {summary}\n", first.name(), second.name()))?;
     Ok(Status::of(comparison.is_clean()))
 }
 
 fn detect(paths: &[PathBuf]) -> Result<Status, Failure> {
-    let mut status: Status = Status::Clean;
+    let mut status = Status::Clean;
     for file in paths.iter().flat_map(|path| files::under(path)) {
         match file
             .and_then(|file| files::read(&file))
@@ -167,7 +165,7 @@ fn explain(rule: Option<Rule>) -> Result<Status, Failure> {
     let line = |rule: Rule| {
         format!("{} {:<25} {:<8} {}\n", rule.code(), rule.name(), rule.severity(), rule.summary())
     };
-    let text: String = rule.map_or_else(|| Rule::all().map(line).collect(), Rule::explanation);
+    let text = rule.map_or_else(|| Rule::all().map(line).collect(), Rule::explanation);
     files::print(text.trim_start_matches(['#', ' ']))?;
     Ok(Status::Clean)
 }

@@ -9,8 +9,8 @@ use serde_json::{Value, json};
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
 
 fn uri(file: &str) -> String {
-    let path: String = file.replace(is_separator, "/");
-    let escaped: String = utf8_percent_encode(path.trim_start_matches("./"), ESCAPED).to_string();
+    let path = file.replace(is_separator, "/");
+    let escaped = utf8_percent_encode(path.trim_start_matches("./"), ESCAPED).to_string();
     match (Path::new(file).is_absolute(), escaped.starts_with('/')) {
         (false, _) => escaped,
         (true, true) => format!("file://{escaped}"),
@@ -31,7 +31,7 @@ pub fn log(diagnostics: &[Diagnostic], failures: &[String]) -> Value {
         })
     };
     let result = |found: &Diagnostic| {
-        let region: Value = json!({ "startLine": found.line(), "startColumn": found.column(), "endColumn": found.end_column() });
+        let region = json!({ "startLine": found.line(), "startColumn": found.column(), "endColumn": found.end_column() });
         json!({
             "ruleId": found.code(),
             "ruleIndex": rules.iter().position(|rule| rule.code() == found.code()),

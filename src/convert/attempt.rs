@@ -46,7 +46,7 @@ pub(super) struct Attempt {
 impl Job<'_> {
     pub fn attempt(&self, program: &Program, rung: Rung) -> Outcome {
         let abilities = &self.to.table().abilities;
-        let target: Target<'_> = Target {
+        let target = Target {
             dialect: self.to.family(),
             abilities,
             is_home: self.from.family() == self.to.family(),
@@ -68,9 +68,9 @@ impl Job<'_> {
         if !faults.is_empty() {
             return Outcome::Faults(faults);
         }
-        let marked: Option<String> = self.options.marks_origins.then(|| text.clone());
-        let text: String = marked.as_deref().map_or(text, |marked| dialects::take_origins(marked).0);
-        let output: Source = match Source::new("output", text) {
+        let marked = self.options.marks_origins.then(|| text.clone());
+        let text = marked.as_deref().map_or(text, |marked| dialects::take_origins(marked).0);
+        let output = match Source::new("output", text) {
             Ok(output) => output,
             Err(error) => {
                 return Outcome::Blocked(vec![Notice::refusal(Code::Range, error.to_string()).into()]);
@@ -82,7 +82,7 @@ impl Job<'_> {
             .cloned()
             .chain(found)
             .collect();
-        let framed: Option<String> = match frame::add(&mut lowered, &self.options.target) {
+        let framed = match frame::add(&mut lowered, &self.options.target) {
             true => match self.to.write(&lowered, self.source, self.options) {
                 Ok((text, _)) => Some(text),
                 Err(fault) => return Outcome::Blocked(vec![fault]),
@@ -90,14 +90,14 @@ impl Job<'_> {
             false => marked,
         };
         drop(lowered);
-        let terms: Terms<'_> = Terms {
+        let terms = Terms {
             options: self.options,
             tolerance: verify::tolerance(abilities.numbers, program),
             ignores_tools: !abilities.tool_change,
             with_skip: self.with_skip && !losses.fixes_skip,
             rounding: abilities.numbers.filter(|numbers| numbers.rounds_formulas && !target.is_home),
         };
-        let findings: Vec<Finding> = self.check(program, &output, terms, &losses.given_up);
+        let findings = self.check(program, &output, terms, &losses.given_up);
         Outcome::Written(Box::new(Attempt {
             rung,
             output,
@@ -113,13 +113,13 @@ impl Job<'_> {
     pub fn read_back(&self, output: &Source) -> (Program, Options) {
         // The output must state all that it needs, but for what a tool table holds. Were a decimal point
         // missing, this reading would show it.
-        let strict: Options = Options {
+        let strict = Options {
             bare_numbers: Some(BareNumbers::Increments),
             tools: self.options.target_tools(),
             never_scans: self.options.never_scans,
             ..Options::default()
         };
-        let mut program: Program = self.to.read(output, &strict);
+        let mut program = self.to.read(output, &strict);
         adapt::adapt(&mut program, Machine::Target, self.options);
         (program, strict)
     }
@@ -150,8 +150,7 @@ impl Job<'_> {
 }
 
 fn fault_of_ours(span: Span, reason: &str) -> Difference {
-    let sides: [(Option<Span>, String); 2] =
-        [(Some(Span::default()), String::new()), (Some(span), reason.to_owned())];
+    let sides = [(Some(Span::default()), String::new()), (Some(span), reason.to_owned())];
     Difference { message: UNREADABLE.to_owned(), sides, acting_at: None, after_refusal: false }
 }
 
@@ -159,7 +158,7 @@ impl Attempt {
     /// Why a higher rung should be tried.
     pub fn objection(&self) -> Option<Fault> {
         self.findings.iter().enumerate().find_map(|(root, finding)| {
-            let span: Option<Span> = match finding {
+            let span = match finding {
                 Finding::Differs(difference) if !difference.after_refusal => difference.sides[0].0,
                 Finding::Interrupted(1, fault)
                     if root == 0 && fault.code != Code::Endless && !fault.wants_numbers =>
@@ -168,7 +167,7 @@ impl Attempt {
                 }
                 _ => return None,
             };
-            let notice: Notice =
+            let notice =
                 Notice::remark(Code::Expanded, "the target's rounding or arithmetic would change the path");
             Some(
                 Notice { subject: span.map(|span| Statement::new(span, Kind::End).subject()), ..notice }
@@ -194,10 +193,10 @@ impl Attempt {
         locators: [&Locator<'_>; 2],
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Verdict {
-        let has_refusals: bool = program.has(|kind| matches!(kind, Kind::Notice(notice) if notice.refuses()));
-        let is_broken: bool = program
+        let has_refusals = program.has(|kind| matches!(kind, Kind::Notice(notice) if notice.refuses()));
+        let is_broken = program
             .has(|kind| matches!(kind, Kind::Notice(notice) if notice.refuses() && notice.code.severity() == Severity::Error));
-        let mut verdict: Verdict =
+        let mut verdict =
             if has_refusals || self.fixes_skip { Verdict::Unverified } else { Verdict::Verified };
         for (root, finding) in self.findings.iter().enumerate() {
             match finding {

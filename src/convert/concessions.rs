@@ -26,12 +26,11 @@ fn block_skip(job: &mut Job<'_>, valid: &Valid, parting: Span) -> Option<Program
     }
     climb(&Job { with_skip: false, ..*job }, valid).ok().filter(|(plain, _)| plain.objection().is_none())?;
     job.with_skip = false;
-    let message: &str =
-        "the output holds only for block skip off; with it on, this block would run otherwise";
-    let notice: Notice = Notice::caution(Code::TargetLacks, message)
+    let message = "the output holds only for block skip off; with it on, this block would run otherwise";
+    let notice = Notice::caution(Code::TargetLacks, message)
         .next_step("make one program for each setting of the switch");
     // At the start, since the switch is set before the run.
-    let mut program: Program = valid.program.clone();
+    let mut program = valid.program.clone();
     program.routines[0].body.insert(0, Statement::new(parting, notice.into()));
     Some(program)
 }

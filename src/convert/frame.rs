@@ -15,8 +15,8 @@ pub(super) fn add(program: &mut Program, target: &TargetSettings) -> bool {
         }
         out.push(statement);
     });
-    let main: &mut Vec<Statement> = &mut program.routines[0].body;
-    let opening: usize = main
+    let main = &mut program.routines[0].body;
+    let opening = main
         .iter()
         .take_while(|statement| matches!(statement.kind, Kind::Comment(_) | Kind::Units(_)))
         .count();

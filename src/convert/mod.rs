@@ -85,11 +85,11 @@ pub(crate) fn convert_linked(
     reading: Reading<'_>,
     options: &Options,
 ) -> Result<(Conversion, Option<Review>), Error> {
-    let (from, to): (Dialect, Dialect) = (reading.dialect, reading.other);
+    let (from, to) = (reading.dialect, reading.other);
     to.check_writable()?;
     let Linked { source, options, mut program } = link::read(source, reading, options)?;
-    let (source, options): (&Source, &Options) = (&source, &options);
-    let mut job: Job<'_> = Job { source, from, to, options, with_skip: true };
+    let (source, options) = (&source, &options);
+    let mut job = Job { source, from, to, options, with_skip: true };
     to.check_machine(from, &mut program)?;
     for statement in program.statements_mut() {
         if matches!(&statement.kind, Kind::Comment(text) if is_stop_mark(text)) {
@@ -98,7 +98,7 @@ pub(crate) fn convert_linked(
     }
     let mut last_faults: Vec<Fault> = Vec::new();
     for _ in 0..MAX_ROUNDS {
-        let valid: Valid = validate::validate(program, options);
+        let valid = validate::validate(program, options);
         if let Some(fault) = valid.too_large {
             return Err(report::limit(source, Some(&fault)));
         }
@@ -126,9 +126,8 @@ pub(crate) fn convert_linked(
 /// Takes the lowest rung at which the output holds, and gives the reason for leaving the first one. The
 /// error is what must be refused in the source before the next try.
 fn climb(job: &Job<'_>, valid: &Valid) -> Result<(Attempt, Option<Fault>), Vec<Fault>> {
-    let unset_differs: bool =
-        valid.relies_on_unset && valid.program.rules.unset != job.to.table().rules.unset;
-    let mut why: Option<Fault> = (unset_differs && !job.options.flatten).then(|| {
+    let unset_differs = valid.relies_on_unset && valid.program.rules.unset != job.to.table().rules.unset;
+    let mut why = (unset_differs && !job.options.flatten).then(|| {
         Notice::remark(Code::Expanded, "the program reads unset variables, which the target treats otherwise")
             .into()
     });
@@ -150,7 +149,7 @@ fn climb(job: &Job<'_>, valid: &Valid) -> Result<(Attempt, Option<Fault>), Vec<F
                     return Err(faults.into_iter().filter(|fault| !fault.wants_numbers).collect());
                 }
                 why.get_or_insert_with(|| faults[0].clone());
-                let distinct: usize = faults.iter().map(|fault| fault.subject).collect::<HashSet<_>>().len();
+                let distinct = faults.iter().map(|fault| fault.subject).collect::<HashSet<_>>().len();
                 let is_return = |at: Subject| at == Statement::new(at.span, Kind::Return).subject();
                 // A return cannot be left out.
                 if faults.iter().any(|fault| fault.subject.is_some_and(is_return)) {
@@ -187,8 +186,8 @@ fn finish(
     attempt: Attempt,
     why: Option<Fault>,
 ) -> (Conversion, Option<Review>) {
-    let expanded: Option<Statement> = why.map(|why| {
-        let what: &str = match attempt.rung {
+    let expanded = why.map(|why| {
+        let what = match attempt.rung {
             Rung::Unrolled => "calls, loops and variables are written out",
             Rung::Expanded => "cycles, calls, loops and variables are written out",
             _ => "counted repeats and rotations are written out",
@@ -200,21 +199,21 @@ fn finish(
             Notice::remark(Code::Expanded, format!("{what}, because {}", why.message)).into(),
         )
     });
-    let locators: [Locator<'_>; 2] = [Locator::new(job.source), Locator::new(&attempt.output)];
+    let locators = [Locator::new(job.source), Locator::new(&attempt.output)];
     let statements = program.statements().chain(&attempt.notices).chain(&expanded);
-    let mut diagnostics: Vec<Diagnostic> = report::from_notices(statements, &locators[0]);
-    let verdict: Verdict = attempt.judge(program, locators.each_ref(), &mut diagnostics);
+    let mut diagnostics = report::from_notices(statements, &locators[0]);
+    let verdict = attempt.judge(program, locators.each_ref(), &mut diagnostics);
     drop(locators);
-    let tracks: Option<[Track; 2]> = job.options.marks_origins.then(|| {
+    let tracks = job.options.marks_origins.then(|| {
         let ([own, other], (again, strict)) = (attempt.parting(), job.read_back(&attempt.output));
         [Track::of(program, job.options, own), Track::of(&again, &strict, other)]
     });
-    let mut text: String = attempt.framed.unwrap_or_else(|| attempt.output.into_text());
-    let review: Option<Review> = tracks.map(|tracks| {
+    let mut text = attempt.framed.unwrap_or_else(|| attempt.output.into_text());
+    let review = tracks.map(|tracks| {
         let (output, origins) = dialects::take_origins(&text);
         text.clone_from(&output);
         Review { source: job.source.clone(), output, origins, tracks }
     });
-    let output: Option<String> = (verdict != Verdict::Differs).then(|| job.to.finished(text, job.options));
+    let output = (verdict != Verdict::Differs).then(|| job.to.finished(text, job.options));
     (Conversion { output, verdict, tolerance: attempt.tolerance, diagnostics }, review)
 }

@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use super::{Dialect, dinplus, emco5, foreign, iso, maho, tnc};
 use crate::code::Severity;
 use crate::error::Error;
-use crate::ir::{Kind, Program};
+use crate::ir::Kind;
 use crate::options::{BareNumbers, Options, Units};
 use crate::source::{Source, Span};
 use crate::validate;
@@ -34,7 +34,7 @@ const EDGE: usize = 200;
 /// # Errors
 /// If the content fits no dialect, or fits several that would move the tool differently.
 pub fn detect(source: &Source) -> Result<Dialect, Error> {
-    let name: String = source.name().to_owned();
+    let name = source.name().to_owned();
     let ambiguous = |first: Dialect, second: Dialect| {
         Err(Error::Ambiguous { name: name.clone(), dialects: [first.name(), second.name()] })
     };
@@ -52,7 +52,7 @@ pub fn detect(source: &Source) -> Result<Dialect, Error> {
     if begins_as_klartext(source) {
         return Ok(Dialect::Klartext);
     }
-    let sample: &Source = &*digest(source, SAMPLE)?;
+    let sample = &*digest(source, SAMPLE)?;
     let code: Vec<String> = sample
         .lines(sample.whole())
         .take(SAMPLE)
@@ -78,10 +78,10 @@ pub fn detect(source: &Source) -> Result<Dialect, Error> {
         [first, second, ..] if moves_alike(source, [first, second]) => return Ok(first),
         [first, second, ..] => return ambiguous(first, second),
     }
-    let family: [Dialect; 3] = [Dialect::Grbl, Dialect::LinuxCnc, Dialect::FanucMill];
-    let fits: [[usize; 3]; 3] =
+    let family = [Dialect::Grbl, Dialect::LinuxCnc, Dialect::FanucMill];
+    let fits =
         family.map(|dialect| dialect.iso_table().map_or([0; 3], |table| iso::fits(sample, table, SAMPLE)));
-    let best: [usize; 3] = fits
+    let best = fits
         .into_iter()
         .max_by_key(|[all, parsed, known]| (parsed + known) as isize - 2 * *all as isize)
         .unwrap_or_default();
@@ -123,7 +123,7 @@ pub fn detect(source: &Source) -> Result<Dialect, Error> {
         return Ok(Dialect::LinuxCnc);
     }
     // A Fanuc program has a program number or the tape marks, and is in upper case.
-    let is_framed: bool = code.first().is_some_and(|first| first.starts_with('%'))
+    let is_framed = code.first().is_some_and(|first| first.starts_with('%'))
         || code.iter().any(|line| line.contains("G43"));
     if !is_framed && candidates.len() > 1 {
         candidates.retain(|&dialect| dialect != Dialect::FanucMill);
@@ -139,7 +139,7 @@ pub fn detect(source: &Source) -> Result<Dialect, Error> {
 /// # Errors
 /// As [`detect`]. A dialect that is given settles a doubt, but makes no program of a letter or of an unsupported file.
 pub fn identify(source: &Source, named: Option<Dialect>, options: &Options) -> Result<Dialect, Error> {
-    let named: Option<Dialect> = named
+    let named = named
         .map_or_else(|| options.dialect.as_deref().map(str::parse).transpose(), |named| Ok(Some(named)))?;
     match (detect(source), named) {
         (Ok(_) | Err(Error::Ambiguous { .. }), Some(named)) => Ok(named),
@@ -149,9 +149,9 @@ pub fn identify(source: &Source, named: Option<Dialect>, options: &Options) -> R
 
 /// The first, if both move the tool alike; else the one under which the program has fewer faults.
 fn tell_apart(source: &Source, dialects: [Dialect; 2]) -> Option<Dialect> {
-    let options: Options = Options { units: Some(Units::Mm), ..Options::default() };
+    let options = Options { units: Some(Units::Mm), ..Options::default() };
     let [first, second] = dialects.map(|dialect| {
-        let program: Program = validate::validate(dialect.read(source, &options), &options).program;
+        let program = validate::validate(dialect.read(source, &options), &options).program;
         program.statements().filter(|statement| matches!(&statement.kind, Kind::Notice(notice) if notice.code.severity() == Severity::Error)).count()
     });
     match first.cmp(&second) {
@@ -162,14 +162,14 @@ fn tell_apart(source: &Source, dialects: [Dialect; 2]) -> Option<Dialect> {
 
 /// In upper case, and without its block number.
 fn without_comments(line: &str) -> String {
-    let mut depth: bool = false;
+    let mut depth = false;
     let outside = line.chars().take_while(|&character| character != ';').filter(|&character| {
-        let was: bool = depth;
+        let was = depth;
         depth = character == '(' || (depth && character != ')');
         !was && !depth
     });
-    let code: String = outside.collect::<String>().to_ascii_uppercase();
-    let numbered: &str = code.trim_start_matches(['/', ' ', '\t']);
+    let code = outside.collect::<String>().to_ascii_uppercase();
+    let numbered = code.trim_start_matches(['/', ' ', '\t']);
     numbered
         .strip_prefix('N')
         .unwrap_or(numbered)
@@ -180,11 +180,11 @@ fn without_comments(line: &str) -> String {
 
 /// A small source itself. Of a large one, what tells dialects apart in its first `lines` and its last ones.
 fn digest(source: &Source, lines: usize) -> Result<Cow<'_, Source>, Error> {
-    let text: &str = source.text();
+    let text = source.text();
     if text.len() < LARGE {
         return Ok(Cow::Borrowed(source));
     }
-    let tail: usize = text.trim_end().rmatch_indices('\n').nth(EDGE).map_or(0, |(end, _)| end + 1);
+    let tail = text.trim_end().rmatch_indices('\n').nth(EDGE).map_or(0, |(end, _)| end + 1);
     let mut all = source.lines(Span::new(0, tail)).take(lines);
     let head: String = all.by_ref().take(EDGE).flat_map(|(_, line)| [line, "\n"]).collect();
     Source::new(source.name(), [&head, &iso::digest(all), "\n", &text[tail..]].concat()).map(Cow::Owned)
@@ -206,7 +206,7 @@ fn begins_as_klartext(source: &Source) -> bool {
 }
 
 fn is_klartext(code: &[String]) -> bool {
-    let keywords: [&str; 11] =
+    let keywords =
         ["TOOLCALL", "TOOLDEF", "CYCL", "BLKFORM", "CALLLBL", "LBL", "FN", "LX", "LY", "LZ", "CCX"];
     let is_typical = |line: &String| {
         let is_value =
@@ -235,18 +235,18 @@ fn marked(code: &[String]) -> Option<Dialect> {
     let is_program_number = |line: &String| {
         line.strip_prefix(['O', ':']).is_some_and(|number| number.trim().parse::<u32>().is_ok())
     };
-    let starts_numbered: bool = code.iter().find(|line| *line != "%").is_some_and(is_program_number);
+    let starts_numbered = code.iter().find(|line| *line != "%").is_some_and(is_program_number);
     (starts_numbered || code.iter().any(|line| line.contains("G65") || line.contains("GOTO")))
         .then_some(Dialect::FanucMill)
 }
 
 fn moves_alike(source: &Source, dialects: [Dialect; 2]) -> bool {
     // Increments are the reading that differs most, so a missing decimal point counts as a difference.
-    let options: Options =
+    let options =
         Options { units: Some(Units::Mm), bare_numbers: Some(BareNumbers::Increments), ..Options::default() };
     let Ok(source) = digest(source, usize::MAX) else { return false };
     let programs = dialects.map(|dialect| dialect.read(&source, &options));
-    let terms: Terms<'_> = Terms {
+    let terms = Terms {
         options: &options,
         tolerance: TOLERANCE,
         ignores_tools: dialects.contains(&Dialect::Grbl),

@@ -30,11 +30,11 @@ pub(crate) struct Files {
 
 /// The numbers of the programs in a file, each behind the letter that its control gives it.
 pub(crate) fn program_numbers(source: &Source) -> Vec<String> {
-    let is_maho: bool = maho::is_program(source);
+    let is_maho = maho::is_program(source);
     let number = |(_, line): (_, &str)| match is_maho {
         true => Some(format!("N{}", maho::program_number(line)?)),
         false => {
-            let rest: &str = line.trim_start_matches('%').strip_prefix(['O', 'o', ':'])?.trim_start();
+            let rest = line.trim_start_matches('%').strip_prefix(['O', 'o', ':'])?.trim_start();
             Some(format!(
                 "O{}",
                 rest.split(|other: char| !other.is_ascii_digit()).next()?.parse::<u32>().ok()?
@@ -61,12 +61,12 @@ pub(super) fn number_blocks(text: &str, numbers: BlockNumbers) -> String {
         .collect();
     let (mut free, mut numbered) = (free.iter().cycle(), String::with_capacity(text.len()));
     for line in text.split_inclusive('\n') {
-        let code: &str = line
+        let code = line
             .strip_prefix('/')
             .map_or(line, |rest| rest.trim_start_matches(|mark: char| mark.is_ascii_digit() || mark == ' '));
-        let is_block: bool = code
+        let is_block = code
             .starts_with(|first: char| first == '#' || (first.is_ascii_uppercase() && !"NO".contains(first)));
-        let number: String =
+        let number =
             is_block.then(|| free.next()).flatten().map_or(String::new(), |number| format!("N{number} "));
         numbered.extend([&line[..line.len() - code.len()], &number, code]);
     }
@@ -76,7 +76,7 @@ pub(super) fn number_blocks(text: &str, numbers: BlockNumbers) -> String {
 impl Dialect {
     /// The name and ending of the file for the conversion of `source`, whose own name is `stem`.
     pub(crate) fn file_name(self, source: &Source, from: Self, stem: &str) -> (String, String) {
-        let files: &Files = &self.table().files;
+        let files = &self.table().files;
         if let (Family::DinPlus(_), Family::DinPlus(table)) = (self.kin(), from.kin()) {
             return dinplus::file_name(source, table, stem);
         }
@@ -87,7 +87,7 @@ impl Dialect {
                 '_'
             }
         };
-        let name: String = files
+        let name = files
             .longest_name
             .map_or(stem.to_owned(), |longest| ascii(stem, false).chars().map(fit).take(longest).collect());
         (name, files.ending.clone())
@@ -95,7 +95,7 @@ impl Dialect {
 
     /// `text` as the control's loader needs it.
     pub(crate) fn finished(self, text: String, options: &Options) -> String {
-        let files: &Files = &self.table().files;
+        let files = &self.table().files;
         match options.target.line_ends.or(files.line_ends) {
             Some(ends) => text.replace('\n', ends.text()) + &files.trailer,
             None => text + &files.trailer,

@@ -24,14 +24,14 @@ pub(super) fn kind(source: &Source, code: &[String]) -> Option<&'static str> {
             })
         })
     };
-    let is_program: bool =
+    let is_program =
         count(&|line| line.starts_with(['G', 'M']) && (has_word(line, 'G') || has_word(line, 'M'))) > 0
             || starts(&["RET", "PROC "]);
     let sinumerik = [
         "%_N_", "MCALL", "CR=", "T=\"", "DEF REAL", "DEF INT", "GOTOF", "GOTOB", "SUPA", "CYCLE8", "CYCLE9",
         "$P_", "$TC_", "LIMS=", "DIAMON",
     ];
-    let extrudes: usize = count(&|line| {
+    let extrudes = count(&|line| {
         line.starts_with("G1") && has_word(line, 'E') && has_word(line, 'Y') && !line.starts_with("G10")
     });
     if calls(&[";$PATH=", "%_N_", "%MPF", "%SPF", "MSG(", "MSG (", "WORKPIECE("])

@@ -212,7 +212,7 @@ impl Dialect {
 
     /// Refuses a mill's program for a lathe, and the reverse. LinuxCNC is both.
     pub(crate) fn check_machine(self, from: Self, program: &mut Program) -> Result<(), Error> {
-        let is_lathe: bool = self.table().rules.turning;
+        let is_lathe = self.table().rules.turning;
         if from == Self::LinuxCnc && is_lathe && !program.rules.turning {
             let names_y = |kind: &Kind| kind.moves_plainly(Axis::Y);
             program.rules.turning =
@@ -226,7 +226,7 @@ impl Dialect {
                 Err(Error::Dialect(format!("this is a program for a lathe, and {self} is a mill")))
             }
             (true, false) if self != Self::LinuxCnc => {
-                let notice: Notice = Notice::caution(
+                let notice = Notice::caution(
                     Code::Doubtful,
                     "this is a program for a lathe; the mill gets X as a radius",
                 );
@@ -243,7 +243,7 @@ impl Dialect {
 
     /// The program is to be converted to `other`, or compared with a program in it.
     fn read_for(self, source: &Source, other: Self, options: &Options) -> Program {
-        let mut program: Program = match self.kin() {
+        let mut program = match self.kin() {
             Family::Tnc { is_iso } => tnc::read(source, is_iso, options),
             Family::Maho => maho::read(source, options),
             Family::Iso(table) => iso::read(source, self.name(), table, options),
@@ -252,7 +252,7 @@ impl Dialect {
             Family::Emco5 => return emco5::read(source, options),
         };
         let title = source.title().map(|(span, line)| {
-            let text: &str = line
+            let text = line
                 .strip_prefix('(')
                 .and_then(|line| line.strip_suffix(')'))
                 .or(line.strip_prefix(';'))
@@ -284,7 +284,7 @@ impl Dialect {
     ) -> Result<(String, Vec<Statement>), Fault> {
         match self.kin() {
             Family::Iso(table) => {
-                let text: String = iso::write(program, source, table, options)?;
+                let text = iso::write(program, source, table, options)?;
                 Ok((
                     options
                         .target

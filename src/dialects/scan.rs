@@ -29,7 +29,7 @@ impl Scanner<'_> {
     /// Appends the digits at hand to `value`, and counts them.
     #[inline]
     fn digits(&mut self, value: &mut u64) -> usize {
-        let before: usize = self.0.len();
+        let before = self.0.len();
         while let [digit @ b'0'..=b'9', rest @ ..] = self.0 {
             (*value, self.0) = (value.wrapping_mul(10).wrapping_add(u64::from(digit - b'0')), rest);
         }
@@ -40,7 +40,7 @@ impl Scanner<'_> {
     #[inline]
     pub fn whole(&mut self) -> Option<u32> {
         let mut value: u64 = 0;
-        let count: usize = self.digits(&mut value);
+        let count = self.digits(&mut value);
         self.blanks();
         (1..=9).contains(&count).then_some(value as u32)
     }
@@ -48,26 +48,25 @@ impl Scanner<'_> {
     /// Below a thousand million. With it comes whether it has a point, or the other `mark` that stands for one.
     #[inline(always)]
     pub fn number(&mut self, mark: u8) -> Option<(f64, bool)> {
-        let first: u8 = *self.0.first()?;
+        let first = *self.0.first()?;
         self.0 = &self.0[usize::from(first == b'-' || first == b'+')..];
         let mut value: u64 = 0;
-        let whole: usize = self.digits(&mut value);
-        let has_point: bool = self.0.first().is_some_and(|&next| next == b'.' || next == mark);
+        let whole = self.digits(&mut value);
+        let has_point = self.0.first().is_some_and(|&next| next == b'.' || next == mark);
         self.0 = &self.0[usize::from(has_point)..];
-        let decimals: usize = self.digits(&mut value);
+        let decimals = self.digits(&mut value);
         self.blanks();
         if whole > 9 || !(1..=MOST_DIGITS).contains(&(whole + decimals)) {
             return None;
         }
-        let size: f64 = value as i64 as f64 / POWERS[decimals];
+        let size = value as i64 as f64 / POWERS[decimals];
         Some((if first == b'-' { -size } else { size }, has_point))
     }
 
     /// One or more of X, Y and Z, in this order. With them comes whether one other than 0 has no point.
     #[inline(always)]
     pub fn vertex(&mut self, span: Span, mark: u8) -> Option<(Vertex, bool)> {
-        let (mut vertex, mut is_bare, before): (Vertex, bool, usize) =
-            (Vertex { span, at: [f64::NAN; 3] }, false, self.0.len());
+        let (mut vertex, mut is_bare, before) = (Vertex { span, at: [f64::NAN; 3] }, false, self.0.len());
         for (value, letter) in vertex.at.iter_mut().zip(*b"XYZ") {
             if self.take(&[letter]) {
                 let (number, has_point) = self.number(mark)?;

@@ -29,15 +29,15 @@ pub(super) fn parse<P: Parser<R>, R: RuleType>(
 ) -> Result<Pairs<'_, R>, Fault> {
     let is_long = || text.bytes().filter(|&byte| byte != b' ').count() > MAX_CHARACTERS;
     if text.len() > MAX_BRACKETS as usize && (bracket_depth(text) > MAX_BRACKETS || is_long()) {
-        let message: String = format!(
+        let message = format!(
             "the block has more than {MAX_CHARACTERS} characters or {MAX_BRACKETS} levels of brackets"
         );
         return Err(Notice::refusal(Code::Syntax, message).into());
     }
     P::parse(rule, text).map_err(|error| {
         let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-        let rest: &str = text[at..].trim_start();
-        let start: usize = text.len() - rest.len();
+        let rest = text[at..].trim_start();
+        let start = text.len() - rest.len();
         let Some(found) = rest.split_whitespace().next() else {
             return Notice::refusal(Code::Syntax, "the block ends too early").into();
         };
@@ -50,7 +50,7 @@ pub(super) fn parse<P: Parser<R>, R: RuleType>(
 
 /// Without the blanks that an optional part at the end leaves in a pair.
 pub(super) fn span_of<R: RuleType>(pair: &Pair<'_, R>, offset: usize) -> Span {
-    let start: usize = offset + pair.as_span().start();
+    let start = offset + pair.as_span().start();
     Span::new(start, start + pair.as_str().trim_end().len())
 }
 
@@ -65,7 +65,7 @@ pub(super) fn refused<T>(code: Code, message: impl Into<String>) -> Result<T, Fa
 
 /// Takes a point or a comma.
 pub(super) fn decimal(text: &str) -> Result<f64, Fault> {
-    let plain: Option<f64> = text.parse().ok();
+    let plain = text.parse().ok();
     match plain.or_else(|| text.replace(',', ".").replace([' ', '\t'], "").parse().ok()) {
         Some(number) if f64::abs(number) < 1e12 => Ok(number),
         _ => refused(Code::Range, "the number is too large"),

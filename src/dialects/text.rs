@@ -23,7 +23,7 @@ pub(super) fn line_end(span: Span, options: &Options) -> Cow<'static, str> {
 
 /// The text without its marks, and for each line the offset of its block in the source.
 pub(crate) fn take_origins(marked: &str) -> (String, Vec<Option<u32>>) {
-    let mut text: String = String::with_capacity(marked.len());
+    let mut text = String::with_capacity(marked.len());
     let origins = marked.lines().map(|line| {
         let (line, origin) = line.rsplit_once(ORIGIN).unwrap_or((line, ""));
         text.extend([line, "\n"]);
@@ -35,9 +35,9 @@ pub(crate) fn take_origins(marked: &str) -> (String, Vec<Option<u32>>) {
 
 /// Spells out what is not ASCII, unless it is a letter or digit and the control `keeps_letters`.
 pub(super) fn ascii(text: &str, keeps_letters: bool) -> String {
-    let mut cleaned: String = String::with_capacity(text.len());
+    let mut cleaned = String::with_capacity(text.len());
     for character in text.chars() {
-        let plain: &str = deunicode::deunicode_char(character).unwrap_or(" ");
+        let plain = deunicode::deunicode_char(character).unwrap_or(" ");
         match character {
             _ if character.is_ascii() || (keeps_letters && character.is_alphanumeric()) => {
                 cleaned.push(character)
@@ -66,20 +66,20 @@ pub(super) fn wrap(text: &str, width: usize) -> Vec<&str> {
 
 /// Rounded to `decimals`, without trailing zeros.
 pub(super) fn decimal(number: f64, decimals: u8, with_point: bool) -> String {
-    let mut text: String = String::new();
+    let mut text = String::new();
     push_decimal(&mut text, number, decimals, with_point, false);
     text
 }
 
 #[inline]
 pub(super) fn push_decimal(text: &mut String, number: f64, decimals: u8, with_point: bool, with_plus: bool) {
-    let unit: f64 = POWERS[usize::from(decimals)];
-    let (steps, unit): (u64, u64) = ((number.abs() * unit + 0.5) as u64, unit as u64);
+    let unit = POWERS[usize::from(decimals)];
+    let (steps, unit) = ((number.abs() * unit + 0.5) as u64, unit as u64);
     text.extend(if number < 0.0 && steps > 0 { Some('-') } else { with_plus.then_some('+') });
-    let mut digits: itoa::Buffer = itoa::Buffer::new();
+    let mut digits = itoa::Buffer::new();
     text.push_str(digits.format(steps / unit));
     // The unit in front keeps the leading zeros of the fraction.
-    let fraction: &str = digits.format(unit + steps % unit)[1..].trim_end_matches('0');
+    let fraction = digits.format(unit + steps % unit)[1..].trim_end_matches('0');
     if with_point || !fraction.is_empty() {
         text.push('.');
         text.push_str(fraction);

@@ -25,7 +25,7 @@ impl Warnings {
         let (same_block, same_reason) =
             last.map_or((false, false), |(before, message)| (before == span, message == notice.message));
         self.needs_stop |= notice.stops();
-        let warning: String = format!("WARNING {}: {}", notice.code.id(), notice.message);
+        let warning = format!("WARNING {}: {}", notice.code.id(), notice.message);
         match (same_block, same_reason) {
             (true, true) => Vec::new(),
             (false, true) => vec![format!("WARNING {} again: {block}", notice.code.id())],

@@ -16,7 +16,7 @@ pub(crate) fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
 }
 
 fn unit(vector: [f64; 3]) -> Option<[f64; 3]> {
-    let length: f64 = vector.iter().map(|part| part * part).sum::<f64>().sqrt();
+    let length = vector.iter().map(|part| part * part).sum::<f64>().sqrt();
     (length > 1e-6).then(|| vector.map(|part| part / length))
 }
 
@@ -25,7 +25,7 @@ impl Affine {
         Self { matrix: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]], offset: [0.0; 3] };
 
     pub fn scaling(factors: [f64; 3], centre: [f64; 3]) -> Self {
-        let mut scaling: Self = Self::IDENTITY;
+        let mut scaling = Self::IDENTITY;
         (0..3).for_each(|axis| scaling.matrix[axis][axis] = factors[axis]);
         scaling.keeping(centre)
     }
@@ -35,7 +35,7 @@ impl Affine {
         // Exact zeros at quarter turns keep the axes independent of each other.
         let snap = |value: f64| if (value - value.round()).abs() < 1e-12 { value.round() } else { value };
         let (sin, cos) = (snap(degrees.to_radians().sin()), snap(degrees.to_radians().cos()));
-        let mut rotation: Self = Self::IDENTITY;
+        let mut rotation = Self::IDENTITY;
         (rotation.matrix[u][u], rotation.matrix[u][v]) = (cos, -sin);
         (rotation.matrix[v][u], rotation.matrix[v][v]) = (sin, cos);
         rotation.keeping(centre)
@@ -56,16 +56,16 @@ impl Affine {
 
     /// The rotation that points Z along `normal`, and X as near to `along` as it can be.
     pub fn facing(along: [f64; 3], normal: [f64; 3]) -> Option<Self> {
-        let z: [f64; 3] = unit(normal)?;
-        let y: [f64; 3] = unit(cross(z, along))?;
-        let x: [f64; 3] = cross(y, z);
+        let z = unit(normal)?;
+        let y = unit(cross(z, along))?;
+        let x = cross(y, z);
         Some(Self { matrix: std::array::from_fn(|row| [x[row], y[row], z[row]]), offset: [0.0; 3] })
     }
 
     /// The turns about the fixed X, Y and Z that give this rotation.
     pub fn spatial_angles(self) -> [f64; 3] {
-        let m: [[f64; 3]; 3] = self.matrix;
-        let level: f64 = m[0][0].hypot(m[1][0]);
+        let m = self.matrix;
+        let level = m[0][0].hypot(m[1][0]);
         let [a, c] = match level < 1e-9 {
             true => [0.0, (-m[0][1]).atan2(m[1][1])],
             false => [m[2][1].atan2(m[2][2]), m[1][0].atan2(m[0][0])],
@@ -75,8 +75,8 @@ impl Affine {
 
     /// The angles from which [`Self::euler`] gives this rotation.
     pub fn euler_angles(self) -> [f64; 3] {
-        let m: [[f64; 3]; 3] = self.matrix;
-        let lean: f64 = m[0][2].hypot(m[1][2]);
+        let m = self.matrix;
+        let lean = m[0][2].hypot(m[1][2]);
         let [first, third] = match lean < 1e-9 {
             true => [m[1][0].atan2(m[0][0]), 0.0],
             false => [m[0][2].atan2(-m[1][2]), m[2][0].atan2(m[2][1])],
@@ -85,7 +85,7 @@ impl Affine {
     }
 
     fn keeping(self, centre: [f64; 3]) -> Self {
-        let moved: [f64; 3] = self.apply(centre);
+        let moved = self.apply(centre);
         Self { offset: std::array::from_fn(|axis| centre[axis] - moved[axis]), ..self }
     }
 
@@ -106,7 +106,7 @@ impl Affine {
     }
 
     pub fn inverse(self) -> Self {
-        let m: [[f64; 3]; 3] = self.matrix;
+        let m = self.matrix;
         let cofactor = |r: usize, c: usize| {
             m[(r + 1) % 3][(c + 1) % 3] * m[(r + 2) % 3][(c + 2) % 3]
                 - m[(r + 1) % 3][(c + 2) % 3] * m[(r + 2) % 3][(c + 1) % 3]
@@ -114,7 +114,7 @@ impl Affine {
         let determinant: f64 = (0..3).map(|column| m[0][column] * cofactor(0, column)).sum();
         let matrix =
             std::array::from_fn(|row| std::array::from_fn(|column| cofactor(column, row) / determinant));
-        let linear: Self = Self { matrix, offset: [0.0; 3] };
+        let linear = Self { matrix, offset: [0.0; 3] };
         Self { matrix, offset: linear.apply(self.offset).map(|value| -value) }
     }
 
@@ -125,7 +125,7 @@ impl Affine {
 
     /// Whether the plane of `u` and `v` maps onto itself.
     pub fn keeps_plane(self, [u, v]: [usize; 2]) -> bool {
-        let w: usize = 3 - u - v;
+        let w = 3 - u - v;
         [self.matrix[u][w], self.matrix[v][w], self.matrix[w][u], self.matrix[w][v]] == [0.0; 4]
     }
 

@@ -6,36 +6,36 @@ use super::{Curve, NOISE, Point};
 
 /// The arc about `centre` in the direction of `sign`. Equal ends give a full circle.
 pub(crate) fn about(from: Point, to: Point, centre: Point, sign: f64) -> Curve {
-    let turned: f64 = (sign * (from - centre).angle_to(to - centre)).rem_euclid(TAU);
-    let closed: bool = (to - from).length() < NOISE || turned == 0.0;
+    let turned = (sign * (from - centre).angle_to(to - centre)).rem_euclid(TAU);
+    let closed = (to - from).length() < NOISE || turned == 0.0;
     Curve::arc(from, to, centre, sign * if closed { TAU } else { turned })
 }
 
 /// A negative radius gives the longer way round. A radius too short by no more than `slack` gives a half circle.
 pub(crate) fn by_radius(from: Point, to: Point, radius: f64, sign: f64, slack: f64) -> Option<Curve> {
-    let along: Point = (to - from).unit()?;
-    let half: f64 = (to - from).length() / 2.0;
+    let along = (to - from).unit()?;
+    let half = (to - from).length() / 2.0;
     if half > radius.abs() + slack {
         return None;
     }
-    let height: f64 = (radius * radius - half * half).max(0.0).sqrt();
+    let height = (radius * radius - half * half).max(0.0).sqrt();
     Some(about(from, to, from + along * half + along.left() * (height * sign * radius.signum()), sign))
 }
 
 /// The arc that leaves `from` in the unit `direction`; a line if `to` lies straight ahead.
 pub(crate) fn tangent(from: Point, to: Point, direction: Point) -> Option<Curve> {
-    let chord: Point = to - from;
-    let aside: f64 = direction.cross(chord);
+    let chord = to - from;
+    let aside = direction.cross(chord);
     if aside.abs() < NOISE {
         return (direction.dot(chord) > NOISE).then(|| Curve::line(from, to));
     }
-    let radius: f64 = chord.dot(chord) / (2.0 * aside);
+    let radius = chord.dot(chord) / (2.0 * aside);
     Some(about(from, to, from + direction.left() * radius, radius.signum()))
 }
 
 /// How many equal chords keep within `tolerance` of the arc.
 pub(crate) fn chords_needed(radius: f64, sweep: f64, tolerance: f64) -> usize {
-    let step: f64 = (8.0 * tolerance / radius).sqrt().min(TAU / 8.0);
+    let step = (8.0 * tolerance / radius).sqrt().min(TAU / 8.0);
     (sweep.abs() / step).ceil().max(1.0) as usize
 }
 

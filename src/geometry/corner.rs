@@ -15,7 +15,7 @@ pub(crate) fn chamfer(first: Curve, second: Curve, leg: f64) -> Option<Joint> {
     let cut = |curve: Curve| match curve.bend {
         None => Some(curve.from + curve.start_direction()? * leg),
         Some(Bend { centre, sweep }) => {
-            let half_angle: f64 = (leg / (2.0 * (curve.from - centre).length())).asin();
+            let half_angle = (leg / (2.0 * (curve.from - centre).length())).asin();
             half_angle
                 .is_finite()
                 .then(|| centre + (curve.from - centre).rotated(2.0 * half_angle * sweep.signum()))
@@ -27,17 +27,17 @@ pub(crate) fn chamfer(first: Curve, second: Curve, leg: f64) -> Option<Joint> {
 
 /// An arc tangent to both elements. `None` if it does not fit.
 pub(crate) fn round(first: Curve, second: Curve, radius: f64) -> Option<Joint> {
-    let turn: f64 = first.end_direction()?.angle_to(second.start_direction()?);
+    let turn = first.end_direction()?.angle_to(second.start_direction()?);
     if turn.abs() < 1e-5 || radius < NOISE {
         return Some([first, Curve::line(first.to, first.to), second]);
     }
     // Where the path doubles back, only the elements' curvature tells the inside of the corner.
     let sides: &[f64] = if turn.abs() > TAU / 2.0 - 1e-5 { &[1.0, -1.0] } else { &[turn.signum()] };
     let joints = sides.iter().flat_map(|&side| {
-        let centres: Vec<Point> = crossings(offset(first, side * radius), offset(second, side * radius));
+        let centres = crossings(offset(first, side * radius), offset(second, side * radius));
         centres.into_iter().filter_map(move |centre| {
             let (start, end) = (foot(first, centre)?, foot(second, centre)?);
-            let arc: Curve = arc::about(start, end, centre, side);
+            let arc = arc::about(start, end, centre, side);
             Some([rest(first.reversed(), start)?.reversed(), arc, rest(second, end)?])
         })
     });
@@ -47,21 +47,21 @@ pub(crate) fn round(first: Curve, second: Curve, radius: f64) -> Option<Joint> {
 
 /// What is left of `curve` when it starts at `point`, which lies on its line or circle.
 fn rest(curve: Curve, point: Point) -> Option<Curve> {
-    let cut: f64 = match curve.bend {
+    let cut = match curve.bend {
         None => (point - curve.from).dot(curve.start_direction()?),
         Some(Bend { centre, sweep }) => {
-            let angle: f64 = sweep.signum() * (curve.from - centre).angle_to(point - centre);
+            let angle = sweep.signum() * (curve.from - centre).angle_to(point - centre);
             (if angle < -NOISE { angle + TAU } else { angle }) * (curve.from - centre).length()
         }
     };
-    let length: f64 = curve.length();
+    let length = curve.length();
     if cut < -SLACK || cut > length + SLACK {
         return None;
     }
     if cut > length - NOISE {
         return Some(Curve::line(point, point));
     }
-    let bend: Option<Bend> = curve.bend.map(|bend| Bend { sweep: bend.sweep * (1.0 - cut / length), ..bend });
+    let bend = curve.bend.map(|bend| Bend { sweep: bend.sweep * (1.0 - cut / length), ..bend });
     Some(Curve { from: point, to: curve.to, bend })
 }
 
@@ -83,7 +83,7 @@ pub(crate) enum Locus {
 pub(crate) fn offset(curve: Curve, distance: f64) -> Locus {
     match curve.bend {
         None => {
-            let direction: Point = curve.start_direction().unwrap_or_default();
+            let direction = curve.start_direction().unwrap_or_default();
             Locus::Line { through: curve.from + direction.left() * distance, direction }
         }
         Some(Bend { centre, sweep }) => {
@@ -95,8 +95,8 @@ pub(crate) fn offset(curve: Curve, distance: f64) -> Locus {
 /// Where two loci meet. Loci that miss each other by a rounding error touch.
 pub(crate) fn crossings(a: Locus, b: Locus) -> Vec<Point> {
     let on_chord = |middle: Point, along: Point, radius: f64, distance: f64| {
-        let half: f64 = (radius * radius - distance * distance).max(0.0).sqrt();
-        let meets: bool = radius > 0.0 && distance.abs() <= radius + SLACK;
+        let half = (radius * radius - distance * distance).max(0.0).sqrt();
+        let meets = radius > 0.0 && distance.abs() <= radius + SLACK;
         if meets { vec![middle - along * half, middle + along * half] } else { Vec::new() }
     };
     match (a, b) {
@@ -105,13 +105,13 @@ pub(crate) fn crossings(a: Locus, b: Locus) -> Vec<Point> {
         }
         (Locus::Line { through, direction }, Locus::Circle { centre, radius })
         | (Locus::Circle { centre, radius }, Locus::Line { through, direction }) => {
-            let middle: Point = through + direction * (centre - through).dot(direction);
+            let middle = through + direction * (centre - through).dot(direction);
             on_chord(middle, direction, radius, (middle - centre).length())
         }
         (Locus::Circle { centre: p, radius: r }, Locus::Circle { centre: q, radius: s }) => {
             let Some(along) = (q - p).unit().filter(|_| s > 0.0) else { return Vec::new() };
-            let apart: f64 = (q - p).length();
-            let distance: f64 = (r * r - s * s + apart * apart) / (2.0 * apart);
+            let apart = (q - p).length();
+            let distance = (r * r - s * s + apart * apart) / (2.0 * apart);
             on_chord(p + along * distance, along.left(), r, distance)
         }
     }

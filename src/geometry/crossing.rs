@@ -7,7 +7,7 @@ use super::sketch::{Draft, whole};
 use super::{Point, arc};
 
 fn locus_from(from: Point, draft: &Draft) -> Option<Locus> {
-    let aim: Option<Point> = whole(
+    let aim = whole(
         [(0, from.x), (1, from.y)]
             .map(|(axis, at)| draft.end[axis].or(draft.step[axis].map(|step| at + step))),
     );
@@ -17,7 +17,7 @@ fn locus_from(from: Point, draft: &Draft) -> Option<Locus> {
             direction: draft.direction.or_else(|| (aim? - from).unit())?,
         });
     }
-    let centre: Point = whole(draft.centre)
+    let centre = whole(draft.centre)
         .or_else(|| Some(from + whole(draft.centre_step)?))
         .or_else(|| Some(arc::by_radius(from, aim?, draft.size?, draft.turn, f64::MAX)?.bend?.centre))?;
     Some(Locus::Circle { centre, radius: (from - centre).length() })
@@ -25,8 +25,8 @@ fn locus_from(from: Point, draft: &Draft) -> Option<Locus> {
 
 /// The end of `own`, and its centre. Crossings are ordered along a line, or clockwise from the start.
 pub(super) fn end(from: Point, own: &Draft, next: &Draft, choice: f64) -> Option<(Point, Option<Point>)> {
-    let first: Locus = locus_from(from, own)?;
-    let second: Locus = if next.turn == 0.0 {
+    let first = locus_from(from, own)?;
+    let second = if next.turn == 0.0 {
         Locus::Line { through: whole(next.end)?, direction: next.direction? }
     } else {
         Locus::Circle { centre: whole(next.centre)?, radius: next.size?.abs() }
@@ -36,6 +36,6 @@ pub(super) fn end(from: Point, own: &Draft, next: &Draft, choice: f64) -> Option
         (Locus::Circle { centre, .. }, _) => (*point - centre).angle_to(from - centre).rem_euclid(TAU),
     };
     let rank = |point: &Point| order(point) * choice.signum();
-    let end: Point = crossings(first, second).into_iter().max_by(|a, b| rank(a).total_cmp(&rank(b)))?;
+    let end = crossings(first, second).into_iter().max_by(|a, b| rank(a).total_cmp(&rank(b)))?;
     Some((end, if let Locus::Circle { centre, .. } = first { Some(centre) } else { None }))
 }

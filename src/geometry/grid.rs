@@ -21,7 +21,7 @@ pub(crate) struct Grid {
 impl Grid {
     pub fn round(self, value: f64) -> f64 {
         // Dividing by the reciprocal gives the float nearest to the decimal number.
-        let per_unit: f64 = (1.0 / self.step).round();
+        let per_unit = (1.0 / self.step).round();
         (value * per_unit).round() / per_unit
     }
 
@@ -47,20 +47,20 @@ impl Grid {
         let Some(Bend { centre, sweep }) = curve.bend else {
             return pieces.push((Curve::line(from, to), last));
         };
-        let radius: f64 = (curve.from - centre).length();
-        let chords: usize = arc::chords_needed(radius, sweep, self.chord_error);
-        let near_straight: bool = chords == 1 && radius > self.max_radius / 10.0;
+        let radius = (curve.from - centre).length();
+        let chords = arc::chords_needed(radius, sweep, self.chord_error);
+        let near_straight = chords == 1 && radius > self.max_radius / 10.0;
         if radius > self.max_radius || radius < 2.0 * self.step || near_straight {
             let point = |index: usize| self.snap(curve.at(index as f64 / chords as f64));
             let share = |index: usize| first + (last - first) * index as f64 / chords as f64;
             return pieces.extend((1..=chords).map(|i| (Curve::line(point(i - 1), point(i)), share(i))));
         }
-        let fitted: Curve = self.best_centre(from, to, centre, sweep);
-        let read: f64 = fitted.bend.map_or(0.0, |bend| bend.sweep.abs());
-        let extra_turns: f64 = ((sweep.abs() - read) / TAU).round();
+        let fitted = self.best_centre(from, to, centre, sweep);
+        let read = fitted.bend.map_or(0.0, |bend| bend.sweep.abs());
+        let extra_turns = ((sweep.abs() - read) / TAU).round();
         // A control may take ends that nearly meet either for a whole turn or for none.
-        let nearly_closed: bool = (NOISE..3.0 * self.step).contains(&(to - from).length());
-        let sound: bool = extra_turns >= 0.0 && (sweep.abs() > TAU || extra_turns == 0.0);
+        let nearly_closed = (NOISE..3.0 * self.step).contains(&(to - from).length());
+        let sound = extra_turns >= 0.0 && (sweep.abs() > TAU || extra_turns == 0.0);
         if sound && fitted.mismatch() <= self.mismatch && !nearly_closed {
             let bend = fitted
                 .bend
@@ -73,8 +73,8 @@ impl Grid {
         } else if chords == 1 {
             pieces.push((Curve::line(from, to), last));
         } else {
-            let along: Point = (to - from).unit().unwrap_or_default();
-            let on_bisector: Point = centre - along * (centre - (from + to) * 0.5).dot(along);
+            let along = (to - from).unit().unwrap_or_default();
+            let on_bisector = centre - along * (centre - (from + to) * 0.5).dot(along);
             pieces.push((self.best_centre(from, to, on_bisector, sweep), last));
         }
     }
@@ -82,11 +82,11 @@ impl Grid {
     /// The nearest grid point serves, unless a neighbour is needed to bring both ends onto the circle.
     fn best_centre(self, from: Point, to: Point, centre: Point, sweep: f64) -> Curve {
         let about = |centre: Point| arc::about(from, to, self.snap(centre), sweep.signum());
-        let nearest: Curve = about(centre);
+        let nearest = about(centre);
         if nearest.mismatch() <= (1.5 * self.step).min(self.mismatch) {
             return nearest;
         }
-        let half: f64 = self.step / 2.0;
+        let half = self.step / 2.0;
         let around = [(half, half), (half, -half), (-half, half), (-half, -half)];
         let candidates = around.into_iter().map(|(x, y)| about(centre + Point::new(x, y)));
         candidates.fold(nearest, |best, next| if next.mismatch() < best.mismatch() { next } else { best })

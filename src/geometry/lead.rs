@@ -26,9 +26,9 @@ impl Contact {
     /// The contour arc that makes the tool's centre sweep `angle` on a circle of the signed `radius`.
     /// `None` if the tool is too large to be on the outside of that circle.
     pub fn arc(self, radius: f64, angle: f64) -> Option<Curve> {
-        let nominal: f64 = radius + self.tool_radius;
-        let centre: Point = self.normal() * nominal;
-        let sweep: f64 = angle * self.side * radius.signum();
+        let nominal = radius + self.tool_radius;
+        let centre = self.normal() * nominal;
+        let sweep = angle * self.side * radius.signum();
         (nominal * radius > 0.0)
             .then(|| Curve::arc(centre + (-centre).rotated(-sweep), Point::ORIGIN, centre, sweep))
     }
@@ -36,10 +36,10 @@ impl Contact {
     /// The contour arc whose tool-centre circle of `radius` is tangent to a line from `start`.
     /// `None` if `start` lies inside that circle.
     pub fn arc_from(self, start: Point, radius: f64) -> Option<Curve> {
-        let nominal: f64 = radius + self.tool_radius;
-        let centre: Point = self.normal() * nominal;
-        let opening: f64 = (radius / (start - centre).length()).acos();
-        let touch: Point = centre + (start - centre).unit()?.rotated(opening * self.side) * nominal;
+        let nominal = radius + self.tool_radius;
+        let centre = self.normal() * nominal;
+        let opening = (radius / (start - centre).length()).acos();
+        let touch = centre + (start - centre).unit()?.rotated(opening * self.side) * nominal;
         if touch.length() < 1e-6 {
             return Some(Curve::line(Point::ORIGIN, Point::ORIGIN));
         }

@@ -53,7 +53,7 @@ impl Point {
     }
 
     pub fn unit(self) -> Option<Self> {
-        let length: f64 = self.length();
+        let length = self.length();
         (length > NOISE).then(|| self * (1.0 / length))
     }
 
@@ -167,13 +167,13 @@ impl Curve {
 
     /// The part between two shares of the way.
     pub fn part(self, first: f64, last: f64) -> Self {
-        let bend: Option<Bend> = self.bend.map(|bend| Bend { sweep: bend.sweep * (last - first), ..bend });
+        let bend = self.bend.map(|bend| Bend { sweep: bend.sweep * (last - first), ..bend });
         Self { from: self.at(first), to: self.at(last), bend }
     }
 
     /// The shares of the way, of this curve and of `other`, at which the two meet.
     pub fn meetings(self, other: Self) -> Vec<[f64; 2]> {
-        let points: Vec<Point> = corner::crossings(corner::offset(self, 0.0), corner::offset(other, 0.0));
+        let points = corner::crossings(corner::offset(self, 0.0), corner::offset(other, 0.0));
         let shares = points.into_iter().map(|point| [self.share_of(point), other.share_of(point)]);
         shares.filter(|shares| shares.iter().all(|share| (-1e-9..=1.0 + 1e-9).contains(share))).collect()
     }
@@ -202,7 +202,7 @@ impl Curve {
             return self.from + (self.to - self.from) * share;
         };
         let (first, last) = ((self.from - centre).length(), (self.to - centre).length());
-        let growth: f64 = if first > NOISE { 1.0 + (last / first - 1.0) * share } else { 1.0 };
+        let growth = if first > NOISE { 1.0 + (last / first - 1.0) * share } else { 1.0 };
         centre + (self.from - centre).rotated(sweep * share) * growth
     }
 

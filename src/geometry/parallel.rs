@@ -17,8 +17,8 @@ pub(crate) fn beside(curves: &[(Curve, Margin)]) -> Option<Vec<(Curve, usize)>> 
     let mut path: Vec<(Curve, usize)> = Vec::new();
     for (index, &(whole, margin)) in curves.iter().enumerate() {
         for curve in if margin.axes == Point::ORIGIN { vec![whole] } else { quadrants(whole, 0.0) } {
-            let normal: Point = (curve.to - curve.from).left().unit().unwrap_or_default();
-            let shift: Point = Point::new(sign(normal.x) * margin.axes.x, sign(normal.y) * margin.axes.y);
+            let normal = (curve.to - curve.from).left().unit().unwrap_or_default();
+            let shift = Point::new(sign(normal.x) * margin.axes.x, sign(normal.y) * margin.axes.y);
             // An inside arc that is too small leaves a sharp corner.
             if let Some(piece) = curve.beside(margin.all_round) {
                 add(&mut path, piece.moved(shift), index)?;
@@ -44,14 +44,13 @@ fn add(path: &mut Vec<(Curve, usize)>, next: Curve, index: usize) -> Option<()> 
     }
     // At an outside corner both go straight on until they meet.
     let (out, into, gap) = (last.end_direction()?, next.start_direction()?, next.from - last.to);
-    let ahead: f64 = gap.cross(into) / out.cross(into);
-    let mitre: Point = last.to + out * ahead;
-    let is_mitred: bool =
-        ahead > -1e-9 && ahead < 4.0 * gap.length() && (next.from - mitre).dot(into) > -1e-9;
+    let ahead = gap.cross(into) / out.cross(into);
+    let mitre = last.to + out * ahead;
+    let is_mitred = ahead > -1e-9 && ahead < 4.0 * gap.length() && (next.from - mitre).dot(into) > -1e-9;
     if !is_mitred && gap.dot(out + into) < -1e-3 {
         return None;
     }
-    let corner: Point = if is_mitred { mitre } else { next.from };
+    let corner = if is_mitred { mitre } else { next.from };
     let bridges = [Curve::line(last.to, corner), Curve::line(corner, next.from)];
     path.extend(
         bridges.into_iter().chain([next]).filter(|piece| piece.length() > 1e-6).map(|piece| (piece, index)),

@@ -25,11 +25,11 @@ pub(crate) fn length(chain: &[Curve]) -> f64 {
 }
 
 fn polyline(chain: &[Curve], is_closed: bool) -> Polyline {
-    let mut line: Polyline = if is_closed { Polyline::new_closed() } else { Polyline::new() };
+    let mut line = if is_closed { Polyline::new_closed() } else { Polyline::new() };
     for curve in chain.iter().filter(|curve| curve.length() > 10.0 * SAME) {
-        let sweep: f64 = curve.bend.map_or(0.0, |bend| bend.sweep);
+        let sweep = curve.bend.map_or(0.0, |bend| bend.sweep);
         // A bulge holds half a turn at most.
-        let parts: f64 = (sweep.abs() / PI - 1e-9).ceil().max(1.0);
+        let parts = (sweep.abs() / PI - 1e-9).ceil().max(1.0);
         for from in (0..parts as usize).map(|part| curve.at(part as f64 / parts)) {
             line.add(from.x, from.y, (sweep / parts / 4.0).tan());
         }
@@ -44,7 +44,7 @@ fn chain(line: &Polyline) -> Chain {
         if bulge.abs() < 1e-8 {
             return Curve::line(from, to);
         }
-        let centre: Point = (from + to) * 0.5 + (to - from).left() * ((1.0 - bulge * bulge) / (4.0 * bulge));
+        let centre = (from + to) * 0.5 + (to - from).left() * ((1.0 - bulge * bulge) / (4.0 * bulge));
         Curve::arc(from, to, centre, 4.0 * bulge.atan())
     });
     curves.filter(|curve| curve.length() > SAME).collect()
@@ -69,8 +69,7 @@ pub(crate) fn is_tangled(chain: &[Curve]) -> bool {
 
 /// The parts of the parallel at `distance` to the left that keep that distance from all of the chain.
 pub(crate) fn parallels(along: &[Curve], is_closed: bool, distance: f64) -> Vec<Chain> {
-    let options: PlineOffsetOptions<'_, f64> =
-        PlineOffsetOptions { handle_self_intersects: true, ..Default::default() };
+    let options = PlineOffsetOptions { handle_self_intersects: true, ..Default::default() };
     polyline(along, is_closed).parallel_offset_opt(distance, &options).iter().map(chain).collect()
 }
 
@@ -132,8 +131,7 @@ impl Region {
 
     /// What lies at least `distance` inside. A negative distance grows the region.
     pub fn inset(&self, distance: f64) -> Self {
-        let shape: Shape<f64> =
-            Shape::from_plines(self.0.clone()).parallel_offset(distance, &ShapeOffsetOptions::new());
+        let shape = Shape::from_plines(self.0.clone()).parallel_offset(distance, &ShapeOffsetOptions::new());
         Self(shape.ccw_plines.into_iter().chain(shape.cw_plines).map(|indexed| indexed.polyline).collect())
     }
 

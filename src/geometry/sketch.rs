@@ -50,7 +50,7 @@ pub(super) fn whole([x, y]: Partial) -> Option<Point> {
 
 pub(super) fn known_lines([x, y]: Partial) -> impl Iterator<Item = Locus> {
     let line = |through: Point, direction: Point| Locus::Line { through, direction };
-    let first: Option<Locus> = x.map(|x| line(Point::new(x, 0.0), Point::new(0.0, 1.0)));
+    let first = x.map(|x| line(Point::new(x, 0.0), Point::new(0.0, 1.0)));
     first.into_iter().chain(y.map(|y| line(Point::new(0.0, y), Point::new(1.0, 0.0))))
 }
 
@@ -62,7 +62,7 @@ pub(super) fn meeting(loci: &[Locus]) -> Vec<Point> {
 
 /// Makes `a + step = b` hold, and says whether that told anything new.
 fn link(a: &mut Partial, step: Partial, b: &mut Partial) -> bool {
-    let before: (Partial, Partial) = (*a, *b);
+    let before = (*a, *b);
     for axis in 0..2 {
         b[axis] = b[axis].or(a[axis].zip(step[axis]).map(|(a, step)| a + step));
         a[axis] = a[axis].or(b[axis].zip(step[axis]).map(|(b, step)| b - step));
@@ -81,8 +81,8 @@ pub(crate) fn solve(
         .into_iter()
         .chain(drafts.iter().map(|draft| if draft.crossing.is_some() { [None; 2] } else { draft.end }))
         .collect();
-    let mut solver: Solver = Solver { drafts: drafts.to_vec(), joints, heading, uses_tangency: false };
-    let count: usize = drafts.len();
+    let mut solver = Solver { drafts: drafts.to_vec(), joints, heading, uses_tangency: false };
+    let count = drafts.len();
     let mut first_open: usize = 0;
     loop {
         solver.uses_tangency = false;
@@ -101,7 +101,7 @@ impl Solver {
     }
 
     fn is_done(&self, index: usize) -> bool {
-        let draft: &Draft = &self.drafts[index];
+        let draft = &self.drafts[index];
         self.ends(index).iter().all(Option::is_some) && (draft.turn == 0.0 || whole(draft.centre).is_some())
     }
 
@@ -119,7 +119,7 @@ impl Solver {
             return true;
         }
         let (before, after) = self.joints.split_at_mut(index + 1);
-        let draft: &mut Draft = &mut self.drafts[index];
+        let draft = &mut self.drafts[index];
         link(&mut before[index], draft.step, &mut after[0])
             || link(&mut before[index], draft.centre_step, &mut draft.centre)
             || self.find_centre(index)
@@ -128,13 +128,13 @@ impl Solver {
     }
 
     fn circle(&self, index: usize) -> Option<(Point, f64)> {
-        let centre: Point = whole(self.drafts.get(index)?.centre)?;
-        let on_it: Option<Point> = self.ends(index).into_iter().flatten().next();
+        let centre = whole(self.drafts.get(index)?.centre)?;
+        let on_it = self.ends(index).into_iter().flatten().next();
         Some((centre, on_it.map(|point| (point - centre).length()).or(self.drafts[index].size)?))
     }
 
     fn direction(&self, index: usize) -> Option<Point> {
-        let draft: &Draft = self.drafts.get(index).filter(|draft| draft.turn == 0.0)?;
+        let draft = self.drafts.get(index).filter(|draft| draft.turn == 0.0)?;
         if let [Some(from), Some(to)] = self.ends(index) {
             return (to - from).unit();
         }
@@ -144,10 +144,10 @@ impl Solver {
             let keeps = |axis: usize| {
                 draft.step[axis] == Some(0.0) || (from[axis].is_some() && from[axis] == to[axis])
             };
-            let along: usize = 1 - (0..2).find(|&axis| keeps(axis))?;
-            let earlier: Option<f64> = self.joints[..=index].iter().rev().find_map(|joint| joint[along]);
-            let later: Option<f64> = self.joints[index + 1..].iter().find_map(|joint| joint[along]);
-            let sign: f64 = earlier.zip(later).map_or(-1.0, |(earlier, later)| (later - earlier).signum());
+            let along = 1 - (0..2).find(|&axis| keeps(axis))?;
+            let earlier = self.joints[..=index].iter().rev().find_map(|joint| joint[along]);
+            let later = self.joints[index + 1..].iter().find_map(|joint| joint[along]);
+            let sign = earlier.zip(later).map_or(-1.0, |(earlier, later)| (later - earlier).signum());
             Some(if along == 0 { Point::new(sign, 0.0) } else { Point::new(0.0, sign) })
         })
     }
@@ -157,8 +157,8 @@ impl Solver {
         if let Some((centre, radius)) = self.circle(index) {
             return Some(Locus::Circle { centre, radius: (radius - aside * self.drafts[index].turn).abs() });
         }
-        let direction: Point = self.direction(index)?;
-        let through: Point = self.ends(index).into_iter().flatten().next().or_else(|| {
+        let direction = self.direction(index)?;
+        let through = self.ends(index).into_iter().flatten().next().or_else(|| {
             // One coordinate fixes a line along the other axis.
             let [x, y] = [0, 1].map(|axis| self.joints[index][axis].or(self.joints[index + 1][axis]));
             y.filter(|_| direction.y == 0.0)
@@ -189,8 +189,8 @@ impl Solver {
     }
 
     fn choose(&self, index: usize, points: Vec<Point>) -> Option<Point> {
-        let draft: &Draft = &self.drafts[index];
-        let from: Point = self.joints[..=index].iter().rev().find_map(|&joint| whole(joint))?;
+        let draft = &self.drafts[index];
+        let from = self.joints[..=index].iter().rev().find_map(|&joint| whole(joint))?;
         let rank = |point: &Point| match draft.pick {
             [0.0, 0.0] => (*point - from).length() * if draft.far { -1.0 } else { 1.0 },
             [x, y] => -(x * point.x + y * point.y),
@@ -201,7 +201,7 @@ impl Solver {
     }
 
     fn find_centre(&mut self, index: usize) -> bool {
-        let draft: Draft = self.drafts[index];
+        let draft = self.drafts[index];
         if draft.turn == 0.0 || whole(draft.centre).is_some() {
             return false;
         }
@@ -212,7 +212,7 @@ impl Solver {
             let by_radius =
                 draft.size.and_then(|radius| arc::by_radius(from, to, radius, draft.turn, f64::MAX));
             found = by_radius.and_then(|curve| Some(curve.bend?.centre)).filter(|_| loci.is_empty());
-            let across: Option<Point> = (to - from).left().unit();
+            let across = (to - from).left().unit();
             loci.extend(across.map(|direction| Locus::Line { through: (from + to) * 0.5, direction }));
         }
         for (neighbour, at) in self.smooth_joints(index) {
@@ -230,12 +230,11 @@ impl Solver {
         let about = |centre: Point| Some(Locus::Circle { centre, radius: draft.size? });
         loci.extend([from, to].into_iter().flatten().filter_map(about));
         // A part of the centre that cannot be found is 0, as on other controls.
-        let plain: Option<Point> =
-            from.filter(|_| to.is_some() && draft.centre_step != [None; 2]).map(|from| {
-                from + Point::new(draft.centre_step[0].unwrap_or(0.0), draft.centre_step[1].unwrap_or(0.0))
-            });
+        let plain = from.filter(|_| to.is_some() && draft.centre_step != [None; 2]).map(|from| {
+            from + Point::new(draft.centre_step[0].unwrap_or(0.0), draft.centre_step[1].unwrap_or(0.0))
+        });
         // With an open start, it is the element before whose end is being chosen.
-        let chooser: usize = if from.is_none() { index.saturating_sub(1) } else { index };
+        let chooser = if from.is_none() { index.saturating_sub(1) } else { index };
         let Some(centre) = found.or_else(|| self.choose(chooser, meeting(&loci))).or(plain) else {
             return false;
         };
@@ -248,19 +247,19 @@ impl Solver {
         if to.is_some() {
             return false;
         }
-        let draft: &Draft = &self.drafts[index];
+        let draft = &self.drafts[index];
         let mut loci: Vec<Locus> = known_lines(self.joints[index + 1]).collect();
         loci.extend(self.locus(index, 0.0));
-        let reach: Option<(Point, f64)> = from.zip(draft.size).filter(|_| draft.turn == 0.0);
+        let reach = from.zip(draft.size).filter(|_| draft.turn == 0.0);
         loci.extend(reach.map(|(centre, radius)| Locus::Circle { centre, radius }));
         loci.extend(self.locus(index + 1, 0.0));
-        let mut points: Vec<Point> = meeting(&loci);
+        let mut points = meeting(&loci);
         if let (Some((from, direction)), 2) = (from.zip(draft.direction), points.len()) {
             points.retain(|&point| (point - from).dot(direction) > 0.0);
         }
         if let [a, b] = points[..] {
             // Loci that touch cross twice by a rounding error, and far apart for its size.
-            let is_smooth: bool = self.drafts.get(index + 1).is_some_and(|next| next.smooth_start);
+            let is_smooth = self.drafts.get(index + 1).is_some_and(|next| next.smooth_start);
             if (a - b).length() < if is_smooth { 0.2 } else { 1e-4 } {
                 points = vec![(a + b) * 0.5];
             }
@@ -283,17 +282,17 @@ impl Solver {
                     .map(|(centre, radius)| (centre, radius * self.drafts[neighbour.unwrap_or(0)].turn))
             })
         };
-        let rims: [Option<(Point, f64)>; 2] = [rim(0), rim(1)];
+        let rims = [rim(0), rim(1)];
         let inherited = self.smooth_joints(index).find_map(|(neighbour, at)| self.tangent(neighbour, at?));
-        let common: Option<Point> = rims[0].zip(rims[1]).and_then(|((first, a), (second, b))| {
-            let sine: f64 = (b - a) / (second - first).length();
+        let common = rims[0].zip(rims[1]).and_then(|((first, a), (second, b))| {
+            let sine = (b - a) / (second - first).length();
             (second - first).unit().filter(|_| sine.abs() <= 1.0).map(|way| way.rotated(-sine.asin()))
         });
         let Some(direction) = self.direction(index).or(common).or(inherited) else { return false };
-        let mut is_new: bool = self.drafts[index].direction.replace(direction).is_none();
+        let mut is_new = self.drafts[index].direction.replace(direction).is_none();
         for (side, (centre, radius)) in (0..2).filter_map(|side| Some((side, rims[side]?))) {
             if self.ends(index)[side].is_none() {
-                let touch: Point = centre - direction.left() * radius;
+                let touch = centre - direction.left() * radius;
                 let [x, y] = self.joints[index + side];
                 (self.joints[index + side], is_new) = ([x.or(Some(touch.x)), y.or(Some(touch.y))], true);
             }
@@ -302,18 +301,18 @@ impl Solver {
     }
 
     fn curve(&self, index: usize, tolerance: f64) -> Result<Curve, Unsolved> {
-        let draft: &Draft = &self.drafts[index];
+        let draft = &self.drafts[index];
         let [Some(from), Some(to)] = self.ends(index) else { return Err(Unsolved::Open) };
-        let (curve, size, error): (Curve, f64, f64) = if draft.turn == 0.0 {
-            let aside: f64 = draft.direction.map_or(0.0, |direction| direction.cross(to - from).abs());
+        let (curve, size, error) = if draft.turn == 0.0 {
+            let aside = draft.direction.map_or(0.0, |direction| direction.cross(to - from).abs());
             (Curve::line(from, to), (to - from).length(), aside)
         } else {
-            let centre: Point = whole(draft.centre).ok_or(Unsolved::Open)?;
-            let curve: Curve = arc::about(from, to, centre, draft.turn);
-            let radius: f64 = (from - centre).length();
+            let centre = whole(draft.centre).ok_or(Unsolved::Open)?;
+            let curve = arc::about(from, to, centre, draft.turn);
+            let radius = (from - centre).length();
             (curve, radius, if radius < NOISE { f64::INFINITY } else { curve.mismatch() })
         };
-        let error: f64 = error.max(draft.size.map_or(0.0, |given| (given.abs() - size).abs()));
+        let error = error.max(draft.size.map_or(0.0, |given| (given.abs() - size).abs()));
         if error <= tolerance { Ok(curve) } else { Err(Unsolved::Contradiction(error)) }
     }
 }

@@ -23,9 +23,8 @@ fn height(curve: &Curve, x: f64) -> f64 {
         _ if x >= curve.to.x - NOISE / 10.0 => curve.to.y,
         None => curve.at((x - curve.from.x) / (curve.to.x - curve.from.x)).y,
         Some(Bend { centre, sweep }) => {
-            let radius: f64 = (curve.from - centre).length();
-            let y: f64 =
-                centre.y - sweep.signum() * (radius * radius - (x - centre.x).powi(2)).max(0.0).sqrt();
+            let radius = (curve.from - centre).length();
+            let y = centre.y - sweep.signum() * (radius * radius - (x - centre.x).powi(2)).max(0.0).sqrt();
             y.clamp(curve.from.y.min(curve.to.y), curve.from.y.max(curve.to.y))
         }
     }
@@ -43,8 +42,8 @@ fn slice(curve: &Curve, from: f64, to: f64) -> Curve {
 /// Splits an arc wherever its direction is `angle` plus a multiple of a right angle.
 pub(crate) fn quadrants(curve: Curve, angle: f64) -> Vec<Curve> {
     let Some(Bend { centre, sweep }) = curve.bend else { return vec![curve] };
-    let start: f64 = (curve.from - centre).y.atan2((curve.from - centre).x) - angle;
-    let first: f64 = (-start * sweep.signum()).rem_euclid(FRAC_PI_2);
+    let start = (curve.from - centre).y.atan2((curve.from - centre).x) - angle;
+    let first = (-start * sweep.signum()).rem_euclid(FRAC_PI_2);
     let cuts = (0..).map(|index| first + f64::from(index) * FRAC_PI_2).skip_while(|&turned| turned < 1e-6);
     let mut turned: Vec<f64> =
         [0.0].into_iter().chain(cuts.take_while(|&cut| cut < sweep.abs() - 1e-6)).collect();
@@ -78,13 +77,13 @@ impl Skyline {
         let mut runs: Vec<(usize, f64, f64)> = Vec::new();
         let (mut active, mut next): (Vec<usize>, usize) = (Vec::new(), 0);
         for pair in breaks.windows(2) {
-            let middle: f64 = (pair[0] + pair[1]) / 2.0;
+            let middle = (pair[0] + pair[1]) / 2.0;
             while parts.get(next).is_some_and(|part| part.from.x <= middle) {
                 active.push(next);
                 next += 1;
             }
             active.retain(|&index| parts[index].to.x >= middle);
-            let last: Option<usize> = runs.last().map(|run| run.0);
+            let last = runs.last().map(|run| run.0);
             let top = |index: &usize| {
                 height(&parts[*index], middle) + if Some(*index) == last { NOISE } else { 0.0 }
             };
@@ -94,16 +93,15 @@ impl Skyline {
                 (None, _) => {}
             }
         }
-        let mut skyline: Self = Self::default();
+        let mut skyline = Self::default();
         runs.into_iter().for_each(|(index, from, to)| skyline.append(slice(&parts[index], from, to)));
         skyline
     }
 
     fn append(&mut self, curve: Curve) {
         if let Some(end) = self.0.last().map(|last| last.to) {
-            let top: f64 = end.y.max(curve.from.y);
-            let corners: [Point; 4] =
-                [end, Point::new(end.x, top), Point::new(curve.from.x, top), curve.from];
+            let top = end.y.max(curve.from.y);
+            let corners = [end, Point::new(end.x, top), Point::new(curve.from.x, top), curve.from];
             for pair in corners.windows(2).filter(|pair| (pair[1] - pair[0]).length() > LEVEL) {
                 self.join(Curve::line(pair[0], pair[1]));
             }
@@ -164,13 +162,11 @@ impl Skyline {
     pub fn below(&self, level: f64) -> Vec<[f64; 2]> {
         let mut stretches: Vec<[f64; 2]> = Vec::new();
         for curve in self.0.iter().filter(|curve| curve.from.y.min(curve.to.y) < level - LEVEL) {
-            let at_level: Locus =
-                Locus::Line { through: Point::new(0.0, level), direction: Point::new(1.0, 0.0) };
-            let middle: f64 = (curve.from.x + curve.to.x) / 2.0;
+            let at_level = Locus::Line { through: Point::new(0.0, level), direction: Point::new(1.0, 0.0) };
+            let middle = (curve.from.x + curve.to.x) / 2.0;
             let crossing = || {
                 let xs = crossings(offset(*curve, 0.0), at_level).into_iter().map(|point| point.x);
-                let nearest: Option<f64> =
-                    xs.min_by(|a, b| (a - middle).abs().total_cmp(&(b - middle).abs()));
+                let nearest = xs.min_by(|a, b| (a - middle).abs().total_cmp(&(b - middle).abs()));
                 nearest.unwrap_or(middle).max(curve.from.x).min(curve.to.x)
             };
             let [from, to] = [curve.from, curve.to].map(|end| if end.y > level { crossing() } else { end.x });
@@ -195,10 +191,10 @@ impl Skyline {
         let edges = self.0.iter().flat_map(|curve| quadrants(*curve, -angle)).map(|piece| piece.from);
         let ray = |from: Point| Curve::line(from, Point::new(end, from.y - (end - from.x) * angle.tan()));
         // A ray that starts below an earlier one adds nothing.
-        let mut best: f64 = f64::NEG_INFINITY;
+        let mut best = f64::NEG_INFINITY;
         let casts = |point: &Point| {
-            let reach: f64 = point.y + point.x * angle.tan();
-            let is_higher: bool = reach > best;
+            let reach = point.y + point.x * angle.tan();
+            let is_higher = reach > best;
             best = best.max(reach);
             is_higher
         };
@@ -221,7 +217,7 @@ pub(crate) fn thickened(curve: Curve, distance: f64) -> Vec<Curve> {
     if distance < NOISE {
         return vec![curve];
     }
-    let aside: Point = Point::new(distance, 0.0);
+    let aside = Point::new(distance, 0.0);
     let caps = [curve.from, curve.to].map(|end| Curve::arc(end - aside, end + aside, end, -PI));
     caps.into_iter().chain([distance, -distance].into_iter().filter_map(|left| curve.beside(left))).collect()
 }

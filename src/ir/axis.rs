@@ -75,9 +75,9 @@ impl AxisSet {
     }
 
     pub fn iter(self) -> impl Iterator<Item = Axis> {
-        let mut left: u16 = self.0;
+        let mut left = self.0;
         std::iter::from_fn(move || {
-            let axis: Axis = *Axis::ALL.get(left.trailing_zeros() as usize)?;
+            let axis = *Axis::ALL.get(left.trailing_zeros() as usize)?;
             left &= left - 1;
             Some(axis)
         })
@@ -149,7 +149,7 @@ impl Target {
     pub fn set(&mut self, axis: Axis, coord: Coord) {
         match (&mut *self, &coord.value) {
             (Self::Plain { named, incremental, values }, &Expr::Number(number)) if axis <= Axis::Z => {
-                let this: AxisSet = AxisSet::of([axis]);
+                let this = AxisSet::of([axis]);
                 *named = named.union(this);
                 *incremental =
                     if coord.incremental { incremental.union(this) } else { incremental.minus(this) };
@@ -196,7 +196,7 @@ impl Target {
 
 impl FromIterator<(Axis, Coord)> for Target {
     fn from_iter<I: IntoIterator<Item = (Axis, Coord)>>(coords: I) -> Self {
-        let mut target: Self = Self::default();
+        let mut target = Self::default();
         for (axis, coord) in coords {
             target.set(axis, coord);
         }

@@ -79,8 +79,8 @@ impl Sketch {
     }
 
     pub fn along(curve: Curve) -> Self {
-        let to: [End; 2] = [curve.to.x, curve.to.y].map(|at| End::Given(Coord::absolute(at)));
-        let line: Self = Self { to, ..Self::line(Motion::Feed, &Target::default()) };
+        let to = [curve.to.x, curve.to.y].map(|at| End::Given(Coord::absolute(at)));
+        let line = Self { to, ..Self::line(Motion::Feed, &Target::default()) };
         let Some(bend) = curve.bend else { return line };
         let centre = [bend.centre.x - curve.from.x, bend.centre.y - curve.from.y].map(|way| Some(way.into()));
         Self {

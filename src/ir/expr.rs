@@ -136,7 +136,7 @@ impl Unary {
 impl Binary {
     /// Not finite where the operation is undefined.
     pub fn apply(self, a: f64, b: f64, equal_within: f64) -> f64 {
-        let equal: bool = (a - b).abs() <= equal_within;
+        let equal = (a - b).abs() <= equal_within;
         match self {
             Self::Add => a + b,
             Self::Subtract => a - b,

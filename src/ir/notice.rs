@@ -159,17 +159,17 @@ impl Notice {
 
     /// `what` can be worked out only from numbers, and a variable or the way taken decides them.
     pub fn needs_numbers(what: &str) -> Self {
-        let message: String = format!("{what} depends on a variable or on the way taken through the program");
+        let message = format!("{what} depends on a variable or on the way taken through the program");
         Self { wants_numbers: true, ..Self::refusal(Code::Unsupported, message) }
     }
 
     pub fn needs_position(what: &str) -> Self {
-        let message: String = format!("{what} depends on a position that is not known here");
+        let message = format!("{what} depends on a position that is not known here");
         Self { wants_numbers: true, ..Self::refusal(Code::UnknownPosition, message) }
     }
 
     pub fn missing_program(key: &str) -> Self {
-        let message: String = format!("this calls the program {key}, which is not found, or not just once");
+        let message = format!("this calls the program {key}, which is not found, or not just once");
         Self { wants_program: Some(key.into()), ..Self::lost_move(Code::MissingProgram, message) }
     }
 
@@ -183,7 +183,7 @@ impl Notice {
     }
 
     pub fn builders_function(code: u32) -> Self {
-        let notice: Self = Self::refusal(
+        let notice = Self::refusal(
             Code::Unrecognised,
             format!("M{code} is a function of the machine builder's, and is left out"),
         );
@@ -312,7 +312,7 @@ impl Kind {
 
 impl Subject {
     pub fn of_element(span: Span) -> Self {
-        let any: Element = Element::new(Motion::Feed, Shape::Line, Default::default());
+        let any = Element::new(Motion::Feed, Shape::Line, Default::default());
         Statement::new(span, Kind::Element(Box::new(any))).subject()
     }
 }
@@ -327,8 +327,8 @@ impl Statement {
     }
 
     pub fn subject(&self) -> Subject {
-        let mut code: DefaultHasher = DefaultHasher::new();
-        let kind: Discriminant<Kind> = match &self.kind {
+        let mut code = DefaultHasher::new();
+        let kind = match &self.kind {
             // A sketch is solved into an element, and a fault of that is its own.
             Kind::Sketch(_) | Kind::Free(_) => return Subject::of_element(self.span),
             Kind::Native(native) => {
@@ -343,7 +343,7 @@ impl Statement {
     /// Puts `notice` in this statement's place. The notice records what is lost with the statement; the
     /// marker of a condition or loop stays, so that the body is still there to read, but no longer runs it.
     pub fn refuse(&self, mut notice: Notice, out: &mut Vec<Statement>) {
-        let moved: bool = self.kind.moves()
+        let moved = self.kind.moves()
             || matches!(self.kind, Kind::Call(_) | Kind::MachineMove(..) | Kind::AlignTool { .. });
         notice.effect = if moved { Effect::Moved } else { notice.effect.max(Effect::Refused) };
         notice.hazard = notice.hazard.or(self.kind.hazard());
@@ -351,7 +351,7 @@ impl Statement {
             notice.sets.push((**variable).clone());
         }
         out.push(self.with(notice.into()));
-        let marker: Kind = match self.kind {
+        let marker = match self.kind {
             Kind::If(_) => Kind::If(Expr::ZERO),
             Kind::While(_) => Kind::While(Expr::ZERO),
             Kind::DoWhile(_) => Kind::DoWhile(Expr::ZERO),

@@ -43,7 +43,7 @@ impl Vertex {
     }
 
     pub fn target(&self) -> Target {
-        let values: [f64; 3] = self.at.map(|value| if value.is_nan() { 0.0 } else { value });
+        let values = self.at.map(|value| if value.is_nan() { 0.0 } else { value });
         Target::Plain { named: self.axes(), incremental: AxisSet::default(), values }
     }
 
@@ -80,7 +80,7 @@ impl Folder {
     pub fn flush(&mut self, out: &mut Vec<Statement>) {
         match &self.run[..] {
             [first, inner @ .., last] if self.run.len() >= SHORTEST => {
-                let (mut axes, mut extent): (AxisSet, f64) = (AxisSet::default(), 0.0);
+                let (mut axes, mut extent) = (AxisSet::default(), 0.0);
                 for vertex in inner {
                     axes = axes.union(vertex.axes());
                     extent = vertex
@@ -88,8 +88,7 @@ impl Folder {
                         .iter()
                         .fold(extent, |most, value| if value.abs() > most { value.abs() } else { most });
                 }
-                let polyline: Kind =
-                    Kind::Polyline(Arc::new(Polyline { vertices: inner.into(), axes, extent }));
+                let polyline = Kind::Polyline(Arc::new(Polyline { vertices: inner.into(), axes, extent }));
                 out.extend([
                     first.statement(0),
                     Statement::new(inner[0].span.to(inner[inner.len() - 1].span), polyline),

@@ -176,7 +176,7 @@ impl Program {
 
     /// The main routine, and those that nothing in the file calls.
     pub fn roots(&self) -> Vec<usize> {
-        let mut called: Vec<bool> = vec![false; self.routines.len()];
+        let mut called = vec![false; self.routines.len()];
         self.statements()
             .filter_map(|statement| statement.kind.routine())
             .for_each(|index| called[index] = true);
@@ -188,7 +188,7 @@ impl Program {
         let calls = |routine: usize| {
             self.routines[routine].body.iter().filter(|statement| matches!(statement.kind, Kind::Call(_)))
         };
-        let mut level: Vec<usize> = self.roots();
+        let mut level = self.roots();
         for _ in 0..limit {
             level = level.into_iter().flat_map(calls).filter_map(|call| call.kind.routine()).collect();
             level.sort_unstable();
@@ -218,7 +218,7 @@ impl Program {
 
     /// Removes the routines that neither are `wanted` nor can be reached from one that is.
     pub fn keep_routines(&mut self, wanted: impl Fn(usize) -> bool) {
-        let kept: Vec<bool> = self.reached_from(wanted);
+        let kept = self.reached_from(wanted);
         let positions: Vec<usize> = kept
             .iter()
             .scan(0, |count: &mut usize, &is_kept| {
@@ -253,7 +253,7 @@ impl Program {
             let next = || blocks.get(blocks.partition_point(|block| block.start < statement.span.start));
             statement.weight() > 1 && next().is_some_and(|block| block.start < statement.span.end)
         };
-        let is_held: bool = self.statements().any(holds_one);
+        let is_held = self.statements().any(holds_one);
         if is_held {
             self.edit(
                 |statement, out| {

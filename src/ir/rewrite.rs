@@ -62,7 +62,7 @@ pub(crate) struct Outcome {
 }
 
 pub(crate) fn rewrite<P: Pass>(program: &Program, pass: &mut P, start: P::State) -> Outcome {
-    let mut walk: Walk<'_, P::State> = Walk {
+    let mut walk = Walk {
         program,
         links: program.routines.iter().map(|routine| Links::of(&routine.body)).collect(),
         forms: Vec::new(),
@@ -73,10 +73,10 @@ pub(crate) fn rewrite<P: Pass>(program: &Program, pass: &mut P, start: P::State)
         steps_left: MAX_STEPS + 8 * program.len(),
         cut_short: None,
     };
-    let mut roots: Vec<usize> = vec![walk.routine(pass, 0, start, Place::Reached).0];
+    let mut roots = vec![walk.routine(pass, 0, start, Place::Reached).0];
     for origin in 1..program.routines.len() {
         if walk.forms_of[origin].is_empty() {
-            let state: P::State = pass.unreached();
+            let state = pass.unreached();
             roots.push(walk.routine(pass, origin, state, Place::Uncalled).0);
         }
     }
@@ -153,9 +153,8 @@ impl<S: Clone + PartialEq> Walk<'_, S> {
             }
         };
         self.stack.pop();
-        let known: Option<usize> =
-            self.forms_of[origin].iter().rev().take(64).copied().find(|&f| self.forms[f].1 == body);
-        let form: usize = known.unwrap_or_else(|| {
+        let known = self.forms_of[origin].iter().rev().take(64).copied().find(|&f| self.forms[f].1 == body);
+        let form = known.unwrap_or_else(|| {
             self.forms_of[origin].push(self.forms.len());
             self.forms.push((origin, body));
             self.forms.len() - 1
@@ -173,17 +172,16 @@ impl<S: Clone + PartialEq> Walk<'_, S> {
         incoming: &mut HashMap<usize, Option<S>>,
         out: &mut Vec<Statement>,
     ) -> (Option<S>, bool) {
-        let body: &[Statement] = &self.program.routines[origin].body;
+        let body = &self.program.routines[origin].body;
         self.steps_left = self.steps_left.saturating_sub(body.iter().map(Statement::weight).sum());
-        let (mut state, mut live, mut settled): (S, bool, bool) = (entry, true, true);
+        let (mut state, mut live, mut settled) = (entry, true, true);
         let mut exit: Option<S> = None;
         // The state in which a run of skippable statements began: the way past them.
         let mut bypass: Option<S> = None;
         for index in 0..=body.len() {
-            let skip: u8 = body.get(index).map_or(0, |statement| statement.skip);
+            let skip = body.get(index).map_or(0, |statement| statement.skip);
             let mut other_ways: Option<S> = None;
-            let landing: Option<&mut Option<S>> =
-                if incoming.is_empty() { None } else { incoming.get_mut(&index) };
+            let landing = if incoming.is_empty() { None } else { incoming.get_mut(&index) };
             if index > 0 && (skip != body[index - 1].skip || landing.is_some()) {
                 other_ways = bypass.take();
             }
@@ -202,7 +200,7 @@ impl<S: Clone + PartialEq> Walk<'_, S> {
             if skip != 0 && live && bypass.is_none() {
                 bypass = Some(state.clone());
             }
-            let pushed: usize = out.len();
+            let pushed = out.len();
             pass.rewrite(&mut state, statement, if live { place } else { Place::Dead }, out);
             if !statement.kind.is_flow() {
                 continue;
@@ -215,8 +213,8 @@ impl<S: Clone + PartialEq> Walk<'_, S> {
                 merge(pass, &mut exit, &state);
             }
             if let Some(to) = self.links[origin].branch(index).filter(|_| live && branches) {
-                let arrived: &mut Option<S> = incoming.entry(to).or_default();
-                let before: Option<S> = arrived.clone();
+                let arrived = incoming.entry(to).or_default();
+                let before = arrived.clone();
                 merge(pass, arrived, &state);
                 settled &= to > index || *arrived == before;
             }
@@ -238,11 +236,11 @@ impl<S: Clone + PartialEq> Walk<'_, S> {
         state: &mut S,
         place: Place,
     ) -> bool {
-        let own_locals: bool = matches!(&statement.kind, Kind::Call(call) if call.arguments.is_some());
-        let span: Span = statement.span;
+        let own_locals = matches!(&statement.kind, Kind::Call(call) if call.arguments.is_some());
+        let span = statement.span;
         let Some(target) = callee(statement) else { return true };
-        let origin: usize = *target;
-        let too_far: bool = self.steps_left == 0 || self.stack.len() > MAX_DEPTH;
+        let origin = *target;
+        let too_far = self.steps_left == 0 || self.stack.len() > MAX_DEPTH;
         if self.stack.contains(&origin)
             || (too_far && !self.forms_of[origin].is_empty())
             || self.stack.len() > 2 * MAX_DEPTH
@@ -277,14 +275,14 @@ impl<S: Clone + PartialEq> Walk<'_, S> {
 
     /// The forms that `roots` lead to, callers first.
     fn reachable(&mut self, roots: &[usize]) -> Vec<usize> {
-        let mut order: Vec<usize> = roots.to_vec();
-        let mut seen: Vec<bool> = vec![false; self.forms.len()];
+        let mut order = roots.to_vec();
+        let mut seen = vec![false; self.forms.len()];
         roots.iter().for_each(|&root| seen[root] = true);
         let mut next: usize = 0;
         while let Some(&form) = order.get(next) {
             for target in self.forms[form].1.iter_mut().filter_map(callee) {
                 if *target & UNFINISHED != 0 {
-                    let forms: &[usize] = &self.forms_of[*target & !UNFINISHED];
+                    let forms = &self.forms_of[*target & !UNFINISHED];
                     *target = forms.iter().copied().find(|&f| seen[f]).unwrap_or(forms[forms.len() - 1]);
                 }
                 if !std::mem::replace(&mut seen[*target], true) {
@@ -297,9 +295,9 @@ impl<S: Clone + PartialEq> Walk<'_, S> {
     }
 
     fn merge_forms<P: Pass<State = S>>(&mut self, pass: &mut P, roots: &[usize]) {
-        let mut tried: Vec<bool> = vec![false; self.program.routines.len()];
+        let mut tried = vec![false; self.program.routines.len()];
         loop {
-            let mut in_use: Vec<usize> = vec![0; tried.len()];
+            let mut in_use = vec![0; tried.len()];
             let origins: Vec<usize> =
                 self.reachable(roots).into_iter().map(|form| self.forms[form].0).collect();
             origins.iter().for_each(|&origin| in_use[origin] += 1);
@@ -323,7 +321,7 @@ impl<S: Clone + PartialEq> Walk<'_, S> {
     }
 
     fn finish(mut self, roots: &[usize]) -> Outcome {
-        let mut order: Vec<usize> = self.reachable(roots);
+        let mut order = self.reachable(roots);
         order.sort_by_key(|&form| (self.forms[form].0, form != roots[0], form));
         order.dedup();
         let index_of: HashMap<usize, usize> =

@@ -112,7 +112,7 @@ impl Kind {
 
     /// Whether `test` holds for any part of any expression.
     pub fn any(&self, mut test: impl FnMut(&Expr) -> bool) -> bool {
-        let mut found: bool = false;
+        let mut found = false;
         if !self.is_plain() {
             self.clone().visit(&mut |value| found |= value.any(&mut test));
         }

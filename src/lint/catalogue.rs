@@ -73,7 +73,7 @@ impl Rule {
     /// In Markdown. That of a lint rule has a bad and a good example.
     pub fn explanation(self) -> String {
         let Entry { summary, why, example } = &ENTRIES[self.code()];
-        let mut text: String = format!(
+        let mut text = format!(
             "### {} {} ({})\n\n{summary}\n{}\n",
             self.code(),
             self.name(),
@@ -82,7 +82,7 @@ impl Rule {
         );
         let listing = |lines: &str| lines.lines().map(|line| format!("    {line}\n")).collect::<String>();
         if let Some(Example { dialect, profile, bad, good }) = example {
-            let with: String = profile
+            let with = profile
                 .as_ref()
                 .map_or(String::new(), |profile| format!(", with `{profile}` in the profile"));
             text += &format!("\nBad, in `{dialect}`{with}:\n\n{}\nGood:\n\n{}", listing(bad), listing(good));

@@ -95,7 +95,7 @@ impl Check for Compensation {
                 self.doubt();
             }
             Kind::Turning(cycle) => {
-                let roughs: bool = matches!(cycle.operation, Operation::Rough(_) | Operation::Groove(_));
+                let roughs = matches!(cycle.operation, Operation::Rough(_) | Operation::Groove(_));
                 if roughs && self.side.is_some() && scene.demands.roughs_uncompensated {
                     scene.report(
                         span,

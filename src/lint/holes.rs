@@ -3,7 +3,7 @@
 use super::inspector::{Check, Doing, Scene};
 use crate::code::Code;
 use crate::ir::{Action, Axis, FeedMode};
-use crate::run::event::{Conditions, Event, Path, Rate, Segment, What};
+use crate::run::event::{Event, Path, Rate, Segment, What};
 
 /// Of ISO metric threads, coarse and fine, in millimetres.
 const PITCHES: [f64; 26] = [
@@ -27,8 +27,8 @@ pub(super) struct Holes {
 }
 
 fn check_tapping(scene: &mut Scene<'_>, event: &Event, segment: &Segment) {
-    let (Some(cycle), of): (_, &Conditions) = (scene.running_cycle(), &event.conditions) else { return };
-    let pitch: f64 = match (&cycle.action, segment.rate, of.feed_mode) {
+    let (Some(cycle), of) = (scene.running_cycle(), &event.conditions) else { return };
+    let pitch = match (&cycle.action, segment.rate, of.feed_mode) {
         // With a spelling, the cycle states its pitch and has no feed.
         (Action::RigidTap { .. }, Rate::Thread { pitch }, _) if cycle.spelling.is_none() => pitch.abs(),
         (Action::Tap { .. }, Rate::Feed, FeedMode::PerRevolution) => of.feed.value,
@@ -37,7 +37,7 @@ fn check_tapping(scene: &mut Scene<'_>, event: &Event, segment: &Segment) {
         }
         _ => return,
     };
-    let is_along_tool: bool = scene.rules.turning
+    let is_along_tool = scene.rules.turning
         || segment.to[scene.plane.normal() as usize] != segment.from[scene.plane.normal() as usize];
     let mut standard = PITCHES.into_iter().chain(THREADS_PER_INCH.map(|count| 25.4 / count));
     if is_along_tool
@@ -46,7 +46,7 @@ fn check_tapping(scene: &mut Scene<'_>, event: &Event, segment: &Segment) {
     {
         let block =
             of.feed.span.filter(|span| !span.is_empty() && scene.demands.stores_cycles).unwrap_or(event.span);
-        let message: String = format!(
+        let message = format!(
             "feed and speed give a pitch of {pitch:.3} mm, or {:.2} threads per inch, which no standard tap has",
             25.4 / pitch
         );
@@ -56,7 +56,7 @@ fn check_tapping(scene: &mut Scene<'_>, event: &Event, segment: &Segment) {
 
 impl Check for Holes {
     fn event(&mut self, scene: &mut Scene<'_>, event: &Event) {
-        let segment: &Segment = match &event.what {
+        let segment = match &event.what {
             What::Move(segment) => segment,
             What::Dwell(_) => return,
             _ => return self.doubt(),
@@ -65,25 +65,25 @@ impl Check for Holes {
             self.doubt();
             return check_tapping(scene, event, segment);
         }
-        let along: Axis = if scene.rules.turning { Axis::Z } else { scene.plane.normal() };
+        let along = if scene.rules.turning { Axis::Z } else { scene.plane.normal() };
         let way = |axis: Axis| segment.to[axis as usize] - segment.from[axis as usize];
-        let goes_aside: bool = Axis::XYZ.into_iter().any(|axis| axis != along && way(axis).abs() > SLIGHT);
+        let goes_aside = Axis::XYZ.into_iter().any(|axis| axis != along && way(axis).abs() > SLIGHT);
         // A boring bar moves aside with the spindle stopped.
         if let Some(bottom) = self
             .bottom
             .filter(|_| segment.rate == Rate::Rapid && goes_aside && event.conditions.spindle.value.is_some())
         {
-            let message: String = format!(
+            let message = format!(
                 "this rapid goes sideways from the bottom of a hole, at {}{bottom:.3} mm",
                 along.letter()
             );
             scene.report(event.span, Code::RapidInHole, message);
         }
         if goes_aside || way(along) != 0.0 || !matches!(segment.path, Path::Straight) {
-            let depth: f64 = segment.to[along as usize];
-            let is_on_axis: bool = !scene.rules.turning
+            let depth = segment.to[along as usize];
+            let is_on_axis = !scene.rules.turning
                 || (segment.to[Axis::X as usize].abs() < SLIGHT && !segment.relative.contains(Axis::X));
-            let plunges: bool = segment.rate == Rate::Feed
+            let plunges = segment.rate == Rate::Feed
                 && !goes_aside
                 && way(along) < 0.0
                 && matches!(segment.path, Path::Straight);

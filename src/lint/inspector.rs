@@ -82,7 +82,7 @@ pub(super) struct Inspector<'a> {
 
 impl<'a> Inspector<'a> {
     pub fn new(program: &Program, root: usize, demands: &'a Demands, options: &'a Options) -> Self {
-        let scene: Scene<'a> = Scene {
+        let scene = Scene {
             demands,
             options,
             rules: program.rules,
@@ -95,7 +95,7 @@ impl<'a> Inspector<'a> {
             reported: HashSet::new(),
             found: Vec::new(),
         };
-        let mut inspector: Self = Self { scene, checks: Checks::default() };
+        let mut inspector = Self { scene, checks: Checks::default() };
         if program.is_called(root) {
             inspector.lose_track();
         }

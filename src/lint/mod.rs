@@ -49,7 +49,7 @@ type Finding = (Span, Notice);
 /// # Errors
 /// If the source holds no program, or passes one of the documented limits.
 pub fn lint(source: &Source, dialect: Dialect, options: &Options) -> Result<Vec<Diagnostic>, Error> {
-    let mut options: Options = Options { lints: true, ..options.clone() };
+    let mut options = Options { lints: true, ..options.clone() };
     let errors =
         |found: &[Diagnostic]| found.iter().filter(|found| found.severity() == Severity::Error).count();
     let (found, has_bare_numbers) = check(source, dialect, &options)?;
@@ -74,8 +74,8 @@ fn check(source: &Source, dialect: Dialect, options: &Options) -> Result<(Vec<Di
     if program.rules.unset == Unset::Zero {
         program.rules.unset = Unset::ZeroInCalls;
     }
-    let demands: &Demands = &dialect.table().demands;
-    let mut findings: Vec<Finding> = structure::findings(&program, demands);
+    let demands = &dialect.table().demands;
+    let mut findings = structure::findings(&program, demands);
     // Validation sets aside what stands behind the end of the run.
     findings.extend(from_notices(&program, demands));
     let (valid, runs) = validate::watched(program, &options, |program, root| {
@@ -86,10 +86,10 @@ fn check(source: &Source, dialect: Dialect, options: &Options) -> Result<(Vec<Di
     }
     findings.extend(from_notices(&valid.program, demands));
     findings.extend(runs.into_iter().flat_map(Inspector::findings));
-    let has_bare_numbers: bool = findings.iter().any(|(_, notice)| notice.code == Code::BareNumber);
+    let has_bare_numbers = findings.iter().any(|(_, notice)| notice.code == Code::BareNumber);
     findings.retain(|(_, notice)| options.lint.wants(notice.code));
     if !findings.is_empty() {
-        let silence: Silence = Silence::of(&source);
+        let silence = Silence::of(&source);
         findings.retain(|(span, notice)| !silence.covers(*span, notice.code));
     }
     Ok((diagnostics(findings, &source), has_bare_numbers))
@@ -97,21 +97,20 @@ fn check(source: &Source, dialect: Dialect, options: &Options) -> Result<(Vec<Di
 
 /// Those of the readers and the interpreter that concern the program itself, and no conversion of it.
 fn from_notices(program: &Program, demands: &Demands) -> Vec<Finding> {
-    let roots: Vec<usize> = if program.routines.len() > 1 { program.roots() } else { vec![0] };
-    let has_start: Vec<bool> =
-        program.reached_from(|routine| roots.contains(&routine) && !program.is_called(routine));
+    let roots = if program.routines.len() > 1 { program.roots() } else { vec![0] };
+    let has_start = program.reached_from(|routine| roots.contains(&routine) && !program.is_called(routine));
     let is_kept = |variable: &Variable| match (variable, demands.kept_variables) {
         (Variable::Global(Name::Number(number)), Some([first, last])) => (first..=last).contains(number),
         _ => false,
     };
     let mut findings: Vec<Finding> = Vec::new();
     // A program that is not at hand may set anything.
-    let mut has_left: bool = false;
+    let mut has_left = false;
     for (routine, has_start) in program.routines.iter().zip(has_start) {
         for statement in &routine.body {
             let Kind::Notice(notice) = &statement.kind else { continue };
             has_left |= notice.code == Code::MissingProgram;
-            let code: Code = match notice.rule.unwrap_or(notice.code) {
+            let code = match notice.rule.unwrap_or(notice.code) {
                 _ if notice.lacks_state && (has_left || !has_start) => continue,
                 Code::UnsetVariable if has_left || notice.sets.iter().any(is_kept) => continue,
                 Code::Unrecognised if notice.m_code.is_some() => continue,
@@ -121,7 +120,7 @@ fn from_notices(program: &Program, demands: &Demands) -> Vec<Finding> {
                 _ if notice.effect == Effect::Moved || notice.hazard.is_some() => Code::Unchecked,
                 _ => continue,
             };
-            let mut found: Notice = Notice { code, ..(**notice).clone() };
+            let mut found = Notice { code, ..(**notice).clone() };
             if code == Code::Unchecked {
                 (found.message, found.next_step) = (format!("not checked: {}", notice.message), None);
             }
@@ -137,9 +136,9 @@ fn diagnostics(mut findings: Vec<Finding>, source: &Source) -> Vec<Diagnostic> {
     findings.dedup_by_key(|finding| place(finding));
     let mut counts: HashMap<Code, [usize; 2]> = HashMap::new();
     findings.iter().for_each(|(_, notice)| counts.entry(notice.code).or_default()[0] += 1);
-    let locator: Locator<'_> = Locator::new(source);
+    let locator = Locator::new(source);
     let shown = findings.into_iter().filter_map(|(span, mut notice)| {
-        let most: usize = if notice.is_note() { 1 } else { MOST_SHOWN };
+        let most = if notice.is_note() { 1 } else { MOST_SHOWN };
         let [all, seen] = counts.get_mut(&notice.code)?;
         *seen += 1;
         if *seen == most && *all > most {

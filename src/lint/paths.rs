@@ -26,12 +26,12 @@ impl Check for Paths {
         match kind {
             Kind::Move(..) => self.chamfer = None,
             Kind::Element(element) if scene.demands.chamfers_lines => {
-                let own: Option<Span> = element
+                let own = element
                     .corner
                     .as_ref()
                     .filter(|corner| corner.kind == CornerKind::Chamfer)
                     .map(|corner| corner.span);
-                let before: Option<Span> = std::mem::replace(&mut self.chamfer, own);
+                let before = std::mem::replace(&mut self.chamfer, own);
                 if let Some(chamfer) =
                     before.or(own).filter(|_| matches!(element.shape, Shape::Arc { .. } | Shape::Tangent))
                 {
@@ -59,8 +59,8 @@ impl Check for Paths {
                 _ => {}
             },
             Kind::End => {
-                let is_rotated: bool = (self.angle - (self.angle / 360.0).round() * 360.0).abs() > 1e-6;
-                let states: [(bool, &str); 4] = [
+                let is_rotated = (self.angle - (self.angle / 360.0).round() * 360.0).abs() > 1e-6;
+                let states = [
                     (self.is_mirrored, "a mirror"),
                     (is_rotated, "a rotation"),
                     (self.is_scaled, "scaling"),
@@ -83,10 +83,10 @@ impl Check for Paths {
             && let Path::Arc(_, curve) = &segment.path
             && let Some(bend) = curve.bend.filter(|_| scene.doing == Doing::Block)
         {
-            let radius: f64 = (curve.from - bend.centre).length();
+            let radius = (curve.from - bend.centre).length();
             let rise = || radius * (1.0 - (bend.sweep.abs().min(std::f64::consts::TAU) / 2.0).cos());
             if radius >= GIANT_RADIUS || (radius >= LARGE_RADIUS && rise() < FLAT) {
-                let message: String = format!(
+                let message = format!(
                     "this arc has a radius of {radius:.0} mm, and leaves its chord by {:.4} mm",
                     rise()
                 );

@@ -2,7 +2,6 @@
 
 use super::inspector::{Check, Scene};
 use crate::code::Code;
-use crate::demands::Largest;
 use crate::ir::{Centre, Expr, Kind, Shape, Span, Target};
 
 #[derive(Default)]
@@ -10,7 +9,7 @@ pub(super) struct Ranges;
 
 impl Check for Ranges {
     fn statement(&mut self, scene: &mut Scene<'_>, kind: &Kind, span: Span) {
-        let largest: &Largest = &scene.demands.largest;
+        let largest = &scene.demands.largest;
         let mut check = |value: &Expr, most: Option<f64>, what: &str| {
             if let Some((value, most)) = value.number().zip(most).filter(|(value, most)| value.abs() > *most)
             {

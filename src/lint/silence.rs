@@ -15,13 +15,13 @@ pub(super) struct Silence {
 
 /// Where the mark stands, whether it is for the whole file, and its rules. The first other word begins the reason.
 fn directive(line: &str) -> Option<(usize, bool, Vec<Code>)> {
-    let at: usize =
+    let at =
         line.as_bytes().windows(MARK.len()).position(|word| word.eq_ignore_ascii_case(MARK.as_bytes()))?;
     let mut words = line[at + MARK.len()..]
         .split(|other: char| !other.is_ascii_alphanumeric() && other != '-')
         .filter(|word| !word.is_empty());
-    let is_for_file: bool = ["IGNORE", "IGNORE-FILE"].into_iter().zip([false, true]).find_map({
-        let verb: &str = words.next()?;
+    let is_for_file = ["IGNORE", "IGNORE-FILE"].into_iter().zip([false, true]).find_map({
+        let verb = words.next()?;
         move |(known, is_for_file)| verb.eq_ignore_ascii_case(known).then_some(is_for_file)
     })?;
     let named = words
@@ -31,7 +31,7 @@ fn directive(line: &str) -> Option<(usize, bool, Vec<Code>)> {
 
 /// Whether `before`, the text in front of a mark, holds no more than a block number and the start of a comment.
 fn is_only_comment(before: &str) -> bool {
-    let code: &str = before.split(['(', ';', '[', '*']).next().unwrap_or_default();
+    let code = before.split(['(', ';', '[', '*']).next().unwrap_or_default();
     code.trim_start_matches(['/', 'N', 'n'])
         .bytes()
         .all(|byte| byte.is_ascii_digit() || byte.is_ascii_whitespace())
@@ -39,7 +39,7 @@ fn is_only_comment(before: &str) -> bool {
 
 impl Silence {
     pub fn of(source: &Source) -> Self {
-        let mut silence: Self = Self { lines: BTreeMap::new(), files: Vec::new() };
+        let mut silence = Self { lines: BTreeMap::new(), files: Vec::new() };
         for part in source.parts() {
             let mut waiting: Vec<Code> = Vec::new();
             for (span, line) in source.all_lines(part.span) {

@@ -26,9 +26,9 @@ pub(super) struct Spindle {
 /// Whether the move only takes the tool away from the work: up on a mill, out or back on a lathe.
 fn withdraws(scene: &Scene<'_>, segment: &Segment) -> bool {
     let way = |axis: Axis| segment.to[axis as usize] - segment.from[axis as usize];
-    let away: Axis = if scene.rules.turning { Axis::Z } else { scene.plane.normal() };
+    let away = if scene.rules.turning { Axis::Z } else { scene.plane.normal() };
     // From an unknown height, a move to above the datum is taken as one.
-    let is_known: bool = !segment.blind.meets(AxisSet::XYZ.minus(AxisSet::of([away])))
+    let is_known = !segment.blind.meets(AxisSet::XYZ.minus(AxisSet::of([away])))
         && (!segment.blind.contains(away) || segment.to[away as usize] > 0.0);
     matches!(segment.path, Path::Straight)
         && is_known
@@ -38,7 +38,7 @@ fn withdraws(scene: &Scene<'_>, segment: &Segment) -> bool {
 impl Spindle {
     fn settle(&mut self, scene: &mut Scene<'_>) {
         if let Some(span) = self.suspect.take() {
-            let since: String = self.stopped_by.map_or(String::new(), |cause| format!(" since {cause}"));
+            let since = self.stopped_by.map_or(String::new(), |cause| format!(" since {cause}"));
             scene.report(
                 span,
                 Code::SpindleStopped,
@@ -57,7 +57,7 @@ impl Spindle {
             return;
         }
         if of.speed_limit.value == 0.0 && !std::mem::replace(&mut self.may_have_limit, true) {
-            let message: &str =
+            let message =
                 "this surface speed has no limit, so the spindle runs up as the tool nears the centre";
             scene.report(of.speed.span.unwrap_or(span), Code::UnlimitedSpeed, message);
         }
@@ -97,8 +97,8 @@ impl Check for Spindle {
     }
 
     fn event(&mut self, scene: &mut Scene<'_>, event: &Event) {
-        let of: &Conditions = &event.conditions;
-        let segment: &Segment = match &event.what {
+        let of = &event.conditions;
+        let segment = match &event.what {
             What::Move(segment) if matches!(segment.rate, Rate::Feed | Rate::Thread { .. }) => segment,
             What::Tool(tool, _) if !scene.rules.turning => {
                 (self.is_empty, self.is_oriented) = (*tool == Some(0.0), false);

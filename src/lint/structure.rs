@@ -7,7 +7,7 @@ use crate::ir::{Kind, Notice, Program, Reach, Span};
 
 pub(super) fn findings(program: &Program, demands: &Demands) -> Vec<Finding> {
     let too_deep = demands.call_depth.filter(|_| program.routines.len() > 1).and_then(|depth| {
-        let message: String = format!("calls nest deeper than the control's {depth} levels");
+        let message = format!("calls nest deeper than the control's {depth} levels");
         Some((
             program.call_deeper_than(depth)?.span,
             Notice::remark(Code::Label, message).next_step("call fewer subprograms within each other"),

@@ -28,7 +28,7 @@ pub(super) struct Tools {
 
 impl Tools {
     fn check_arc(&self, scene: &mut Scene<'_>, curve: &Curve, side: Side, span: Span) {
-        let inside: Option<f64> = curve
+        let inside = curve
             .bend
             .filter(|bend| (bend.sweep > 0.0) == (side == Side::Left))
             .map(|bend| (curve.from - bend.centre).length());
@@ -59,7 +59,7 @@ impl Check for Tools {
             Kind::ToolTip(true) => self.lacks_length = false,
             Kind::Units(units) => self.is_inch = *units == Units::Inch,
             Kind::ChangeTool(change) => {
-                let unit: f64 = if self.is_inch { Units::Inch.in_mm() } else { 1.0 };
+                let unit = if self.is_inch { Units::Inch.in_mm() } else { 1.0 };
                 let stated =
                     || scene.options.tools.get(&change.number.as_ref()?.number()?.to_string())?.radius;
                 self.radius = change
@@ -79,7 +79,7 @@ impl Check for Tools {
             Kind::Home(..) | Kind::MachineMove(..) => {
                 self.is_in_cut = false;
                 if let Some((_, axis)) = self.to_zero.filter(|(block, _)| *block == span) {
-                    let message: String = format!(
+                    let message = format!(
                         "on its way to the reference point, the tool goes at rapid to {}0 of the workpiece",
                         axis.letter()
                     );
@@ -112,13 +112,13 @@ impl Check for Tools {
                     (*tool, *tool != Some(0.0), false, false);
             }
             What::Move(segment) => {
-                let cuts: bool = matches!(segment.rate, Rate::Feed | Rate::Thread { .. });
+                let cuts = matches!(segment.rate, Rate::Feed | Rate::Thread { .. });
                 if let (Path::Arc(_, curve), Some(side), Doing::Block) =
                     (&segment.path, event.conditions.side.value, scene.doing)
                 {
                     self.check_arc(scene, curve, side, event.span);
                 }
-                let height: f64 = segment.to[Axis::Z as usize];
+                let height = segment.to[Axis::Z as usize];
                 self.has_descended |=
                     segment.blind.contains(Axis::Z) || height != segment.from[Axis::Z as usize];
                 (self.is_in_cut, self.suspect) = (cuts && scene.doing == Doing::Block && height <= 0.0, None);

@@ -25,25 +25,25 @@ impl Target<'_> {
         if self.abilities.functions.contains(&function) {
             return x.unary(function);
         }
-        let rounds_away: bool = self.abilities.functions.contains(&Unary::AwayFromZero);
+        let rounds_away = self.abilities.functions.contains(&Unary::AwayFromZero);
         match function {
             Unary::Sign if self.abilities.comparisons_are_numbers => {
                 x.clone().binary(Binary::Greater, 0.0) - x.binary(Binary::Less, 0.0)
             }
             Unary::Sign if !rounds_away => {
-                let share: Expr = x.clone() / (x.abs() + 1.0);
+                let share = x.clone() / (x.abs() + 1.0);
                 (share.clone() + 1.0).unary(Unary::TowardZero)
                     - (Expr::Number(1.0) - share).unary(Unary::TowardZero)
             }
             Unary::Floor if !rounds_away => {
-                let lift: Expr = x.clone().abs().unary(Unary::TowardZero) + 1.0;
+                let lift = x.clone().abs().unary(Unary::TowardZero) + 1.0;
                 (x + lift.clone()).unary(Unary::TowardZero) - lift
             }
             Unary::Sign => (x.clone() / (x.abs() + 1.0)).unary(Unary::AwayFromZero),
             Unary::TowardZero => x.clone().abs().unary(Unary::Floor) * self.unary(Unary::Sign, x),
             Unary::AwayFromZero => self.unary(Unary::Ceiling, x.clone().abs()) * self.unary(Unary::Sign, x),
             Unary::Floor => {
-                let whole: Expr = x.clone().unary(Unary::TowardZero);
+                let whole = x.clone().unary(Unary::TowardZero);
                 whole.clone()
                     + (((x - whole).unary(Unary::AwayFromZero) - 1.0) / 2.0).unary(Unary::TowardZero)
             }
@@ -62,9 +62,9 @@ impl Target<'_> {
         }
         // A parameter may decide the range of the control's own angle, so it is brought into range here.
         let angle = |lowest: f64| {
-            let own: Expr =
+            let own =
                 a.clone().binary(if has(Binary::Atan2) { Binary::Atan2 } else { Binary::Bearing }, b.clone());
-            let raised: Expr = own + (360.0 - lowest);
+            let raised = own + (360.0 - lowest);
             self.binary(
                 if has(Binary::Modulo) { Binary::Modulo } else { Binary::Remainder },
                 raised,

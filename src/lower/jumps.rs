@@ -24,14 +24,14 @@ pub(super) fn use_jumps(program: &mut Program, repeats: bool) {
     let labels = program
         .statements()
         .filter_map(|statement| if let Kind::Label(label) = statement.kind { Some(label) } else { None });
-    let mut last_label: u32 = labels.max().unwrap_or(0);
+    let mut last_label = labels.max().unwrap_or(0);
     let mut new_label = || {
         last_label += 1;
         last_label
     };
     let mut counters: usize = 0;
     for routine in &mut program.routines {
-        let source: Vec<Statement> = std::mem::take(&mut routine.body);
+        let source = std::mem::take(&mut routine.body);
         let is_kept = |index: usize| match &source[index].kind {
             Kind::Repeat(count) if repeats => {
                 count.number().is_some_and(|count| (1.0..=65_535.0).contains(&count))
@@ -43,11 +43,11 @@ pub(super) fn use_jumps(program: &mut Program, repeats: bool) {
         for (statement, is_kept) in source.into_iter().zip(is_kept) {
             let Statement { span, skip, kind } = statement;
             let mut push = |kind: Kind| routine.body.push(Statement { span, skip, kind });
-            let (condition, counter): (Expr, Option<Variable>) = match kind {
+            let (condition, counter) = match kind {
                 Kind::While(condition) => (condition, None),
                 Kind::Repeat(count) if !is_kept => {
                     counters += 1;
-                    let counter: Variable = Variable::helper(&format!("passes left {counters}"));
+                    let counter = Variable::helper(&format!("passes left {counters}"));
                     push(Kind::assign(counter.clone(), count.unary(Unary::Round)));
                     (Expr::from(counter.clone()).binary(Binary::Greater, 0.0), Some(counter))
                 }
@@ -56,10 +56,8 @@ pub(super) fn use_jumps(program: &mut Program, repeats: bool) {
                     continue;
                 }
             };
-            let depth: usize =
-                open.iter().filter(|open| matches!(open, Open::Loop { labels: None, .. })).count();
-            let labels: Option<(u32, u32)> =
-                (repeats || depth == WHILE_DEPTH).then(|| (new_label(), new_label()));
+            let depth = open.iter().filter(|open| matches!(open, Open::Loop { labels: None, .. })).count();
+            let labels = (repeats || depth == WHILE_DEPTH).then(|| (new_label(), new_label()));
             match labels {
                 Some((test, exit)) => [Kind::Label(test), Kind::Jump(exit, Some(condition.negated()))]
                     .into_iter()
@@ -74,7 +72,7 @@ pub(super) fn use_jumps(program: &mut Program, repeats: bool) {
 fn is_counted_call(statements: &[Statement]) -> bool {
     match statements {
         [Statement { kind: Kind::Repeat(count), .. }, call, end, ..] => {
-            let has_formulas: bool = call.kind.any(|part| part.number().is_none());
+            let has_formulas = call.kind.any(|part| part.number().is_none());
             count.number().is_some_and(|count| (1.0..=999.0).contains(&count))
                 && matches!(call.kind, Kind::Call(_))
                 && !has_formulas
@@ -85,21 +83,21 @@ fn is_counted_call(statements: &[Statement]) -> bool {
 }
 
 fn step(kind: Kind, open: &mut Vec<Open>, new_label: &mut impl FnMut() -> u32, push: &mut impl FnMut(Kind)) {
-    let closed: Option<Open> = if kind.nesting() < 0 || kind == Kind::Else { open.pop() } else { None };
+    let closed = if kind.nesting() < 0 || kind == Kind::Else { open.pop() } else { None };
     match (kind, closed) {
         (Kind::If(condition), _) => {
-            let end: u32 = new_label();
+            let end = new_label();
             push(Kind::Jump(end, Some(condition.negated())));
             open.push(Open::If(end));
         }
         (Kind::Else, Some(Open::If(otherwise))) => {
-            let end: u32 = new_label();
+            let end = new_label();
             [Kind::Jump(end, None), Kind::Label(otherwise)].into_iter().for_each(push);
             open.push(Open::If(end));
         }
         (Kind::EndIf, Some(Open::If(end))) => push(Kind::Label(end)),
         (Kind::Do, _) => {
-            let start: u32 = new_label();
+            let start = new_label();
             push(Kind::Label(start));
             open.push(Open::Do(start));
         }

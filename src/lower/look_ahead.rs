@@ -12,11 +12,11 @@ pub(super) fn warn_of_gaps(program: &mut Program) {
     if !program.has(|kind| matches!(kind, Kind::Compensation(Some(_), _))) {
         return;
     }
-    let (mut plane, mut is_on): (Plane, bool) = (Plane::XY, false);
+    let (mut plane, mut is_on) = (Plane::XY, false);
     // The idle blocks since the last compensated move.
     let mut idle: Option<usize> = None;
     program.edit(|statement, out| {
-        let moves_in_plane: bool = match &statement.kind {
+        let moves_in_plane = match &statement.kind {
             Kind::Move(_, to) => to.axes().meets(plane.axis_set()),
             kind => matches!(kind, Kind::Element(_) | Kind::Polyline(_)),
         };
@@ -25,7 +25,7 @@ pub(super) fn warn_of_gaps(program: &mut Program) {
             Kind::Compensation(side, _) => (is_on, idle) = (side.is_some(), None),
             Kind::End | Kind::Return => (is_on, idle) = (false, None),
             _ if moves_in_plane => {
-                let gap: Option<usize> = std::mem::replace(&mut idle, is_on.then_some(0));
+                let gap = std::mem::replace(&mut idle, is_on.then_some(0));
                 if gap > Some(1) {
                     out.push(
                         statement.with(
@@ -44,7 +44,7 @@ pub(super) fn warn_of_gaps(program: &mut Program) {
             | Kind::FeedMode(_)
             | Kind::Stop
             | Kind::OptionalStop => {
-                let shares_block: bool = matches!(
+                let shares_block = matches!(
                     (out.last().map(|last| &last.kind), &statement.kind),
                     (Some(Kind::Speed(_)), Kind::Spindle(_))
                 );
@@ -70,7 +70,7 @@ pub(super) fn drop_idle_compensation(program: &mut Program) {
                         | Kind::SurfaceSpeed(_)
                 )
             };
-            let before: Option<usize> = out.iter().rposition(|before| !is_setting(&before.kind));
+            let before = out.iter().rposition(|before| !is_setting(&before.kind));
             if let Some(index) = before.filter(|&index| {
                 matches!(out[index].kind, Kind::Compensation(Some(_), _)) && out[index].skip == statement.skip
             }) {

@@ -62,8 +62,8 @@ impl Rung {
         let rotates = |kind: &Kind| {
             abilities.rotation && matches!(kind.hazard(), Some(Hazard::Rotation | Hazard::Mirror))
         };
-        let has_repeats: bool = program.has(|kind| matches!(kind, Kind::Repeat(_)) || rotates(kind));
-        let has_more: bool =
+        let has_repeats = program.has(|kind| matches!(kind, Kind::Repeat(_)) || rotates(kind));
+        let has_more =
             program.has(|kind| matches!(kind, Kind::Assign(..)) || (kind.is_flow() && *kind != Kind::End));
         [(Self::AsWritten, true), (Self::RepeatsUnrolled, has_repeats), (Self::Unrolled, has_more)]
             .into_iter()
@@ -79,23 +79,23 @@ pub(crate) fn lower(
     target: &Target<'_>,
     options: &Options,
 ) -> Result<Lowered, Vec<Fault>> {
-    let mut losses: Losses = Losses::default();
-    let program: Cow<'_, Program> = match rung {
+    let mut losses = Losses::default();
+    let program = match rung {
         Rung::AsWritten => Cow::Borrowed(source),
         Rung::RepeatsUnrolled => Cow::Owned(repeats::unroll(source)),
         Rung::Unrolled | Rung::Expanded => {
-            let holds_one: bool = target.abilities.flow == Flow::None;
+            let holds_one = target.abilities.flow == Flow::None;
             Cow::Owned(unroll::unroll(source, holds_one, options, &mut losses)?)
         }
     };
-    let mut abilities: Abilities = usable(target.abilities, &program, rung, options);
+    let mut abilities = usable(target.abilities, &program, rung, options);
     abilities.enters_by_corner &= !target.is_home;
     abilities.stop_ends_spindle &= !target.is_home;
     abilities.sketches &= target.is_home && !options.flatten;
     abilities.elements &= target.is_home && !options.flatten;
     (abilities.fixed_cycles, abilities.habits) = (target.fixed_cycles, target.habits);
     abilities.cycles = target.cycles.filter(|_| !options.flatten && rung != Rung::Expanded);
-    let mut program: Program =
+    let mut program =
         resolve::resolve(&program, abilities, target.dialect, options).map_err(|fault| vec![fault])?;
     let faults: Vec<Fault> = program.statements().filter_map(Statement::fault).collect();
     if faults.is_empty() {
@@ -124,18 +124,18 @@ fn usable(all: &Abilities, program: &Program, rung: Rung, options: &Options) -> 
     let has = |test: fn(&Transform) -> bool| {
         program.has(|kind| matches!(kind, Kind::Transform(transform) if test(transform)))
     };
-    let mut abilities: Abilities = all.clone();
-    let scales: bool = has(
+    let mut abilities = all.clone();
+    let scales = has(
         |transform| matches!(transform, Transform::Scale { factors, .. } if factors.iter().any(|factor| factor.number() != Some(1.0))),
     );
-    let mirrors_anywhere: bool = has(
+    let mirrors_anywhere = has(
         |transform| matches!(transform, Transform::MirrorAt { centre, .. } if centre.iter().any(|(axis, at)| axis == Axis::Z || !at.value.is_zero())),
     );
-    let mirrors: bool = has(|transform| {
+    let mirrors = has(|transform| {
         matches!(transform, Transform::Mirror(axes) if !axes.is_empty())
             || matches!(transform, Transform::MirrorAt { .. })
     });
-    let tilts: bool = has(|transform| matches!(transform, Transform::Tilt(Some(_))));
+    let tilts = has(|transform| matches!(transform, Transform::Tilt(Some(_))));
     abilities.mirror &= !mirrors_anywhere;
     abilities.rotation &= rung == Rung::AsWritten && !scales && !tilts && (abilities.mirror || !mirrors);
     abilities.mirror &= abilities.rotation;
@@ -154,17 +154,16 @@ fn usable(all: &Abilities, program: &Program, rung: Rung, options: &Options) -> 
 fn note_further_programs(program: &mut Program) {
     for root in program.roots().into_iter().skip(1) {
         if let Some(span) = program.routines[root].first_span().filter(|_| !program.is_called(root)) {
-            let message: &str =
+            let message =
                 "the target's file holds one program; this one is kept as a subprogram that nothing calls";
-            let notice: Notice =
-                Notice::remark(Code::SetUp, message).next_step("convert it from a file of its own");
+            let notice = Notice::remark(Code::SetUp, message).next_step("convert it from a file of its own");
             program.routines[root].body.insert(0, Statement::new(span, notice.into()));
         }
     }
 }
 
 fn check_depth(program: &Program, limit: usize) -> Result<(), Fault> {
-    let notice: Notice =
+    let notice =
         Notice::refusal(Code::TargetLacks, format!("calls nest deeper than the target's {limit} levels"));
     program.call_deeper_than(limit).map_or(Ok(()), |call| Err(notice.about(call.subject()).into()))
 }

@@ -6,7 +6,7 @@ use crate::ir::{Kind, Program, Statement};
 const MAX_STATEMENTS: usize = 100_000;
 
 pub(super) fn unroll(program: &Program) -> Program {
-    let mut program: Program = program.clone();
+    let mut program = program.clone();
     let mut open: Vec<usize> = Vec::new();
     program.edit(|statement, out| {
         match statement.kind {
@@ -29,8 +29,8 @@ pub(super) fn unroll(program: &Program) -> Program {
 /// How often the loop that begins `statements` runs, if it can be written out.
 fn passes(statements: &[Statement]) -> Option<usize> {
     let Kind::Repeat(count) = &statements[0].kind else { return None };
-    let passes: usize = count.number()?.round_ties_even() as usize;
-    let has_labels: bool = statements.iter().any(|statement| matches!(statement.kind, Kind::Label(_)));
+    let passes = count.number()?.round_ties_even() as usize;
+    let has_labels = statements.iter().any(|statement| matches!(statement.kind, Kind::Label(_)));
     (!has_labels && passes.saturating_mul(statements.iter().map(Statement::weight).sum()) <= MAX_STATEMENTS)
         .then_some(passes)
 }

@@ -16,8 +16,8 @@ pub(super) fn resolve(
     dialect: &'static str,
     options: &Options,
 ) -> Result<Program, Fault> {
-    let selects: bool = !abilities.lacks_indirect_calls;
-    let mut pass: Resolve<'_> = Resolve {
+    let selects = !abilities.lacks_indirect_calls;
+    let mut pass = Resolve {
         machine: Machine::new(abilities, options, program.rules, Purpose::Lower(dialect)),
         flawed: None,
     };
@@ -25,10 +25,10 @@ pub(super) fn resolve(
     loop {
         pass.machine.cycles.clear();
         pass.machine.allow_for(program);
-        let start: State = pass.machine.start();
+        let start = pass.machine.start();
         let Outcome { program: mut resolved, cut_short } = rewrite::rewrite(program, &mut pass, start);
         if let Some(span) = cut_short {
-            let notice: Notice = Notice::refusal(
+            let notice = Notice::refusal(
                 Code::TargetLacks,
                 "this call leads back to itself, or through too many others",
             );
@@ -56,8 +56,8 @@ struct Resolve<'a> {
 
 impl Resolve<'_> {
     fn solve(&mut self, state: &mut State, statement: &Statement, out: &mut Vec<Statement>) {
-        let pushed: usize = out.len();
-        let result: Result<(), Fault> = self.machine.step(state, statement, out);
+        let pushed = out.len();
+        let result = self.machine.step(state, statement, out);
         if self.flawed == Some(false) {
             self.flawed =
                 Some(result.is_err() || out[pushed..].iter().any(|solved| self.needs_new_helper(solved)));

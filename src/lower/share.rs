@@ -54,8 +54,8 @@ pub(super) fn place_cycles(program: &mut Program, cycles: &[CycleBody], selects:
     let alike = shareable.filter_map(|&call| {
         Some((call, *first_with.entry(format!("{:?}", cycles[call].anywhere.as_ref()?)).or_insert(call)))
     });
-    let count: usize = program.routines.len();
-    let mut sharing: Sharing<'_> = Sharing {
+    let count = program.routines.len();
+    let mut sharing = Sharing {
         cycles,
         alike: alike.collect(),
         runs: vec![Runs::Several; count],
@@ -70,7 +70,7 @@ pub(super) fn place_cycles(program: &mut Program, cycles: &[CycleBody], selects:
 impl Sharing<'_> {
     fn find_twins(&mut self, program: &Program) {
         let mut outlines: HashMap<String, usize> = HashMap::new();
-        let mut visited: Vec<bool> = vec![false; program.routines.len()];
+        let mut visited = vec![false; program.routines.len()];
         for callee in program.statements().filter_map(|statement| statement.kind.routine()) {
             self.visit(program, callee, &mut visited, &mut outlines);
         }
@@ -86,8 +86,8 @@ impl Sharing<'_> {
         if std::mem::replace(&mut visited[index], true) {
             return;
         }
-        let mut runs: Runs = Runs::Nothing;
-        let mut outline: Vec<Statement> = program.routines[index].body.clone();
+        let mut runs = Runs::Nothing;
+        let mut outline = program.routines[index].body.clone();
         for statement in &mut outline {
             let Kind::Call(call) = &mut statement.kind else { continue };
             let (more, callee) = match call.callee {
@@ -115,8 +115,8 @@ impl Sharing<'_> {
     }
 
     fn rebuild(&self, program: &mut Program, calls: &[usize]) {
-        let count: usize = program.routines.len();
-        let mut has_other_cycle: Vec<bool> = vec![false; count];
+        let count = program.routines.len();
+        let mut has_other_cycle = vec![false; count];
         (0..count).for_each(|index| {
             has_other_cycle[self.twin[index]] |= self.runs[index] != self.runs[self.twin[index]]
         });
@@ -138,12 +138,12 @@ impl Sharing<'_> {
         };
         let mut routines: Vec<Routine> = Vec::new();
         for &index in &kept {
-            let mut routine: Routine = std::mem::take(&mut program.routines[index]);
+            let mut routine = std::mem::take(&mut program.routines[index]);
             let mut selected: Option<usize> = None;
             for mut statement in std::mem::take(&mut routine.body) {
-                let mut keeps_selection: bool = !statement.kind.is_flow();
+                let mut keeps_selection = !statement.kind.is_flow();
                 if let Some(cycle) = cycle_of(&statement) {
-                    let shared: Option<usize> = self
+                    let shared = self
                         .alike
                         .get(&cycle)
                         .copied()

@@ -16,22 +16,22 @@ struct Jump {
 }
 
 pub(super) fn remove_jumps(program: &mut Program) -> Result<(), Fault> {
-    let main: &mut Vec<Statement> = &mut program.routines[0].body;
-    let last: Option<&Statement> = main.iter().rfind(|statement| !statement.kind.is_text());
+    let main = &mut program.routines[0].body;
+    let last = main.iter().rfind(|statement| !statement.kind.is_text());
     // A jump may close a program, and a loop may not.
     if last.is_some_and(|last| matches!(last.kind, Kind::Jump(..))) {
         main.push(Statement::new(Default::default(), Kind::End));
     }
     for routine in &mut program.routines {
-        let body: &mut Vec<Statement> = &mut routine.body;
+        let body = &mut routine.body;
         loop {
-            let jumps: Vec<Jump> = jumps(body);
+            let jumps = jumps(body);
             let Some(first) = jumps.first() else { break };
-            let rules: [Rule; 4] = [backward, out_of_loop, forward, to_the_end];
-            let is_hopeless: bool =
+            let rules = [backward, out_of_loop, forward, to_the_end];
+            let is_hopeless =
                 jumps.len() * body.len() > MAX_WORK || jumps.iter().any(|jump| body[jump.from].skip != 0);
             if is_hopeless || !rules.iter().any(|rule| jumps.iter().any(|&jump| rule(body, jump, &jumps))) {
-                let notice: Notice = Notice::refusal(
+                let notice = Notice::refusal(
                     Code::TargetLacks,
                     "the target has no jump, and this one fits no loop or condition",
                 );
@@ -80,7 +80,7 @@ fn next_active(body: &[Statement], index: usize) -> usize {
 
 /// Whether `range` is whole in its nesting, and no jump leads into it.
 fn is_block(body: &[Statement], range: Range<usize>, jumps: &[Jump]) -> bool {
-    let depth: Option<i32> = body[range.clone()].iter().try_fold(0, |depth, statement| {
+    let depth = body[range.clone()].iter().try_fold(0, |depth, statement| {
         Some(depth + statement.kind.nesting())
             .filter(|&depth| depth >= i32::from(statement.kind == Kind::Else))
     });
@@ -92,14 +92,14 @@ fn backward(body: &mut Vec<Statement>, Jump { from, to }: Jump, jumps: &[Jump]) 
         return false;
     }
     // A jump to a label in the same run enters the loop at its top, not in its middle.
-    let top: usize =
+    let top =
         (to..next_active(body, to)).rfind(|&index| matches!(body[index].kind, Kind::Label(_))).unwrap_or(to)
             + 1;
     if !is_block(body, top..from, jumps) {
         return false;
     }
-    let test: usize = next_active(body, top);
-    let leaves_at_top: bool =
+    let test = next_active(body, top);
+    let leaves_at_top =
         jumps.iter().any(|jump| jump.from == test && jump.to > from && idle_start(body, jump.to) == from + 1);
     match (condition(&body[from]), condition(&body[test]).filter(|_| leaves_at_top)) {
         (None, Some(exit)) => {
@@ -114,8 +114,8 @@ fn backward(body: &mut Vec<Statement>, Jump { from, to }: Jump, jumps: &[Jump]) 
 }
 
 fn replace(body: &mut Vec<Statement>, index: usize, kind: Kind) -> bool {
-    let jump: Statement = body[index].clone();
-    let kinds: Vec<Kind> = match condition(&jump) {
+    let jump = body[index].clone();
+    let kinds = match condition(&jump) {
         Some(condition) => vec![Kind::If(condition), kind, Kind::EndIf],
         None => vec![kind],
     };
@@ -125,7 +125,7 @@ fn replace(body: &mut Vec<Statement>, index: usize, kind: Kind) -> bool {
 
 fn out_of_loop(body: &mut Vec<Statement>, Jump { from, to }: Jump, jumps: &[Jump]) -> bool {
     let mut depth: i32 = 0;
-    let end: Option<usize> = (from..body.len()).find(|&index| {
+    let end = (from..body.len()).find(|&index| {
         depth += if matches!(body[index].kind, Kind::If(_) | Kind::EndIf) {
             0
         } else {
@@ -145,7 +145,7 @@ fn out_of_loop(body: &mut Vec<Statement>, Jump { from, to }: Jump, jumps: &[Jump
 }
 
 fn forward(body: &mut Vec<Statement>, Jump { from, to }: Jump, jumps: &[Jump]) -> bool {
-    let end: usize = if to > from { idle_start(body, to) } else { return false };
+    let end = if to > from { idle_start(body, to) } else { return false };
     if end == from + 1 {
         body.remove(from);
         return true;
@@ -154,13 +154,13 @@ fn forward(body: &mut Vec<Statement>, Jump { from, to }: Jump, jumps: &[Jump]) -
         return false;
     }
     let others: Vec<Jump> = jumps.iter().copied().filter(|jump| jump.from != from).collect();
-    let over_else: Option<usize> = jumps
+    let over_else = jumps
         .iter()
         .find(|jump| {
             jump.from + 1 == end && jump.to > next_active(body, to) && condition(&body[jump.from]).is_none()
         })
         .map(|jump| idle_start(body, jump.to));
-    let opening: Kind = Kind::If(condition(&body[from]).map_or(Expr::ZERO, |condition| condition.negated()));
+    let opening = Kind::If(condition(&body[from]).map_or(Expr::ZERO, |condition| condition.negated()));
     match over_else.filter(|&last| is_block(body, end..last, &others)) {
         Some(last) => {
             body[end - 1].kind = Kind::Else;

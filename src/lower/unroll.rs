@@ -28,11 +28,11 @@ pub(super) fn unroll(
     for root in program.roots() {
         let Routine { name, number, body } = &program.routines[root];
         if let Some(main) = routines.first_mut().filter(|_| holds_one) {
-            let end: usize = main.body.len().saturating_sub(1);
+            let end = main.body.len().saturating_sub(1);
             main.body.splice(end..end, left_out(body));
             continue;
         }
-        let body: Vec<Statement> = match run(program, root, options, &mut losses.fixes_skip) {
+        let body = match run(program, root, options, &mut losses.fixes_skip) {
             Ok(body) => body,
             Err(faults) if root == 0 => return Err(faults),
             Err(_) => {
@@ -51,14 +51,14 @@ fn run(
     options: &Options,
     fixes_skip: &mut bool,
 ) -> Result<Vec<Statement>, Vec<Fault>> {
-    let mut flow: Flow<'_> = Flow::new(program, program.rules, root, Switches::None, options);
+    let mut flow = Flow::new(program, program.rules, root, Switches::None, options);
     let mut body: Vec<Statement> = Vec::new();
     let mut faults: Vec<Fault> = Vec::new();
     let mut at_fault: HashSet<Option<Subject>> = HashSet::new();
     let (mut warned, mut weight, most): (bool, usize, usize) = (false, 0, program.len() + MAX_EXPANSION);
     while let Some(step) = flow.next() {
         if let Some(subject) = flow.skippable_decision.filter(|_| !warned) {
-            let message: &str =
+            let message =
                 "this skippable block changes what follows; the program is written out for block skip off";
             body.push(Statement::new(subject.span, Notice::caution(Code::TargetLacks, message).into()));
             (warned, *fixes_skip) = (true, true);
@@ -73,10 +73,10 @@ fn run(
             ]),
             Step::Act(statement) if weight > most => {
                 // An endless loop has been reported, and is to blame.
-                let endless: Option<Fault> = flow
+                let endless = flow
                     .by_ref()
                     .find_map(|step| if let Step::Halt(fault) = step { Some(fault) } else { None });
-                let fault: Notice = endless.map_or_else(
+                let fault = endless.map_or_else(
                     || Notice::too_large(MAX_EXPANSION).about(statement.subject()),
                     |fault| *fault,
                 );
@@ -101,19 +101,18 @@ fn run(
 }
 
 fn left_out(body: &[Statement]) -> Option<Statement> {
-    let first: &Statement = body.iter().find(|statement| {
+    let first = body.iter().find(|statement| {
         !statement.span.is_empty() && !matches!(statement.kind, Kind::Comment(_) | Kind::End | Kind::Return)
     })?;
-    let message: &str = "the target's file holds one program; this one, which nothing calls, is left out";
-    let notice: Notice =
-        Notice::remark(Code::TargetLacks, message).next_step("convert it from a file of its own");
+    let message = "the target's file holds one program; this one, which nothing calls, is left out";
+    let notice = Notice::remark(Code::TargetLacks, message).next_step("convert it from a file of its own");
     let mut blocks: Vec<Statement> = Vec::new();
     first.clone().unfold(&mut blocks);
     Some(Statement::new(blocks.first()?.span, notice.into()))
 }
 
 fn as_warnings(body: &[Statement]) -> Vec<Statement> {
-    let warning: Notice = Notice::caution(
+    let warning = Notice::caution(
         Code::Dependent,
         "nothing calls this subprogram, and it cannot be written out without its caller",
     );

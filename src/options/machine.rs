@@ -119,7 +119,7 @@ impl TryFrom<toml::Value> for WorkOffset {
     type Error = &'static str;
 
     fn try_from(value: toml::Value) -> Result<Self, Self::Error> {
-        let text: String = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         match (text.strip_prefix('G').map(str::parse::<u32>), text.parse::<u32>()) {
             (Some(Ok(code @ 54..=59)), _) => Ok(Self(code - 53)),
             (_, Ok(number @ 1..=999)) => Ok(Self(number)),

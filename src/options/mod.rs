@@ -169,7 +169,7 @@ impl Options {
     pub(crate) fn target_tools(&self) -> BTreeMap<String, Tool> {
         let entry = |(key, tool): (&String, &Tool)| match key.parse::<u32>() {
             Ok(own) => {
-                let number: u32 = tool.number.unwrap_or(own);
+                let number = tool.number.unwrap_or(own);
                 (number.to_string(), Tool { number: None, ..self.tool(number.into()) })
             }
             Err(_) => (key.clone(), *tool),

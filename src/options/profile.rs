@@ -10,7 +10,7 @@ const FILE_NAME: &str = "ncbridge.toml";
 
 impl Tool {
     fn fault(&self) -> Option<&'static str> {
-        let tests: [(bool, &str); 4] = [
+        let tests = [
             (self.radius.is_some_and(|radius| !(0.0..1e4).contains(&radius)), "its radius must be 0 or more"),
             (
                 self.width.is_some_and(|width| !(0.01..1e4).contains(&width)),
@@ -62,16 +62,16 @@ impl Options {
     /// # Errors
     /// If the file cannot be read or is not a valid profile.
     pub fn from_profile_file(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let file: Source = Source::from_file(&path)?;
-        let mut options: Self = Self::from_profile(file.name(), file.text())?;
+        let file = Source::from_file(&path)?;
+        let mut options = Self::from_profile(file.name(), file.text())?;
         options.tool_table = options.tool_table.map(|table| path.as_ref().with_file_name("").join(table));
         Ok(options)
     }
 
     /// The `ncbridge.toml` in `folder`, or in the nearest folder above it that has one.
     pub fn find_profile(folder: impl AsRef<Path>) -> Option<PathBuf> {
-        let folder: PathBuf = std::path::absolute(Path::new(".").join(folder)).ok()?;
-        let folder: PathBuf = if folder.components().any(|part| part == std::path::Component::ParentDir) {
+        let folder = std::path::absolute(Path::new(".").join(folder)).ok()?;
+        let folder = if folder.components().any(|part| part == std::path::Component::ParentDir) {
             folder.canonicalize().ok()?
         } else {
             folder

@@ -41,12 +41,12 @@ pub(crate) struct Track {
 impl Track {
     /// The mark is set where the tool stands when the block `marked` first acts.
     pub fn of(program: &Program, options: &Options, marked: Option<Span>) -> Self {
-        let mut track: Self = Self { is_turning: program.rules.turning, ..Self::default() };
-        let mut is_in_zx: bool = true;
+        let mut track = Self { is_turning: program.rules.turning, ..Self::default() };
+        let mut is_in_zx = true;
         for event in Trace::new(program, Setup::new(options, Purpose::Check)) {
             if let What::Move(segment) = &event.what {
                 let place = |at: Place| {
-                    let at: [f64; 3] = [Axis::X, Axis::Y, Axis::Z].map(|axis| at[axis as usize]);
+                    let at = [Axis::X, Axis::Y, Axis::Z].map(|axis| at[axis as usize]);
                     event.conditions.frame.value.map_or(at, |frame| frame.apply(at)).map(|part| part as f32)
                 };
                 is_in_zx &= segment.relative.contains(Axis::Y);
@@ -66,14 +66,14 @@ impl Track {
     }
 
     fn add(&mut self, segment: &Segment, place: impl Fn(Place) -> [f32; 3]) {
-        let steps: usize = match segment.path {
+        let steps = match segment.path {
             Path::Arc(_, curve) => curve
                 .bend
                 .map_or(1.0, |bend| (bend.sweep.abs().to_degrees() / ARC_STEP_DEGREES).ceil().clamp(1.0, 1e5))
                 as usize,
             _ => 1,
         };
-        let is_rapid: bool = matches!(segment.rate, Rate::Rapid | Rate::PeckReturn);
+        let is_rapid = matches!(segment.rate, Rate::Rapid | Rate::PeckReturn);
         let stroke = |step: usize| Stroke {
             ends: [step, step + 1].map(|step| place(segment.at(step as f64 / steps as f64))),
             is_rapid,
@@ -112,7 +112,7 @@ pub fn plot(
     if too_large.is_some() {
         return Err(report::limit(&source, too_large.as_ref()));
     }
-    let mut diagnostics: Vec<Diagnostic> = report::from_notices(program.statements(), &Locator::new(&source));
+    let mut diagnostics = report::from_notices(program.statements(), &Locator::new(&source));
     diagnostics.retain(|diagnostic| diagnostic.severity() != crate::Severity::Note);
     Ok((draw(&[Track::of(&program, &options, None)], source.name()), diagnostics))
 }

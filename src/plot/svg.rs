@@ -31,8 +31,8 @@ impl View {
 
     /// Moves from an unknown position are left out, unless the program knows no position at all.
     fn strokes<'t>(&self, track: &'t Track) -> impl Iterator<Item = &'t Stroke> {
-        let axes: AxisSet = AxisSet::of(self.axes);
-        let knows_position: bool = track.strokes.iter().any(|stroke| !stroke.relative.meets(axes));
+        let axes = AxisSet::of(self.axes);
+        let knows_position = track.strokes.iter().any(|stroke| !stroke.relative.meets(axes));
         track
             .strokes
             .iter()
@@ -48,15 +48,15 @@ impl View {
         let Some([low, high]) = bounds else {
             return writeln!(out, r#"<text x="{left}" y="22">No moves in {across} and {up}</text>"#);
         };
-        let up_note: &str = if tracks[0].is_turning { " (radius)" } else { "" };
+        let up_note = if tracks[0].is_turning { " (radius)" } else { "" };
         let [[x0, y0], [x1, y1]] =
             [low, high].map(|end| end.map(|part| (f64::from(part) * 100.0).round() / 100.0 + 0.0));
         writeln!(
             out,
             r#"<text x="{left}" y="22">→ {across} {x0} to {x1} mm, ↑ {up}{up_note} {y0} to {y1} mm</text>"#
         )?;
-        let room: [f32; 2] = [self.width - 2.0 * MARGIN, HEIGHT - 2.0 * MARGIN];
-        let scale: f32 = (room[0] / (high[0] - low[0]).max(1e-3)).min(room[1] / (high[1] - low[1]).max(1e-3));
+        let room = [self.width - 2.0 * MARGIN, HEIGHT - 2.0 * MARGIN];
+        let scale = (room[0] / (high[0] - low[0]).max(1e-3)).min(room[1] / (high[1] - low[1]).max(1e-3));
         let pixel = |place: [f32; 3]| {
             let [u, v] = self.flat(place);
             let [right, above] =
@@ -77,7 +77,7 @@ impl View {
                 } else {
                     ("cut", "", *width)
                 };
-                let outline: String = outline(strokes.map(|stroke| stroke.ends.map(pixel)));
+                let outline = outline(strokes.map(|stroke| stroke.ends.map(pixel)));
                 writeln!(
                     out,
                     r#"<path class="{class}" stroke="{colour}" stroke-width="{:.1}"{style} d="{outline}"/>"#,
@@ -112,8 +112,8 @@ fn outline(strokes: impl Iterator<Item = [[i32; 2]; 2]>) -> String {
 
 /// One track, or the source's and the output's.
 pub(crate) fn draw(tracks: &[Track], title: &str) -> String {
-    let title: String = printable(title).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-    let mut out: String = format!(
+    let title = printable(title).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    let mut out = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {HEIGHT}\" font-family=\"sans-serif\" font-size=\"13\" role=\"img\">\n\
          <title>{title}</title>\n<rect width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"#fff\"/>\n"
     );
@@ -125,7 +125,7 @@ pub(crate) fn draw(tracks: &[Track], title: &str) -> String {
         ],
     };
     views.iter().try_for_each(|view| view.draw(tracks, &mut out)).expect("a string takes any text");
-    let legend: [(bool, String); 4] = [
+    let legend = [
         (
             tracks.len() > 1,
             format!(

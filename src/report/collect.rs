@@ -46,23 +46,23 @@ impl<'s> Locator<'s> {
 
     /// Without a span, the last line.
     fn excerpt(&self, span: Option<Span>, remark: &str, is_primary: bool) -> Excerpt {
-        let text: &str = self.source.text();
-        let last: usize = text.trim_end().rfind('\n').map_or(0, |end| end + 1);
-        let span: Span = span.unwrap_or(Span::new(last, text.len()));
+        let text = self.source.text();
+        let last = text.trim_end().rfind('\n').map_or(0, |end| end + 1);
+        let span = span.unwrap_or(Span::new(last, text.len()));
         let (start, mut starts) = (span.start as usize, self.line_starts.borrow_mut());
         while let Some(&known) = starts.last().filter(|&&known| known <= start)
             && let Some(length) = memchr::memchr(b'\n', &text.as_bytes()[known..])
         {
             starts.push(known + length + 1);
         }
-        let line: usize = starts.partition_point(|&line_start| line_start <= start);
-        let line_end: usize = starts.get(line).map_or(text.len(), |next| next - 1);
+        let line = starts.partition_point(|&line_start| line_start <= start);
+        let line_end = starts.get(line).map_or(text.len(), |next| next - 1);
         let boundary = |index: usize| (0..=index).rfind(|&index| text.is_char_boundary(index)).unwrap_or(0);
         let (first, last) = (
             boundary(starts[line - 1].max(start.saturating_sub(BEFORE))),
             boundary(line_end.min(start + AFTER)),
         );
-        let end: usize = (span.end as usize).clamp(start, last);
+        let end = (span.end as usize).clamp(start, last);
         let (before, marked) = (printable(&text[first..start]), printable(&text[start..end]));
         let file = self.source.parts().filter(|file| file.span.start <= span.start).last();
         let (name, first_byte) = file.map_or(("", 0), |file| (file.name, file.span.start as usize));
@@ -103,7 +103,7 @@ pub(crate) fn from_notices<'p>(
     let mut groups: Vec<(Span, &Notice, usize)> = Vec::new();
     let mut open: HashMap<&str, usize> = HashMap::new();
     for (span, notice) in notices {
-        let recurs: bool = notice.is_note() || notice.code == Code::Dependent;
+        let recurs = notice.is_note() || notice.code == Code::Dependent;
         if !recurs {
             open.retain(|_, group| groups[*group].1.is_note());
         }
@@ -128,7 +128,7 @@ pub(crate) fn from_notices<'p>(
 
 /// `fault` is why nothing can be made of `source`.
 pub(crate) fn limit(source: &Source, fault: Option<&Fault>) -> Error {
-    let reason: String = fault.map_or_else(String::new, |fault| {
+    let reason = fault.map_or_else(String::new, |fault| {
         format!("line {}: {}", from_fault(fault, Code::TooLarge, &Locator::new(source)).line(), fault.message)
     });
     Error::Limit { name: source.name().to_owned(), reason }
@@ -136,7 +136,7 @@ pub(crate) fn limit(source: &Source, fault: Option<&Fault>) -> Error {
 
 /// Why a comparison ended early.
 pub(crate) fn from_fault(fault: &Notice, code: Code, locator: &Locator<'_>) -> Diagnostic {
-    let notice: Notice =
+    let notice =
         Notice::remark(code, format!("the toolpath could be compared only up to here: {}", fault.message));
     locator.diagnostic(&notice, fault.subject.map(|subject| subject.span), "")
 }
@@ -149,11 +149,10 @@ pub(crate) fn from_difference(
     let mut places: Vec<Excerpt> = Vec::new();
     for (side, (span, what)) in difference.sides.iter().enumerate() {
         places.push(locators[side].excerpt(*span, what, true));
-        let acting: Option<Span> =
-            difference.acting_at.map(|spans| spans[side]).filter(|acting| Some(*acting) != *span);
+        let acting = difference.acting_at.map(|spans| spans[side]).filter(|acting| Some(*acting) != *span);
         places.extend(acting.map(|acting| locators[side].excerpt(Some(acting), "it first acts here", false)));
     }
-    let after: &str = if difference.after_refusal { ", after a block that was not converted" } else { "" };
+    let after = if difference.after_refusal { ", after a block that was not converted" } else { "" };
     Diagnostic {
         code,
         message: format!("{}{after}", difference.message),

@@ -88,7 +88,7 @@ impl Diagnostic {
 /// The fields are those of the methods, with `next_step` and `setting` under these names.
 impl Serialize for Diagnostic {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut fields: S::SerializeStruct = serializer.serialize_struct("Diagnostic", 10)?;
+        let mut fields = serializer.serialize_struct("Diagnostic", 10)?;
         fields.serialize_field("code", self.code())?;
         fields.serialize_field("name", self.name())?;
         fields.serialize_field("severity", &self.severity())?;

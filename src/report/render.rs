@@ -46,22 +46,21 @@ impl<'a> Files<'a> for Excerpts<'_> {
 impl Diagnostic {
     /// The diagnostic with its source lines, as the command line shows it; `colour` adds ANSI colours.
     pub fn render(&self, colour: bool) -> String {
-        let severity: shown::Severity = match self.severity() {
+        let severity = match self.severity() {
             Severity::Note => shown::Severity::Note,
             Severity::Warning => shown::Severity::Warning,
             Severity::Error => shown::Severity::Error,
         };
         let labels = self.places.iter().enumerate().map(|(id, place)| {
-            let style: LabelStyle =
-                if place.is_primary { LabelStyle::Primary } else { LabelStyle::Secondary };
+            let style = if place.is_primary { LabelStyle::Primary } else { LabelStyle::Secondary };
             Label::new(style, id, place.marked.clone()).with_message(&place.remark)
         });
-        let diagnostic: shown::Diagnostic<usize> = shown::Diagnostic::new(severity)
+        let diagnostic = shown::Diagnostic::new(severity)
             .with_code(self.code())
             .with_message(&self.message)
             .with_labels_iter(labels)
             .with_note(format!("next: {}", self.next_step));
-        let mut buffer: Buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
+        let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
         match term::emit_to_write_style(&mut buffer, &Config::default(), &Excerpts(&self.places), &diagnostic)
         {
             Ok(()) => String::from_utf8_lossy(buffer.as_slice()).into_owned(),

@@ -132,7 +132,7 @@ pub(crate) fn point(place: &Place, plane: Plane) -> Point {
 impl Segment {
     /// The place after a `share` of the way.
     pub fn at(&self, share: f64) -> Place {
-        let mut place: Place =
+        let mut place =
             std::array::from_fn(|axis| self.from[axis] + (self.to[axis] - self.from[axis]) * share);
         if let Path::Arc(plane, curve) = self.path {
             let ([u, v], point) = (plane.axes(), curve.at(share));

@@ -37,7 +37,7 @@ impl Switches {
     pub fn worth_trying(programs: &[&Program]) -> Vec<Self> {
         let marks = programs.iter().flat_map(|program| program.statements()).map(|statement| statement.skip);
         let used: BTreeSet<u8> = marks.filter(|&switch| switch != 0).collect();
-        let all: Option<Self> = (used.len() > 1).then_some(Self::All);
+        let all = (used.len() > 1).then_some(Self::All);
         [Self::None].into_iter().chain(used.into_iter().map(Self::Only)).chain(all).collect()
     }
 
@@ -82,7 +82,7 @@ impl<'p> Flow<'p> {
         skipping: Switches,
         options: &Options,
     ) -> Self {
-        let max_steps: u32 = options.max_steps.map_or(MAX_STEPS, u32::from);
+        let max_steps = options.max_steps.map_or(MAX_STEPS, u32::from);
         Self {
             program,
             links: program.routines.iter().map(|routine| Links::of(&routine.body)).collect(),
@@ -128,15 +128,13 @@ impl<'p> Flow<'p> {
         let (routine, index) = (self.frame().routine, self.frame().next - 1);
         if let Some(to) = self.links[routine].branch(index) {
             if to <= index {
-                let is_while: bool = statement.kind == Kind::EndWhile;
-                let start: &Statement =
-                    &self.program.routines[routine].body[if is_while { to } else { to.max(1) - 1 }];
-                let decides: &Statement =
-                    if statement.kind.nesting() < 0 && !matches!(statement.kind, Kind::DoWhile(_)) {
-                        start
-                    } else {
-                        statement
-                    };
+                let is_while = statement.kind == Kind::EndWhile;
+                let start = &self.program.routines[routine].body[if is_while { to } else { to.max(1) - 1 }];
+                let decides = if statement.kind.nesting() < 0 && !matches!(statement.kind, Kind::DoWhile(_)) {
+                    start
+                } else {
+                    statement
+                };
                 self.last_loop = Some(decides.subject());
             }
             self.frame().next = to;
@@ -156,27 +154,27 @@ impl<'p> Flow<'p> {
     }
 
     fn steer(&mut self, statement: &Statement) -> Result<(), Fault> {
-        let index: usize = self.frame().next - 1;
-        let branches: bool = match &statement.kind {
+        let index = self.frame().next - 1;
+        let branches = match &statement.kind {
             Kind::Jump(_, None) | Kind::Else | Kind::EndWhile => true,
             Kind::Jump(_, Some(condition)) | Kind::DoWhile(condition) => self.decision(condition)? != 0.0,
             Kind::If(condition) | Kind::While(condition) => self.decision(condition)? == 0.0,
             Kind::Repeat(count) => {
-                let passes: u64 = self.decision(count)?.round_ties_even() as u64;
+                let passes = self.decision(count)?.round_ties_even() as u64;
                 self.frame().repeats.insert(index + 1, passes);
                 passes == 0
             }
             Kind::EndRepeat => {
-                let routine: usize = self.frame().routine;
-                let first: usize = self.links[routine].branch(index).unwrap_or_default();
-                let left: &mut u64 = self.frame().repeats.entry(first).or_default();
+                let routine = self.frame().routine;
+                let first = self.links[routine].branch(index).unwrap_or_default();
+                let left = self.frame().repeats.entry(first).or_default();
                 *left = left.saturating_sub(1);
                 *left > 0
             }
             Kind::Call(call) => {
                 let Callee::Routine(routine) = call.callee else { return Ok(()) };
                 if self.stack.len() > MAX_DEPTH {
-                    let message: String = format!("calls nest more than {MAX_DEPTH} deep");
+                    let message = format!("calls nest more than {MAX_DEPTH} deep");
                     return Err(Notice::caution(Code::Endless, message).into());
                 }
                 if let Some(arguments) = &call.arguments {
@@ -186,7 +184,7 @@ impl<'p> Flow<'p> {
                     let values: Vec<(u32, Content)> = values.collect::<Result<_, Fault>>()?;
                     self.variables.enter(values);
                 }
-                let skip: u8 = self.frame().skip.max(statement.skip);
+                let skip = self.frame().skip.max(statement.skip);
                 self.stack.push(Frame {
                     routine,
                     next: 0,
@@ -212,7 +210,7 @@ impl<'p> Flow<'p> {
         if statement.kind.is_plain() {
             return Some(Step::Act(Cow::Borrowed(statement)));
         }
-        let mut kind: Kind = statement.kind.clone();
+        let mut kind = statement.kind.clone();
         let (mut fault, mut blind): (Option<Fault>, bool) = (None, false);
         kind.visit(&mut |formula| match self.variables.evaluate(formula) {
             Ok(content) => {
@@ -237,12 +235,12 @@ impl<'p> Flow<'p> {
 
     /// Hands out the cycle's definition in front of `call`, if its values have changed.
     fn call_cycle(&mut self, call: &'p Statement) -> Option<Step<'p>> {
-        let step: Step<'p> = self.worked_out(call)?;
+        let step = self.worked_out(call)?;
         let (Step::Act(statement), Some(cycle)) = (&step, self.cycle) else { return Some(step) };
         if matches!(&statement.kind, Kind::CallCycle(Some(condition)) if condition.is_zero()) {
             return None;
         }
-        let definition: Statement = match self.worked_out(cycle)? {
+        let definition = match self.worked_out(cycle)? {
             Step::Act(definition) => definition.into_owned(),
             Step::Fault(fault) => {
                 return Some(Step::Fault(Notice { subject: Some(call.subject()), ..*fault }.into()));
@@ -258,7 +256,7 @@ impl<'p> Flow<'p> {
     }
 
     fn run(&mut self, statement: &'p Statement) -> Option<Step<'p>> {
-        let decides: bool =
+        let decides =
             matches!(statement.kind, Kind::Assign(..) | Kind::DefineCycle(_) | Kind::Jump(..) | Kind::Return)
                 || statement.kind.nesting() != 0;
         if decides
@@ -269,7 +267,7 @@ impl<'p> Flow<'p> {
         }
         match &statement.kind {
             Kind::Assign(variable, formula) => {
-                let result: Result<Content, Fault> = self.variables.evaluate(formula);
+                let result = self.variables.evaluate(formula);
                 self.variables.set(variable, *result.as_ref().unwrap_or(&Some(f64::NAN)));
                 result.err().map(|fault| Step::Fault(fault.about(statement.subject()).into()))
             }
@@ -301,8 +299,8 @@ impl<'p> Iterator for Flow<'p> {
 
     fn next(&mut self) -> Option<Step<'p>> {
         loop {
-            let skip: u8 = self.stack.last()?.skip;
-            let mut step: Option<Step<'p>> = self.queued.take();
+            let skip = self.stack.last()?.skip;
+            let mut step = self.queued.take();
             if step.is_none() {
                 let (routine, index) = (self.frame().routine, self.frame().next);
                 let Some(statement) = self.program.routines[routine].body.get(index) else {
@@ -311,8 +309,8 @@ impl<'p> Iterator for Flow<'p> {
                 };
                 self.frame().next += 1;
                 if self.steps_left == 0 {
-                    let message: String = format!("the program has not ended after {} steps", self.max_steps);
-                    let subject: Subject = self.last_loop.unwrap_or(statement.subject());
+                    let message = format!("the program has not ended after {} steps", self.max_steps);
+                    let subject = self.last_loop.unwrap_or(statement.subject());
                     return Some(self.halt(Notice::remark(Code::Endless, message).about(subject)));
                 }
                 self.steps_left = self.steps_left.saturating_sub(statement.weight());

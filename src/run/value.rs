@@ -91,13 +91,13 @@ impl Value {
         let Some((first, rest)) = self.terms().split_first() else { return Expr::Number(self.constant) };
         let size = |(formula, factor): &(Expr, f64)| formula.clone() * tidy(factor.abs());
         let append = |sum: Expr, part: Expr, sign: f64| if sign < 0.0 { sum - part } else { sum + part };
-        let mut constant: f64 = tidy(self.constant);
-        let start: Expr = match (first.1 < 0.0, constant > 0.0) {
+        let mut constant = tidy(self.constant);
+        let start = match (first.1 < 0.0, constant > 0.0) {
             (true, true) => Expr::Number(std::mem::take(&mut constant)) - size(first),
             (true, false) => -size(first),
             (false, _) => size(first),
         };
-        let sum: Expr = rest.iter().fold(start, |sum, term| append(sum, size(term), term.1));
+        let sum = rest.iter().fold(start, |sum, term| append(sum, size(term), term.1));
         append(sum, Expr::Number(constant.abs()), constant)
     }
 }
@@ -118,11 +118,11 @@ impl Add for Value {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        let constant: f64 = self.constant + other.constant;
+        let constant = self.constant + other.constant;
         if self.terms.is_none() || other.terms.is_none() {
             return Self { constant, terms: self.terms.or(other.terms) };
         }
-        let mut terms: Vec<(Expr, f64)> = self.terms().to_vec();
+        let mut terms = self.terms().to_vec();
         for (formula, factor) in other.terms() {
             match terms.iter_mut().find(|term| term.0 == *formula) {
                 Some(term) => term.1 += factor,

@@ -64,21 +64,21 @@ impl Variables {
             _ if self.rules.is_called => Ok(Some(f64::NAN)),
             _ => {
                 self.set(variable, Some(f64::NAN));
-                let message: String = format!("{variable} is read before this program sets it");
+                let message = format!("{variable} is read before this program sets it");
                 Err(Notice::caution(Code::UnsetVariable, message).setting(variable.clone()).into())
             }
         }
     }
 
     pub fn evaluate(&mut self, formula: &Expr) -> Result<Content, Fault> {
-        let content: Content = match formula {
+        let content = match formula {
             Expr::Number(number) => Some(*number),
             Expr::Empty => None,
             Expr::Variable(variable) => self.get(variable)?,
             Expr::Unary(Unary::Negate, operand) => self.evaluate(operand)?.map(|x| -x),
             Expr::Unary(Unary::Half, operand) => self.evaluate(operand)?.map(|x| x / 2.0),
             Expr::Unary(function, operand) => {
-                let x: f64 = self.evaluate(operand)?.unwrap_or(0.0);
+                let x = self.evaluate(operand)?.unwrap_or(0.0);
                 Some(defined(x.is_nan(), function.apply(x), || {
                     format!("the function is not defined for {x}")
                 })?)
@@ -89,7 +89,7 @@ impl Variables {
                     (&**operands, self.rules.unset, self.scopes.len())
                 {
                     self.relied_on_unset = true;
-                    let is_set: bool = self.home(variable).contains_key(variable);
+                    let is_set = self.home(variable).contains_key(variable);
                     return Ok(Some(f64::from(is_set == (*operator == Binary::NotEqual))));
                 }
                 let (a, b) = (self.evaluate(&operands[0])?, self.evaluate(&operands[1])?);
@@ -102,11 +102,11 @@ impl Variables {
 
     fn combine(&self, operator: Binary, left: Content, right: Content) -> Result<f64, Fault> {
         let (a, b) = (left.unwrap_or(0.0), right.unwrap_or(0.0));
-        let result: f64 = match operator {
+        let result = match operator {
             Binary::Less | Binary::LessOrEqual | Binary::Greater | Binary::GreaterOrEqual
                 if self.rules.doubts_empty_order && left.and(right).is_none() =>
             {
-                let message: &str = "the control may order an empty variable otherwise than 0";
+                let message = "the control may order an empty variable otherwise than 0";
                 return Err(Notice::refusal(Code::Doubtful, message)
                     .next_step("test it against #0 first")
                     .into());

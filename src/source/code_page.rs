@@ -1,7 +1,6 @@
 //! Guessing the code page of bytes that are no Unicode. Only comments depend on it.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::Encoding;
 use oem_cp::code_table::{DECODING_TABLE_CP850, DECODING_TABLE_CP852};
 
 /// Letters of code page 852 where 850 has none that its languages use much.
@@ -9,15 +8,15 @@ const CENTRAL_EUROPEAN: [u8; 11] = [0x88, 0x98, 0x9f, 0xa7, 0xa9, 0xab, 0xbe, 0x
 
 pub(super) fn decode(bytes: &[u8]) -> String {
     if is_dos(bytes) {
-        let is_central: bool = bytes.iter().any(|byte| CENTRAL_EUROPEAN.contains(byte));
+        let is_central = bytes.iter().any(|byte| CENTRAL_EUROPEAN.contains(byte));
         return oem_cp::decode_string_complete_table(
             bytes,
             if is_central { &DECODING_TABLE_CP852 } else { &DECODING_TABLE_CP850 },
         );
     }
-    let mut detector: EncodingDetector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);
-    let encoding: &Encoding = detector.guess(None, Utf8Detection::Deny);
+    let encoding = detector.guess(None, Utf8Detection::Deny);
     // In a two-byte code page, a broken pair must not swallow the bracket that ends its comment.
     let pieces = bytes.split_inclusive(|byte| byte.is_ascii() && *byte < b'@');
     pieces.map(|piece| encoding.decode_without_bom_handling(piece).0).collect()
@@ -27,8 +26,8 @@ pub(super) fn decode(bytes: &[u8]) -> String {
 fn is_dos(bytes: &[u8]) -> bool {
     let vote = |three: &[u8]| {
         let (before, after) = (three[0], three[2]);
-        let in_word: bool = before.is_ascii_alphabetic() && after.is_ascii_alphabetic();
-        let at_word: bool = before.is_ascii_alphabetic() || after.is_ascii_alphabetic();
+        let in_word = before.is_ascii_alphabetic() && after.is_ascii_alphabetic();
+        let at_word = before.is_ascii_alphabetic() || after.is_ascii_alphabetic();
         match three[1] {
             ..=0x7f => 0,
             // Scripts of their own have runs of such bytes.

@@ -11,15 +11,15 @@ pub(super) fn text(mut bytes: Vec<u8>) -> String {
     if has_parity(&bytes) {
         bytes.iter_mut().for_each(|byte| *byte &= 0x7f);
     }
-    let decoded: String = match Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf16(&bytes)?, 0))) {
+    let decoded = match Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf16(&bytes)?, 0))) {
         Some((encoding, mark)) => encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned(),
         None => String::from_utf8(bytes).unwrap_or_else(|invalid| code_page::decode(invalid.as_bytes())),
     };
     if find(decoded.as_bytes(), |byte| (byte == b'\r') | is_tape_artefact(char::from(byte))).is_none() {
         return decoded;
     }
-    let bytes: &[u8] = decoded.as_bytes();
-    let has_only_crlf: bool = find(bytes, |byte| is_tape_artefact(char::from(byte))).is_none()
+    let bytes = decoded.as_bytes();
+    let has_only_crlf = find(bytes, |byte| is_tape_artefact(char::from(byte))).is_none()
         && memchr::memchr_iter(b'\r', bytes).all(|at| bytes.get(at + 1) == Some(&b'\n'));
     if has_only_crlf { without_returns(decoded) } else { tidy(&decoded) }
 }
@@ -28,7 +28,7 @@ pub(super) fn text(mut bytes: Vec<u8>) -> String {
 fn without_returns(text: String) -> String {
     let (mut bytes, mut read, mut written): (Vec<u8>, usize, usize) = (text.into_bytes(), 0, 0);
     while read < bytes.len() {
-        let end: usize = memchr::memchr(b'\r', &bytes[read..]).map_or(bytes.len(), |length| read + length);
+        let end = memchr::memchr(b'\r', &bytes[read..]).map_or(bytes.len(), |length| read + length);
         bytes.copy_within(read..end, written);
         (read, written) = (end + 1, written + end - read);
     }
@@ -56,7 +56,7 @@ fn has_parity(bytes: &[u8]) -> bool {
 
 /// Whether the start of a file is that of a drawing, a picture, an archive or the like.
 pub(super) fn is_binary(start: &[u8]) -> bool {
-    let decoded: String = text(start.to_vec());
+    let decoded = text(start.to_vec());
     let is_strange = |character: &char| character.is_control() && !character.is_whitespace();
     start.starts_with(b"%PDF")
         || start.starts_with(b"%!PS")
@@ -72,8 +72,8 @@ fn is_tape_artefact(character: char) -> bool {
 /// start with its number; the rest of the description starts with a blank and a word.
 fn is_broken_comment(line: &str) -> bool {
     let Some((first, rest)) = line.trim_end_matches('\r').split_once("\r ") else { return false };
-    let comment: &str = first.trim_start_matches(|digit: char| digit.is_ascii_digit());
-    let starts_with_word: bool = rest.bytes().take_while(u8::is_ascii_alphabetic).count() > 4;
+    let comment = first.trim_start_matches(|digit: char| digit.is_ascii_digit());
+    let starts_with_word = rest.bytes().take_while(u8::is_ascii_alphabetic).count() > 4;
     comment.len() < first.len()
         && comment.starts_with(" ;")
         && starts_with_word
@@ -83,7 +83,7 @@ fn is_broken_comment(line: &str) -> bool {
 
 /// A run of CR next to an LF belongs to that one line end (CR LF, LF CR CR); any other CR ends a line.
 fn tidy(text: &str) -> String {
-    let mut tidied: String = String::with_capacity(text.len());
+    let mut tidied = String::with_capacity(text.len());
     for (index, line) in text.split('\n').enumerate() {
         if index > 0 {
             tidied.push('\n');

@@ -10,7 +10,7 @@ const STRIDE: usize = 64;
 pub(super) fn find(bytes: &[u8], test: impl Fn(u8) -> bool) -> Option<usize> {
     let has_none =
         |chunk: &&[u8; STRIDE]| chunk.iter().fold(0, |found: u8, &byte| found | u8::from(test(byte))) == 0;
-    let passed: usize = STRIDE * bytes.as_chunks::<STRIDE>().0.iter().take_while(has_none).count();
+    let passed = STRIDE * bytes.as_chunks::<STRIDE>().0.iter().take_while(has_none).count();
     bytes[passed..].iter().position(|&byte| test(byte)).map(|at| passed + at)
 }
 
@@ -34,26 +34,25 @@ impl Source {
 
     /// The lines of `region` that are not blank and not of the title, without the blanks around them.
     pub(crate) fn lines(&self, region: Span) -> impl Iterator<Item = (Span, &str)> {
-        let start: usize = self.start.clamp(region.start as usize, region.end as usize);
+        let start = self.start.clamp(region.start as usize, region.end as usize);
         self.all_lines(Span::new(start, region.end as usize))
     }
 
     pub(crate) fn all_lines(&self, region: Span) -> impl Iterator<Item = (Span, &str)> {
         let (text, mut start): (&str, usize) = (self.slice(region), 0);
         memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]).filter_map(move |end| {
-            let line: &str = text[std::mem::replace(&mut start, end + 1)..end].trim_ascii_start();
-            let (offset, content): (usize, &str) =
-                (region.start as usize + end - line.len(), line.trim_ascii_end());
+            let line = text[std::mem::replace(&mut start, end + 1)..end].trim_ascii_start();
+            let (offset, content) = (region.start as usize + end - line.len(), line.trim_ascii_end());
             (!content.is_empty()).then(|| (Span::new(offset, offset + content.len()), content))
         })
     }
 
     /// Those of all its lines that hold a byte which passes `test`.
     pub(crate) fn lines_with(&self, test: impl Fn(u8) -> bool) -> impl Iterator<Item = (Span, &str)> {
-        let (bytes, mut rest): (&[u8], usize) = (self.text.as_bytes(), self.start);
+        let (bytes, mut rest) = (self.text.as_bytes(), self.start);
         std::iter::from_fn(move || {
-            let found: usize = rest + find(&bytes[rest..], &test)?;
-            let start: usize = memchr::memrchr(b'\n', &bytes[..found]).map_or(0, |end| end + 1);
+            let found = rest + find(&bytes[rest..], &test)?;
+            let start = memchr::memrchr(b'\n', &bytes[..found]).map_or(0, |end| end + 1);
             let (span, line) = self.all_lines(Span::new(start, bytes.len())).next()?;
             rest = span.end as usize;
             Some((span, line))
@@ -62,10 +61,10 @@ impl Source {
 
     /// The last line of `region` that comes before any with a byte which passes `test`. Its first line has none.
     pub(crate) fn last_line_before(&self, region: Span, test: impl Fn(u8) -> bool) -> Span {
-        let bytes: &[u8] = self.slice(region).as_bytes();
+        let bytes = self.slice(region).as_bytes();
         let line_start = |within: usize| memchr::memrchr(b'\n', &bytes[..within]).map_or(0, |end| end + 1);
-        let end: usize = bytes[..find(bytes, test).map_or(bytes.len(), line_start)].trim_ascii_end().len();
-        let start: usize = end - bytes[line_start(end)..end].trim_ascii_start().len();
+        let end = bytes[..find(bytes, test).map_or(bytes.len(), line_start)].trim_ascii_end().len();
+        let start = end - bytes[line_start(end)..end].trim_ascii_start().len();
         Span::new(region.start as usize + start, region.start as usize + end)
     }
 

@@ -84,7 +84,7 @@ impl Source {
         let name: String = name.into();
         let bytes: Vec<u8> = content.into();
         check_size(&name, bytes.len() as u64)?;
-        let text: String = decode::text(bytes);
+        let text = decode::text(bytes);
         check_size(&name, text.len() as u64)?;
         if let Some(line) = lines::too_long(&text, MAX_LINE) {
             return Err(Error::Limit { name, reason: format!("line {line} is longer than 1 MB") });
@@ -97,11 +97,11 @@ impl Source {
     /// # Errors
     /// If the file cannot be read, or for the reasons of [`Self::new`].
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path: &Path = path.as_ref();
-        let name: String = path.display().to_string();
+        let path = path.as_ref();
+        let name = path.display().to_string();
         let unreadable = |source: std::io::Error| Error::Unreadable { name: name.clone(), source };
         check_size(&name, std::fs::metadata(path).map_err(unreadable)?.len())?;
-        let bytes: Vec<u8> = std::fs::read(path).map_err(unreadable)?;
+        let bytes = std::fs::read(path).map_err(unreadable)?;
         Ok(Self { path: Some(path.to_owned()), ..Self::new(name, bytes)? })
     }
 
@@ -127,7 +127,7 @@ impl Source {
     }
 
     pub(crate) fn check_content(&self) -> Result<(), Error> {
-        let is_empty: bool = self.text.chars().all(|character| character.is_whitespace() || character == '%');
+        let is_empty = self.text.chars().all(|character| character.is_whitespace() || character == '%');
         if is_empty { Err(Error::Empty { name: self.name.clone() }) } else { Ok(()) }
     }
 

@@ -32,8 +32,8 @@ struct Doubts {
 impl Doubts {
     /// Why `kind` cannot be converted, if it cannot.
     fn objection(&self, kind: &Kind) -> Option<String> {
-        let calls_cycle: bool = matches!(kind, Kind::CallCycle(_) | Kind::Pattern(_) | Kind::LiftForCycle);
-        let hazard: Option<&Hazard> = self
+        let calls_cycle = matches!(kind, Kind::CallCycle(_) | Kind::Pattern(_) | Kind::LiftForCycle);
+        let hazard = self
             .hazards
             .iter()
             .find(|&&hazard| if hazard == Hazard::Cycle { calls_cycle } else { kind.moves() });
@@ -44,7 +44,7 @@ impl Doubts {
             return None;
         }
         let at_call = self.cycle_reads.iter().filter(|_| calls_cycle).cloned();
-        let unread: Option<Variable> =
+        let unread =
             kind.variables().into_iter().chain(at_call).find(|variable| self.unread.contains(variable));
         unread
             .map(|variable| format!("this block uses {variable}, which a block that was not converted sets"))
@@ -96,7 +96,7 @@ impl Pass for Dependents {
         if place == Place::Dead {
             return set_aside(statement, out);
         }
-        let pushed: usize = out.len();
+        let pushed = out.len();
         match doubts.objection(&statement.kind) {
             Some(reason) => statement.refuse(Notice::refusal(Code::Dependent, reason), out),
             None => out.push(statement.clone()),
@@ -106,7 +106,7 @@ impl Pass for Dependents {
 }
 
 fn set_aside(statement: &Statement, out: &mut Vec<Statement>) {
-    let note: Statement = statement
+    let note = statement
         .with(Notice::remark(Code::Unreached, "no run reaches this block; it is kept as a comment").into());
     match &statement.kind {
         Kind::Settle(_) => {}
@@ -120,7 +120,7 @@ fn set_aside(statement: &Statement, out: &mut Vec<Statement>) {
         | Kind::EndWhile
         | Kind::EndRepeat => out.push(statement.clone()),
         kind if kind.nesting() != 0 => {
-            let mut marker: Kind = kind.clone();
+            let mut marker = kind.clone();
             marker.visit(&mut |condition| *condition = Expr::ZERO);
             out.push(statement.with(marker));
         }

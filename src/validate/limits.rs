@@ -41,9 +41,9 @@ impl<'a> Gauge<'a> {
     }
 
     fn rates(&mut self, of: &Conditions, segment: &Segment, span: Span) {
-        let speed: f64 = if of.is_surface_speed { of.speed_limit.value } else { of.speed.value };
+        let speed = if of.is_surface_speed { of.speed_limit.value } else { of.speed.value };
         if let Some(most) = self.limits.speed.filter(|most| speed > most.0) {
-            let set_at: Option<Span> = if of.is_surface_speed { of.speed_limit.span } else { of.speed.span };
+            let set_at = if of.is_surface_speed { of.speed_limit.span } else { of.speed.span };
             self.report(
                 format!("S{speed}"),
                 set_at.unwrap_or(span),
@@ -74,7 +74,7 @@ impl<'a> Gauge<'a> {
         if event.conditions.frame.value.is_some() {
             return;
         }
-        let steps: usize = match segment.path {
+        let steps = match segment.path {
             Path::Arc(_, curve) => {
                 curve.bend.map_or(1, |bend| bend.sweep.abs().to_degrees().ceil().clamp(1.0, 3600.0) as usize)
             }
@@ -86,12 +86,12 @@ impl<'a> Gauge<'a> {
                 continue;
             };
             let places = (1..=steps).map(|step| segment.at(step as f64 / steps as f64)[axis as usize]);
-            let start: [f64; 2] = self.reached[axis as usize].unwrap_or([f64::INFINITY, f64::NEG_INFINITY]);
+            let start = self.reached[axis as usize].unwrap_or([f64::INFINITY, f64::NEG_INFINITY]);
             let [low, high] = *self.reached[axis as usize]
                 .insert(places.fold(start, |[low, high], at| [low.min(at), high.max(at)]));
             // On a lathe the ends of X are diameters, and its length of travel is the slide's.
-            let factor: f64 = if self.is_turning && axis == Axis::X { 2.0 } else { 1.0 };
-            let message: String = match *travel {
+            let factor = if self.is_turning && axis == Axis::X { 2.0 } else { 1.0 };
+            let message = match *travel {
                 Travel::Length(most) if high - low > most.0 + SLACK => {
                     format!("{} needs {:.3} of travel, and the machine has {}", name.0, high - low, most.0)
                 }

@@ -38,20 +38,19 @@ pub(crate) fn watched<W: Watch>(
     options: &Options,
     watch: impl Fn(&Program, usize) -> W,
 ) -> (Valid, Vec<W>) {
-    let mut relies_on_unset: bool = false;
+    let mut relies_on_unset = false;
     let (mut beyond_limits, mut watches): (Vec<Statement>, Vec<W>) = (Vec::new(), Vec::new());
     for _ in 0..MAX_ROUNDS {
         program = dependents::refuse_dependents(program);
-        let mut limits: limits::Gauge<'_> = limits::Gauge::new(&options.limits, program.rules.turning);
+        let mut limits = limits::Gauge::new(&options.limits, program.rules.turning);
         let mut faults: Vec<Fault> = Vec::new();
         watches.clear();
-        let roots: Vec<usize> =
-            if options.lints && program.routines.len() > 1 { program.roots() } else { vec![0] };
+        let roots = if options.lints && program.routines.len() > 1 { program.roots() } else { vec![0] };
         for skipping in Switches::worth_trying(&[&program]) {
             for &root in &roots {
-                let mut trace: Trace<'_> =
+                let mut trace =
                     Trace::new(&program, Setup { skipping, root, ..Setup::new(options, Purpose::Check) });
-                let mut both: (limits::Gauge<'_>, W) = (limits, watch(&program, root));
+                let mut both = (limits, watch(&program, root));
                 trace.show(&mut both);
                 limits = both.0;
                 watches.push(both.1);
@@ -110,7 +109,7 @@ fn of_its_moves<'n>(statement: &Statement, by_span: &HashMap<Span, &'n Notice>) 
     // The moves of these cycles belong to the blocks that they take along, or to a word in one.
     let along = |kind: &Kind| {
         let Kind::Turning(cycle) = kind else { return None };
-        let blocks: &[Statement] = match &cycle.operation {
+        let blocks = match &cycle.operation {
             Operation::Trace(_) => &cycle.section.as_ref()?.contour.body,
             Operation::Repeat(repetition) => &repetition.body,
             _ => return None,
@@ -119,8 +118,8 @@ fn of_its_moves<'n>(statement: &Statement, by_span: &HashMap<Span, &'n Notice>) 
             |at: &&Span| blocks.iter().any(|block| block.span.range().contains(&(at.start as usize)));
         by_span.keys().filter(is_within).min()
     };
-    let is_timed: bool = statement.kind.moves() || matches!(statement.kind, Kind::DwellRevolutions(_));
-    let span: &Span = statement.kind.meant().iter().find_map(along).or(is_timed.then_some(&statement.span))?;
+    let is_timed = statement.kind.moves() || matches!(statement.kind, Kind::DwellRevolutions(_));
+    let span = statement.kind.meant().iter().find_map(along).or(is_timed.then_some(&statement.span))?;
     by_span.get(span).copied()
 }
 
@@ -135,7 +134,7 @@ pub(crate) fn apply(program: &mut Program, faults: Vec<Fault>) -> bool {
     if by_subject.is_empty() {
         return false;
     }
-    let unfolded: bool = program.unfold_at(by_subject.keys().map(|subject| subject.span).collect());
+    let unfolded = program.unfold_at(by_subject.keys().map(|subject| subject.span).collect());
     // A writer sees only what has been made of a statement, so its fault names no more than the block.
     let mut by_span: HashMap<Span, &Notice> =
         by_subject.iter().map(|(subject, notice)| (subject.span, notice)).collect();
@@ -143,12 +142,12 @@ pub(crate) fn apply(program: &mut Program, faults: Vec<Fault>) -> bool {
         by_span.remove(&statement.span);
     }
     let of_corner = |corner: Span, block: Span| {
-        let made_of: Option<&Notice> = by_span.get(&corner).copied().filter(|_| corner != block);
+        let made_of = by_span.get(&corner).copied().filter(|_| corner != block);
         by_subject.get(&Subject::of_element(corner)).or(made_of)
     };
-    let mut refused: bool = false;
+    let mut refused = false;
     program.edit(|mut statement, out| {
-        let subject: Subject = statement.subject();
+        let subject = statement.subject();
         let mut corner_notice: Option<Statement> = None;
         if let Some(corner) = corner_of(&mut statement.kind)
             && let Some(span) = corner.as_ref().map(|corner| corner.span)
@@ -165,12 +164,12 @@ pub(crate) fn apply(program: &mut Program, faults: Vec<Fault>) -> bool {
                     last.span == statement.span
                         && matches!(&last.kind, Kind::Notice(said) if !said.stops() && said.message == notice.message)
                 });
-                let pushed: usize = out.len();
+                let pushed = out.len();
                 statement.refuse(notice.clone(), out);
                 refused |= out[pushed..].last() != Some(&statement);
             }
             Some(notice) => {
-                let remark: Statement = statement.with(notice.clone().into());
+                let remark = statement.with(notice.clone().into());
                 if out.last() != Some(&remark) {
                     out.push(remark);
                 }

@@ -42,11 +42,11 @@ pub(crate) fn changing_always(program: &Program, options: &Options) -> Option<Pr
     for statement in program.statements_mut().filter(|statement| varies(&statement.span)) {
         if let Kind::ChangeTool(change) = &mut statement.kind {
             change.unless_loaded = false;
-            let message: &str = "the target is told to change the tool on every pass, also when it is loaded";
+            let message = "the target is told to change the tool on every pass, also when it is loaded";
             notes.push(statement.with(Notice::remark(Code::SetUp, message).into()));
         }
     }
-    let has_any: bool = !notes.is_empty();
+    let has_any = !notes.is_empty();
     put_before_blocks(&mut program, notes);
     has_any.then_some(program)
 }

@@ -19,14 +19,13 @@ fn same_feed(a: &Conditions, b: &Conditions) -> bool {
     } else {
         (per_minute(a), per_minute(b))
     };
-    let least: f64 =
-        if [a.feed_mode, b.feed_mode] == [FeedMode::PerRevolution; 2] { 0.00013 } else { 0.0013 };
+    let least = if [a.feed_mode, b.feed_mode] == [FeedMode::PerRevolution; 2] { 0.00013 } else { 0.0013 };
     (a.feed_mode == FeedMode::InverseTime) == (b.feed_mode == FeedMode::InverseTime)
         && (first - second).abs() <= 2e-4 * first.max(second) + least
 }
 
 fn feed(of: &Conditions) -> String {
-    let unit: &str = match of.feed_mode {
+    let unit = match of.feed_mode {
         FeedMode::PerMinute => "mm/min",
         FeedMode::PerRevolution => "mm/rev",
         FeedMode::InverseTime => "per minute",
@@ -151,7 +150,7 @@ pub(super) fn difference(a: &Event, b: &Event) -> Option<Difference> {
             if !same_frame(first.frame.value, second.frame.value) {
                 return check(events, "tilted plane", |of| &of.frame, frame);
             }
-            let is_turned: bool = AxisSet::ROTARY
+            let is_turned = AxisSet::ROTARY
                 .iter()
                 .any(|axis| segment.from[axis as usize] != 0.0 || segment.to[axis as usize] != 0.0);
             if is_turned && first.tool_tip.value != second.tool_tip.value {

@@ -10,7 +10,7 @@ pub(super) fn short(number: f64) -> f64 {
 }
 
 pub(super) fn unlike(events: [Option<&Event>; 2]) -> Difference {
-    let message: &str = match events.map(|event| event.map(|event| &event.what)) {
+    let message = match events.map(|event| event.map(|event| &event.what)) {
         [Some(What::Move(_)), Some(What::Move(_))] => "the toolpaths differ",
         [Some(What::Dwell(_)), Some(What::Dwell(_))] => "the dwell differs",
         [Some(_), Some(_)] => "the programs do different things",
@@ -42,7 +42,7 @@ fn describe(event: &Event) -> String {
 
 fn movement(segment: &Segment) -> String {
     let turning = |turn: Turn| if turn == Turn::Clockwise { "clockwise" } else { "counter-clockwise" };
-    let kind: String = match (segment.path, segment.rate) {
+    let kind = match (segment.path, segment.rate) {
         (Path::Arc(plane, curve), _) => curve.bend.map_or_else(String::new, |bend| {
             let ([u, v], degrees) = (plane.axes().map(Axis::letter), short(bend.sweep.abs().to_degrees()));
             format!(

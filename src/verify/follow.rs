@@ -55,9 +55,8 @@ fn enter_cycles(
     let is_unknown =
         |side: usize| marks[side].flatten().is_some_and(|removal| removal.passes == Passes::Unknown);
     if let ([Some(Some(first)), Some(Some(second))], [Some(a), Some(b)]) = (marks, events) {
-        let difference: Option<Difference> =
-            removal::difference([(a.span, first), (b.span, second)], tolerance);
-        let can_follow: bool = !is_unknown(0) && !is_unknown(1);
+        let difference = removal::difference([(a.span, first), (b.span, second)], tolerance);
+        let can_follow = !is_unknown(0) && !is_unknown(1);
         match difference.or_else(|| conditions::difference(a, b)) {
             Some(difference) if !can_follow => return Err(Some(Box::new(difference))),
             Some(_) => {}
@@ -85,8 +84,7 @@ pub(super) fn first_difference(
     tolerance: f64,
     trust: &mut Trust,
 ) -> Option<Difference> {
-    let mut cursors: [Cursor; 2] =
-        [0, 1].map(|side| Cursor { event: traces[side].next(), done: 0.0, previous: None });
+    let mut cursors = [0, 1].map(|side| Cursor { event: traces[side].next(), done: 0.0, previous: None });
     // The way that each side has gone alone since the last match.
     let mut alone: [f64; 2] = [0.0; 2];
     while cursors.iter().any(|cursor| cursor.event.is_some()) {
@@ -95,7 +93,7 @@ pub(super) fn first_difference(
             Ok(false) => {}
             Err(difference) => return difference.map(|found| *found),
         }
-        let progress: Progress = match matched(&cursors, tolerance) {
+        let progress = match matched(&cursors, tolerance) {
             Ok(progress) => {
                 alone = [0.0; 2];
                 if progress == [1.0; 2] && cut_alike(&cursors) {
@@ -140,7 +138,7 @@ fn cut_alike(cursors: &[Cursor; 2]) -> bool {
 /// Where one move goes on beyond the end of the other, it is those two that differ.
 fn to_blame(cursors: &[Cursor; 2]) -> [Option<&Event>; 2] {
     [0, 1].map(|side| {
-        let fell_short: bool = cursors[side].done == 0.0 && cursors[1 - side].done > 0.0;
+        let fell_short = cursors[side].done == 0.0 && cursors[1 - side].done > 0.0;
         if fell_short { cursors[side].previous.as_ref() } else { cursors[side].event.as_ref() }
     })
 }
@@ -165,7 +163,7 @@ impl Cursor {
 /// The error holds a difference of conditions; without one, the events themselves are unlike.
 fn matched(cursors: &[Cursor; 2], tolerance: f64) -> Result<Progress, Option<Box<Difference>>> {
     let [Some(a), Some(b)] = cursors.each_ref().map(|cursor| cursor.event.as_ref()) else { return Err(None) };
-    let progress: Option<Progress> = match (&a.what, &b.what) {
+    let progress = match (&a.what, &b.what) {
         (What::Move(first), What::Move(second)) => {
             along([first, second], [cursors[0].done, cursors[1].done], tolerance)
         }
@@ -176,13 +174,13 @@ fn matched(cursors: &[Cursor; 2], tolerance: f64) -> Result<Progress, Option<Box
         }
         (What::Action(first), What::Action(second)) => {
             let near = |(a, b): (&(char, f64), &(char, f64))| a.0 == b.0 && (a.1 - b.1).abs() <= tolerance;
-            let same: bool = first.values.len() == second.values.len()
+            let same = first.values.len() == second.values.len()
                 && first.values.iter().zip(&second.values).all(near);
             (same && first.name == second.name).then_some([1.0; 2])
         }
         _ => None,
     };
-    let progress: Progress = progress.ok_or(None)?;
+    let progress = progress.ok_or(None)?;
     conditions::difference(a, b).map_or(Ok(progress), |difference| Err(Some(Box::new(difference))))
 }
 
@@ -201,7 +199,7 @@ fn along(segments: [&Segment; 2], done: [f64; 2], tolerance: f64) -> Option<Prog
         (first, second) if first == second => {}
         _ => return None,
     }
-    let same_end: bool = distance(&a.to, &b.to) <= tolerance;
+    let same_end = distance(&a.to, &b.to) <= tolerance;
     match (a.path, b.path) {
         (Path::Straight, Path::Straight) if same_end => return Some([1.0; 2]),
         (Path::BlindArc(plane, turn, given), Path::BlindArc(other_plane, other_turn, other)) => {
@@ -217,9 +215,9 @@ fn along(segments: [&Segment; 2], done: [f64; 2], tolerance: f64) -> Option<Prog
     if same_end && run_together(segments, done, [1.0; 2], tolerance) {
         return Some([1.0; 2]);
     }
-    let rest: [f64; 2] = [0, 1].map(|side| segments[side].length() * (1.0 - done[side]));
+    let rest = [0, 1].map(|side| segments[side].length() * (1.0 - done[side]));
     let (short, long) = if rest[0] <= rest[1] { (0, 1) } else { (1, 0) };
-    let guess: f64 = done[long] + rest[short] / segments[long].length().max(1e-12);
+    let guess = done[long] + rest[short] / segments[long].length().max(1e-12);
     let mut progress: Progress = [1.0; 2];
     progress[long] = nearest_share(segments[long], &segments[short].to, guess).clamp(done[long], 1.0);
     run_together(segments, done, progress, tolerance).then_some(progress)
@@ -242,7 +240,7 @@ fn nearest_share(segment: &Segment, place: &Place, guess: f64) -> f64 {
         && let Some(bend) = curve.bend
     {
         let radial = |to: Point| to - bend.centre;
-        let is_steep: bool = curve.length() < segment.length() / 2.0;
+        let is_steep = curve.length() < segment.length() / 2.0;
         return guess
             + if is_steep {
                 0.0
@@ -264,8 +262,8 @@ fn run_together(segments: [&Segment; 2], from: [f64; 2], to: [f64; 2], tolerance
     // A rounded centre adds to the rounding of the ends, and so does an end that lies off the circle.
     let mismatch =
         |segment: &Segment| if let Path::Arc(_, curve) = segment.path { curve.mismatch() } else { 0.0 };
-    let slack: f64 = 2.0 * tolerance + mismatch(segments[0]).max(mismatch(segments[1]));
-    let is_straight: bool = segments.iter().all(|segment| matches!(segment.path, Path::Straight));
+    let slack = 2.0 * tolerance + mismatch(segments[0]).max(mismatch(segments[1]));
+    let is_straight = segments.iter().all(|segment| matches!(segment.path, Path::Straight));
     // Uneven shares, so that arcs which differ by whole turns do not meet at all of them.
     distance(&at(0, 1.0), &at(1, 1.0)) <= tolerance
         && (is_straight

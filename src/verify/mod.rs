@@ -81,8 +81,8 @@ pub(crate) struct Terms<'a> {
 /// The tolerance for a program written in these numbers: two roundings, such as of a shift and a
 /// coordinate, may add up.
 pub(crate) fn tolerance(numbers: Option<Numbers>, program: &Program) -> f64 {
-    let is_inch: bool = program.has(|kind| *kind == Kind::Units(Units::Inch));
-    let units: Units = if is_inch { Units::Inch } else { Units::Mm };
+    let is_inch = program.has(|kind| *kind == Kind::Units(Units::Inch));
+    let units = if is_inch { Units::Inch } else { Units::Mm };
     numbers.map_or(TOLERANCE, |numbers| TOLERANCE.max(1.5 * numbers.grid(units).step * units.in_mm()))
 }
 
@@ -94,21 +94,20 @@ pub(crate) fn remove_alike(cycles: [&Turning; 2], site: &Site) -> bool {
 
 /// Compares the runs that start in the routines `roots`.
 pub(crate) fn compare(programs: [&Program; 2], roots: [usize; 2], terms: Terms<'_>) -> Finding {
-    let mut trust: follow::Trust = follow::Trust::default();
+    let mut trust = follow::Trust::default();
     for skipping in if terms.with_skip { Switches::worth_trying(&programs) } else { vec![Switches::None] } {
-        let mut traces: [Trace<'_>; 2] = [0, 1].map(|side| {
-            let rounding: Option<Numbers> = terms.rounding.filter(|_| side == 1);
-            let setup: Setup<'_> =
+        let mut traces = [0, 1].map(|side| {
+            let rounding = terms.rounding.filter(|_| side == 1);
+            let setup =
                 Setup { judged_by: Some(programs[1].rules), ..Setup::new(terms.options, Purpose::Compare) };
             Trace::new(
                 programs[side],
                 Setup { root: roots[side], skipping, ignores_tools: terms.ignores_tools, rounding, ..setup },
             )
         });
-        let difference: Option<Difference> =
-            follow::first_difference(&mut traces, terms.tolerance, &mut trust);
+        let difference = follow::first_difference(&mut traces, terms.tolerance, &mut trust);
         if let Some((side, span)) = trust.unknown {
-            let notice: Notice =
+            let notice =
                 Notice::remark(Code::Unverified, "the passes of this cycle depend on data of the machine");
             return Finding::Interrupted(
                 side,
@@ -121,7 +120,7 @@ pub(crate) fn compare(programs: [&Program; 2], roots: [usize; 2], terms: Terms<'
             return Finding::Interrupted(side, traces[side].faults.swap_remove(0));
         }
         let runs_on = |side: usize| traces[side].spindle_start().filter(|_| programs[side].rules.runs_out);
-        let difference: Option<Difference> =
+        let difference =
             difference.or_else(|| runs_on(1).filter(|_| runs_on(0).is_none()).map(describe::runs_on));
         if let Some(mut difference) = difference {
             difference.after_refusal = traces.iter().any(|trace| trace.passed_refusal);

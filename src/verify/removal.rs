@@ -29,9 +29,8 @@ pub(super) fn difference(cycles: [(Span, &Removal); 2], tolerance: f64) -> Optio
         let values = [first, second].map(|(name, value)| format!("{name}: {}", short(*value)));
         return differs("a value of the cycle differs".to_owned(), values);
     }
-    let point: Point =
-        stray(&a.outline, &b.outline, tolerance).or(stray(&b.outline, &a.outline, tolerance))?;
-    let message: String = match a.is_milled {
+    let point = stray(&a.outline, &b.outline, tolerance).or(stray(&b.outline, &a.outline, tolerance))?;
+    let message = match a.is_milled {
         true => format!("the contours of the cycles differ at {}, {}", short(point.x), short(point.y)),
         false => {
             format!("the contours of the cycles differ at X{} Z{}", short(2.0 * point.y), short(point.x))

@@ -25,7 +25,7 @@ impl Evidence {
     fn add(&mut self, line: &Line, text: &str) {
         let has =
             |addresses: &[&str]| line.words().iter().any(|word| addresses.contains(&word.address.as_str()));
-        let is_element: bool = line.g_codes().any(|code| matches!(code, 1..=3 | 12 | 13));
+        let is_element = line.g_codes().any(|code| matches!(code, 1..=3 | 12 | 13));
         match &line.content {
             Content::Name(name) => {
                 self.is_subprogram = name.to_lowercase().ends_with(".ncs");
@@ -41,12 +41,12 @@ impl Evidence {
             Content::Grouping => self.current = true,
             _ => {}
         }
-        let code: &str = text.split('[').next().unwrap_or_default();
+        let code = text.split('[').next().unwrap_or_default();
         let names = |starts: fn(char) -> bool| {
             !matches!(line.content, Content::Entry(..))
                 && code.split('#').skip(1).any(|rest| rest.starts_with(starts))
         };
-        let names_id: bool = has(&["ID"])
+        let names_id = has(&["ID"])
             && line.words().iter().any(|word| word.address == "G" && matches!(word.value, Value::Formula(_)));
         self.current |= names(|first| "lcg".contains(first))
             || has(&["BR", "AN", "ZS", "ZE"]) && !line.g_codes().any(|code| code == 352)
@@ -65,16 +65,16 @@ impl Evidence {
 
 /// The dialects that the content leaves possible, the likeliest first; none if it is not of this family.
 pub(in crate::dialects) fn candidates(source: &Source) -> Vec<Dialect> {
-    let mut evidence: Evidence = Evidence::default();
-    let marks: [&str; 10] =
+    let mut evidence = Evidence::default();
+    let marks =
         [".nc", ".NC", "END", "End", "\nend", "EINDE", "RETURN", "MACHINING", "machining", "BEARBEITUNG"];
     if !marks.iter().any(|mark| source.text().contains(mark)) {
         return Vec::new();
     }
     Lines::new(source, &DINPLUS).take(SAMPLE).for_each(|line| evidence.add(&line, source.slice(line.span)));
-    let last: &str = source.text().trim_end().lines().next_back().unwrap_or_default().trim();
-    let has_end: bool = evidence.has_end || ["END", "ENDE", "RETURN"].contains(&last);
-    let is_framed: bool = evidence.is_named && (has_end || evidence.manual || source.text().contains("\n["));
+    let last = source.text().trim_end().lines().next_back().unwrap_or_default().trim();
+    let has_end = evidence.has_end || ["END", "ENDE", "RETURN"].contains(&last);
+    let is_framed = evidence.is_named && (has_end || evidence.manual || source.text().contains("\n["));
     match evidence {
         _ if !(evidence.has_machining || is_framed || (has_end && evidence.manual)) => Vec::new(),
         Evidence { has_sections: false, manual: true, .. } => vec![Dialect::Mp4110],

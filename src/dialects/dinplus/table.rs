@@ -165,7 +165,7 @@ impl Table {
         fn reason(list: &BTreeMap<Codes, String>, number: u32) -> Option<&str> {
             list.iter().find(|(codes, _)| codes.0.contains(&number)).map(|(_, reason)| reason.as_str())
         }
-        let grades: &Grades = &self.grades;
+        let grades = &self.grades;
         match (reason(&grades.refuse, number), reason(&grades.warn, number), &grades.otherwise) {
             (Some(reason), ..) => Grade::Refuse(reason),
             (_, Some(reason), _) => Grade::Warn(reason),

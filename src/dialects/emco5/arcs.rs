@@ -15,7 +15,7 @@ fn inward(way: Point, sign: f64) -> Point {
 /// The way to the centre of the quarter circle that ends `way` from its start.
 pub(super) fn quarter(way: Point, sign: f64) -> Option<Point> {
     // An odd diameter leaves half a step.
-    let is_square: bool = (way.x.abs() - way.y.abs()).abs() <= 0.5 && way.x != 0.0 && way.y != 0.0;
+    let is_square = (way.x.abs() - way.y.abs()).abs() <= 0.5 && way.x != 0.0 && way.y != 0.0;
     is_square.then(|| on_bisector(way, (way + way.left() * sign) * 0.5))
 }
 
@@ -25,7 +25,7 @@ pub(super) fn centre(way: Point, distances: Point, sign: f64) -> Option<Point> {
     let signs = [(1.0, 1.0), (-1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)].into_iter();
     let centres = signs.map(|(z, x)| Point::new(distances.x * usual.x * z, distances.y * usual.y * x));
     let curves = centres.map(|centre| arc::about(Point::ORIGIN, way, centre, sign));
-    let best: Curve = curves
+    let best = curves
         .filter(|curve| radius > NOISE && curve.length() <= radius * FRAC_PI_2 + 2.0 * MISMATCH)
         .filter(|curve| curve.mismatch() <= MISMATCH && way.length() > NOISE)
         .min_by(|a, b| a.mismatch().total_cmp(&b.mismatch()))?;
@@ -33,16 +33,16 @@ pub(super) fn centre(way: Point, distances: Point, sign: f64) -> Option<Point> {
 }
 
 fn on_bisector(way: Point, centre: Point) -> Point {
-    let along: Point = way.unit().unwrap_or_default();
-    let off: f64 = (centre - way * 0.5).dot(along);
+    let along = way.unit().unwrap_or_default();
+    let off = (centre - way * 0.5).dot(along);
     if off.abs() < NOISE { centre } else { centre - along * off }
 }
 
 /// The shares of the way at which `curve` passes into another quadrant, and then 1.
 pub(super) fn quadrant_ends(curve: Curve) -> Vec<f64> {
     let Some(bend) = curve.bend else { return vec![1.0] };
-    let start: Point = curve.from - bend.centre;
-    let first: f64 = FRAC_PI_2 - (start.y.atan2(start.x) * bend.sweep.signum()).rem_euclid(FRAC_PI_2);
+    let start = curve.from - bend.centre;
+    let first = FRAC_PI_2 - (start.y.atan2(start.x) * bend.sweep.signum()).rem_euclid(FRAC_PI_2);
     let shares = (0..).map(|count| (first + f64::from(count) * FRAC_PI_2) / bend.sweep.abs());
     shares.take_while(|&share| share < 1.0).chain([1.0]).collect()
 }

@@ -1,10 +1,8 @@
 //! One block, to and from its columns.
 
-use std::ops::RangeInclusive;
-
 use pest::iterators::Pair;
 
-use super::table::{self, Limits, Op, Software, TABLE};
+use super::table::{self, Op, Software, TABLE};
 use crate::code::Code;
 use crate::dialects::syntax::{self, refused};
 use crate::ir::{Fault, Notice, Units};
@@ -36,9 +34,9 @@ pub(super) struct Columns {
 
 /// The columns of a block, and the comment behind them.
 pub(super) fn split(line: &str) -> (&str, &str) {
-    let digits: &str = line.trim_start_matches([' ', 'N']);
-    let rest: &str = digits.trim_start_matches(|next: char| next.is_ascii_digit());
-    let width: usize = rest.char_indices().nth(WIDTH).map_or(rest.len(), |(at, _)| at);
+    let digits = line.trim_start_matches([' ', 'N']);
+    let rest = digits.trim_start_matches(|next: char| next.is_ascii_digit());
+    let width = rest.char_indices().nth(WIDTH).map_or(rest.len(), |(at, _)| at);
     line.split_at(line.len() - rest.len() + width)
 }
 
@@ -49,10 +47,10 @@ impl Columns {
         if comment.starts_with(|next: char| next.is_ascii_digit()) {
             return refused(Code::Syntax, "a number reaches beyond column 30");
         }
-        let behind_number: &str =
+        let behind_number =
             columns.trim_start_matches([' ', 'N']).trim_start_matches(|next: char| next.is_ascii_digit());
-        let filled: String = format!("{columns}{}", " ".repeat(WIDTH.saturating_sub(behind_number.len())));
-        let rule: Rule = if software == Software::New { Rule::block_004 } else { Rule::block_003 };
+        let filled = format!("{columns}{}", " ".repeat(WIDTH.saturating_sub(behind_number.len())));
+        let rule = if software == Software::New { Rule::block_004 } else { Rule::block_003 };
         let parsed = syntax::parse::<Grammar, Rule>(rule, &filled, offset).map_err(|fault| {
             fault
                 .next_step("put each whole number at the right of its columns, and its sign in front of them")
@@ -83,11 +81,11 @@ impl Columns {
         let Some(names) = entry.columns(software) else {
             return refused(Code::Words, format!("{code} belongs to the other software version"));
         };
-        let mut fields: [Option<i32>; 4] = [None; 4];
+        let mut fields = [None; 4];
         for (column, (&name, (mark, value))) in names.iter().zip(self.fields).enumerate() {
             let (letter, place) = (char::from(name), COLUMN_NAMES[column]);
-            let is_signed: bool = b"XZxz".contains(&name) && entry.op != Op::Dwell;
-            let objection: String = match (name, mark, value) {
+            let is_signed = b"XZxz".contains(&name) && entry.op != Op::Dwell;
+            let objection = match (name, mark, value) {
                 (b'-', b' ', None) => continue,
                 (b'-', ..) => format!("{code} takes nothing in the {place} column"),
                 (b'A'..=b'Z', _, None) => format!("{code} needs {letter}"),
@@ -114,10 +112,10 @@ impl Block {
 
     /// The first field that the control would not take. With `is_diameter`, X names one.
     pub fn out_of_range(&self, software: Software, units: Units, is_diameter: bool) -> Option<Notice> {
-        let limits: Limits = table::limits(units);
-        let names: &[u8] = TABLE.codes.get(self.code)?.columns(software)?;
+        let limits = table::limits(units);
+        let names = TABLE.codes.get(self.code)?.columns(software)?;
         names.iter().zip(self.fields).enumerate().find_map(|(column, (&name, value))| {
-            let range: RangeInclusive<i32> = match (name, column) {
+            let range = match (name, column) {
                 (b'X', _) if is_diameter => 0..=limits.diameter,
                 (b'X' | b'I', _) => 0..=limits.x,
                 (b'Z', _) => 0..=limits.z[software as usize],
@@ -129,7 +127,7 @@ impl Block {
                 _ => return None,
             };
             let (letter, size) = (char::from(name), value?.abs());
-            let message: String =
+            let message =
                 format!("{letter} is {size}, and the control takes {} to {}", range.start(), range.end());
             (!range.contains(&size)).then(|| Notice::caution(Code::Range, message))
         })

@@ -122,6 +122,6 @@ pub(super) fn steps_per_unit(units: Units) -> f64 {
 
 /// What F holds for a feed of one unit.
 pub(super) fn feed_scale(units: Units, mode: FeedMode) -> f64 {
-    let steps: f64 = steps_per_unit(units);
+    let steps = steps_per_unit(units);
     if mode == FeedMode::PerRevolution { steps * 10.0 } else { steps / 100.0 }
 }

@@ -57,31 +57,30 @@ fn opening(lines: &[(Span, &str)]) -> Option<usize> {
 /// Whether the content is that of a Compact 5 tape.
 pub(in crate::dialects) fn is_tape(source: &Source) -> bool {
     let lines: Vec<(Span, &str)> = source.all_lines(source.whole()).take(10 * SAMPLE).collect();
-    let body: &[(Span, &str)] = &lines[opening(&lines).map_or(0, |mark| mark + 1)..];
+    let body = &lines[opening(&lines).map_or(0, |mark| mark + 1)..];
     let Some(&(_, first)) = body.first() else { return false };
     if is_header(first) {
         return !first.contains('Y');
     }
     // Columns of bare numbers could be anything, so without the header they need the unit's line.
-    let is_marked: bool =
+    let is_marked =
         software_of(first) == Software::Old || body.iter().any(|(_, line)| unit_of(line).is_some());
     let sample = || body.iter().take(SAMPLE).filter(|(_, line)| unit_of(line).is_none());
     is_marked && sample().filter(|(_, line)| is_block(line)).count() * 2 > sample().count()
 }
 
 pub(super) fn too_long(blocks: usize, software: Software) -> Notice {
-    let message: String =
-        format!("the tape has {blocks} blocks, and the control holds {}", software.memory());
+    let message = format!("the tape has {blocks} blocks, and the control holds {}", software.memory());
     Notice::remark(Code::Range, message).next_step("split the program, or take fewer and deeper cuts")
 }
 
 fn line(span: Span, text: &str, software: Software) -> Line<'_> {
-    let columns: Result<Columns, Fault> = Columns::parse(text, span.start as usize, software);
-    let number: Option<u32> = columns.as_ref().ok().map(|columns| columns.number);
-    let comment: &str = if number.is_some() { block::split(text).1.trim() } else { "" };
-    let block: Result<Block, Fault> = columns.and_then(|columns| {
+    let columns = Columns::parse(text, span.start as usize, software);
+    let number = columns.as_ref().ok().map(|columns| columns.number);
+    let comment = if number.is_some() { block::split(text).1.trim() } else { "" };
+    let block = columns.and_then(|columns| {
         // Without such a block, the coordinates that follow would mean something else.
-        let sets_frame: bool = ["G24", "G90", "G91", "G92"].contains(&columns.code.as_str());
+        let sets_frame = ["G24", "G90", "G91", "G92"].contains(&columns.code.as_str());
         columns
             .block(software)
             .map_err(|fault| if sets_frame { fault.hazard(Hazard::Shift).into() } else { fault })
@@ -92,10 +91,10 @@ fn line(span: Span, text: &str, software: Software) -> Line<'_> {
 impl<'s> Tape<'s> {
     pub fn of(source: &'s Source) -> Self {
         let all: Vec<(Span, &str)> = source.all_lines(source.whole()).collect();
-        let mark: Option<usize> = opening(&all);
-        let mut body: &[(Span, &str)] = &all[mark.map_or(0, |mark| mark + 1)..];
-        let known: Option<&(Span, &str)> = body.iter().find(|(_, line)| is_header(line) || is_block(line));
-        let mut tape: Self = Self {
+        let mark = opening(&all);
+        let mut body = &all[mark.map_or(0, |mark| mark + 1)..];
+        let known = body.iter().find(|(_, line)| is_header(line) || is_block(line));
+        let mut tape = Self {
             software: known.map_or(Software::New, |(_, line)| software_of(line)),
             notes: all[..mark.unwrap_or(0)].to_vec(),
             lines: Vec::new(),
@@ -109,7 +108,7 @@ impl<'s> Tape<'s> {
             && is_header(header)
         {
             if header.contains('Y') {
-                let notice: Notice = Notice::refusal(Code::Unsupported, "this tape is for the EMCO F1 mill");
+                let notice = Notice::refusal(Code::Unsupported, "this tape is for the EMCO F1 mill");
                 tape.fault(*span, notice.next_step("convert only tapes of the Compact 5 lathe as emco5"));
                 return tape;
             }
@@ -120,7 +119,7 @@ impl<'s> Tape<'s> {
                 (None, Some(units)) => tape.units = Some((span, units)),
                 (None, None) => tape.lines.push(line(span, text, tape.software)),
                 (Some(_), _) => {
-                    let message: &str = "this stands behind the last line of the tape, and is left out";
+                    let message = "this stands behind the last line of the tape, and is left out";
                     tape.fault(span, Notice::remark(Code::Frame, message));
                 }
             }
@@ -136,8 +135,8 @@ impl<'s> Tape<'s> {
     fn check_numbers(&mut self) {
         let stray = (0..).zip(&self.lines).find(|(due, line)| line.number.is_some_and(|own| own != *due));
         if let Some((due, line)) = stray {
-            let message: String = format!("blocks count from 00 without gaps, so this must be {due:02}");
-            let advice: &str = "look for a lost or repeated line; after renumbering, mend every L";
+            let message = format!("blocks count from 00 without gaps, so this must be {due:02}");
+            let advice = "look for a lost or repeated line; after renumbering, mend every L";
             self.fault(line.span, Notice::caution(Code::Label, message).next_step(advice));
         }
         if let Some(line) = self.lines.get(self.software.memory()) {

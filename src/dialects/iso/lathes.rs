@@ -5,7 +5,7 @@ use crate::dialects::Dialect;
 /// Whether a block holds the G code `number`, and one of `letters` if any are given.
 fn has(code: &[String], number: &str, letters: &[char]) -> bool {
     let is_code = |rest: &str| {
-        let after: Option<&str> = rest.trim_start_matches([' ', '0']).strip_prefix(number);
+        let after = rest.trim_start_matches([' ', '0']).strip_prefix(number);
         after.is_some_and(|after| !after.starts_with(|next: char| next.is_ascii_digit() || next == '.'))
     };
     code.iter()
@@ -17,13 +17,13 @@ fn has(code: &[String], number: &str, letters: &[char]) -> bool {
 pub(in crate::dialects) fn candidates(code: &[String]) -> Vec<Dialect> {
     let any = |numbers: &[&str], letters: &[char]| numbers.iter().any(|number| has(code, number, letters));
     let text = |marks: &[&str]| code.iter().any(|line| marks.iter().any(|mark| line.contains(mark)));
-    let calls_turret: bool = code.iter().any(|line| {
+    let calls_turret = code.iter().any(|line| {
         line.split('T').skip(1).any(|rest| rest.bytes().take_while(u8::is_ascii_digit).count() >= 3)
     });
-    let is_nct_frame: bool = code.first().is_some_and(|first| first.starts_with("%O"));
-    let limits: [bool; 2] = [has(code, "50", &['S']), has(code, "92", &['S']) && !has(code, "92", &['F'])];
-    let is_flat: bool = !text(&["Y"]);
-    let is_marked: bool = limits.contains(&true)
+    let is_nct_frame = code.first().is_some_and(|first| first.starts_with("%O"));
+    let limits = [has(code, "50", &['S']), has(code, "92", &['S']) && !has(code, "92", &['F'])];
+    let is_flat = !text(&["Y"]);
+    let is_marked = limits.contains(&true)
         || has(code, "28", &['U', 'W'])
         || (any(&["71", "72"], &['P']) && any(&["71", "72"], &['Q']))
         || (is_flat && (calls_turret || (has(code, "99", &[]) && any(&["18", "96", "97"], &[]))))
@@ -33,24 +33,22 @@ pub(in crate::dialects) fn candidates(code: &[String]) -> Vec<Dialect> {
     }
     if !is_marked {
         // Without G7, LinuxCNC takes X as a radius.
-        let turns: bool = is_flat && has(code, "96", &[]);
+        let turns = is_flat && has(code, "96", &[]);
         // A Fanuc's subprogram may show nothing of its machine, and on a lathe X is a diameter.
-        let is_numbered: bool = code.iter().take(2).any(|line| {
+        let is_numbered = code.iter().take(2).any(|line| {
             line.strip_prefix(['O', ':']).is_some_and(|number| number.trim().parse::<u32>().is_ok())
         });
-        let mills: bool = any(&["17", "19", "90", "91", "81", "68", "52"], &[]) || text(&["M6", "M06"]);
+        let mills = any(&["17", "19", "90", "91", "81", "68", "52"], &[]) || text(&["M6", "M06"]);
         return match is_numbered && is_flat && !mills && text(&["Z", "W"]) && text(&["X", "U"]) {
             _ if turns => vec![Dialect::LinuxCnc, Dialect::FanucLathe],
             true => vec![Dialect::FanucMill, Dialect::FanucLathe],
             false => Vec::new(),
         };
     }
-    let fanuc: usize =
-        2 * usize::from(limits[0]) + usize::from(any(&["98", "99"], &[]) && !has(code, "95", &[]));
-    let nct: usize =
-        2 * usize::from(limits[1] || any(&["77", "78", "79", "33", "91"], &[]) || text(&["XI", "ZI"]))
-            + usize::from(has(code, "95", &[]))
-            + usize::from(is_nct_frame);
+    let fanuc = 2 * usize::from(limits[0]) + usize::from(any(&["98", "99"], &[]) && !has(code, "95", &[]));
+    let nct = 2 * usize::from(limits[1] || any(&["77", "78", "79", "33", "91"], &[]) || text(&["XI", "ZI"]))
+        + usize::from(has(code, "95", &[]))
+        + usize::from(is_nct_frame);
     match nct.cmp(&fanuc) {
         std::cmp::Ordering::Less => vec![Dialect::FanucLathe],
         std::cmp::Ordering::Greater => vec![Dialect::Nct],

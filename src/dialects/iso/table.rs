@@ -23,9 +23,8 @@ pub(in crate::dialects) static LINUXCNC: LazyLock<Table> = layers!("linuxcnc");
 pub(in crate::dialects) static GRBL: LazyLock<Table> = layers!("grbl");
 
 fn load(layers: &[&str]) -> Table {
-    let shared: toml::Table = dialects::load(include_str!("../../../translations/iso.toml"));
-    let all: toml::Table =
-        layers.iter().fold(shared, |below, own| dialects::merged(below, dialects::load(own)));
+    let shared = dialects::load(include_str!("../../../translations/iso.toml"));
+    let all = layers.iter().fold(shared, |below, own| dialects::merged(below, dialects::load(own)));
     let mut table: Table = dialects::merged(all, toml::Table::new());
     table.g.retain(|number, _| !table.style.lacks.contains(number));
     table
@@ -51,7 +50,7 @@ pub(super) struct Number(pub u32);
 
 impl Number {
     pub fn of(value: f64) -> Option<Self> {
-        let tenths: f64 = (value * 10.0).round();
+        let tenths = (value * 10.0).round();
         ((0.0..1e7).contains(&tenths) && (tenths - value * 10.0).abs() < 1e-6).then_some(Self(tenths as u32))
     }
 }

@@ -20,6 +20,6 @@ const BORING_SIDESTEP: f64 = 0.2;
 
 /// Whether `block` is a program's last one, which unlike M30 may stand in a program that another calls.
 fn is_last_block(block: &str) -> bool {
-    let code: String = block.split(';').next().unwrap_or_default().to_ascii_uppercase();
+    let code = block.split(';').next().unwrap_or_default().to_ascii_uppercase();
     code.contains("PGM") || code.contains('%')
 }

@@ -70,9 +70,9 @@ pub(super) enum Field {
 
 impl Dotted {
     pub fn fill<E>(block: &str, mut text_of: impl FnMut(Field) -> Result<String, E>) -> Result<String, E> {
-        let mut text: String = String::new();
+        let mut text = String::new();
         for (index, part) in block.split(['{', '}']).enumerate() {
-            let number: u32 = part.trim_start_matches(['+', '>', '~']).parse().unwrap_or_default();
+            let number = part.trim_start_matches(['+', '>', '~']).parse().unwrap_or_default();
             text += &match part.chars().next() {
                 _ if index % 2 == 0 => part.to_owned(),
                 Some('>') => text_of(Field::Axis(number))?,

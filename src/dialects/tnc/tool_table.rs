@@ -21,19 +21,19 @@ pub(crate) fn add_tools(options: &mut Options, table: &Source) -> Result<(), Err
     let Some((_, first)) = lines.next().filter(|(_, first)| first.starts_with("BEGIN")) else {
         return Err(invalid(0, "it does not start with BEGIN"));
     };
-    let unit: f64 = if first.split_whitespace().any(|word| word == "INCH") { 25.4 } else { 1.0 };
+    let unit = if first.split_whitespace().any(|word| word == "INCH") { 25.4 } else { 1.0 };
     let is_heading = |line: &str| line.starts_with("T ") && line.split_whitespace().any(|name| name == "R");
     let (_, heading) = lines
         .find(|(_, line)| is_heading(line))
         .ok_or_else(|| invalid(0, "no line names the columns T and R"))?;
-    let columns: Vec<(&str, usize)> = columns(heading);
+    let columns = columns(heading);
     for (index, line) in lines.filter(|(_, line)| !line.starts_with(';')) {
         if line.starts_with("[END]") {
             return Ok(());
         }
         let cell = |name: &str| {
-            let column: usize = columns.iter().position(|column| column.0 == name)?;
-            let end: usize = columns.get(column + 1).map_or(usize::MAX, |next| next.1);
+            let column = columns.iter().position(|column| column.0 == name)?;
+            let end = columns.get(column + 1).map_or(usize::MAX, |next| next.1);
             let text: String = line.chars().take(end).skip(columns[column].1).collect();
             Some(text.trim().to_owned()).filter(|text| !text.is_empty())
         };
@@ -42,8 +42,8 @@ pub(crate) fn add_tools(options: &mut Options, table: &Source) -> Result<(), Err
             value.map_err(|_| invalid(index, &format!("the column {name} holds no number")))
         };
         let Some(key) = number("T")? else { return Err(invalid(index, "the tool has no number")) };
-        let oversize: f64 = number("DR")?.unwrap_or_default();
-        let listed: Tool = Tool {
+        let oversize = number("DR")?.unwrap_or_default();
+        let listed = Tool {
             // A radius of 0 is what a row holds that nobody has filled in.
             radius: number("R")?
                 .filter(|&radius| radius > 0.0)
@@ -54,7 +54,7 @@ pub(crate) fn add_tools(options: &mut Options, table: &Source) -> Result<(), Err
         };
         let by_name = cell("NAME").filter(|_| key.fract() == 0.0).map(|name| (name, Some(key as u32)));
         for (key, number) in by_name.into_iter().chain([(key.to_string(), None)]) {
-            let tool: &mut Tool = options.tools.entry(key).or_default();
+            let tool = options.tools.entry(key).or_default();
             (tool.number, tool.radius) = (tool.number.or(number), tool.radius.or(listed.radius));
             tool.plunge_angle = tool.plunge_angle.or(listed.plunge_angle);
             tool.point_angle = tool.point_angle.or(listed.point_angle);

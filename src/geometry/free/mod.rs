@@ -87,11 +87,11 @@ pub(crate) fn solve(
     given: &[Given],
     tolerance: f64,
 ) -> Result<Vec<Curve>, Failure> {
-    let mut joints: Vec<Partial> = vec![[None; 2]; given.len() + 1];
+    let mut joints = vec![[None; 2]; given.len() + 1];
     joints[0] = partial(start);
     let found: Vec<Found> =
         given.iter().map(|given| Found { turn: given.turn, ..Found::default() }).collect();
-    let mut open: Vec<Chain<'_>> = vec![Chain { given, heading, joints, found }];
+    let mut open = vec![Chain { given, heading, joints, found }];
     let (mut solution, mut furthest): (Option<Vec<Curve>>, usize) = (None, 0);
     for _ in 0..MAX_STEPS {
         let Some(chain) = open.pop() else { return solution.ok_or(Failure::Contradiction(furthest)) };
@@ -103,7 +103,7 @@ pub(crate) fn solve(
         }
         let Some(first_open) = curves.iter().position(Option::is_none) else {
             let curves: Vec<Curve> = curves.into_iter().flatten().collect();
-            let known: &[Curve] = solution.get_or_insert_with(|| curves.clone());
+            let known = solution.get_or_insert_with(|| curves.clone());
             let apart =
                 |index: usize, share: f64| (known[index].at(share) - curves[index].at(share)).length();
             match (0..curves.len()).find(|&index| apart(index, 0.5).max(apart(index, 1.0)) > tolerance) {
@@ -145,13 +145,13 @@ impl Chain<'_> {
 
     /// The centre, and the radius signed as the sweep.
     fn circle(&self, index: usize) -> Option<(Point, f64)> {
-        let found: Found = self.found[index];
+        let found = self.found[index];
         Some((whole(found.centre)?, found.radius? * found.turn?))
     }
 
     /// The line or circle of an element, moved `aside` to its left.
     fn locus(&self, index: usize, aside: f64) -> Option<Locus> {
-        let found: &Found = self.found.get(index)?;
+        let found = self.found.get(index)?;
         match self.circle(index) {
             Some((centre, radius)) => Some(Locus::Circle { centre, radius: (radius - aside).abs() }),
             None => found.through.zip(found.direction).map(|(through, direction)| Locus::Line {
@@ -168,7 +168,7 @@ impl Chain<'_> {
 
     /// The direction at end 0 or 1, as far as the element's own line or circle tells.
     fn own_direction(&self, index: usize, end: usize) -> Option<Point> {
-        let found: Found = self.found[index];
+        let found = self.found[index];
         found
             .direction
             .or_else(|| ((self.ends(index)[end]? - whole(found.centre)?).left() * found.turn?).unit())
@@ -182,7 +182,7 @@ impl Chain<'_> {
     fn asked(&self, index: usize, end: usize) -> Vec<Point> {
         let stated = |element: usize| {
             self.given[element].facts.iter().filter_map(move |(clue, values)| {
-                let from: Point = match clue {
+                let from = match clue {
                     Clue::Direction(None) => Point::new(1.0, 0.0),
                     Clue::Direction(Some(Anchor::Start)) => self.arrival(element)?,
                     Clue::Direction(Some(Anchor::Element(other))) => self.own_direction(*other, 0)?,
@@ -212,8 +212,8 @@ impl Chain<'_> {
     fn fits(&self, index: usize, curve: Curve, tolerance: f64) -> bool {
         let (found, near) = (self.found[index], |a: f64, b: f64| (a - b).abs() <= tolerance);
         let Some(start) = curve.start_direction() else { return false };
-        let radius: f64 = curve.bend.map_or(0.0, |bend| (curve.from - bend.centre).length());
-        let slack: f64 = KINK + tolerance / if curve.bend.is_some() { radius } else { curve.length() };
+        let radius = curve.bend.map_or(0.0, |bend| (curve.from - bend.centre).length());
+        let slack = KINK + tolerance / if curve.bend.is_some() { radius } else { curve.length() };
         let aside = |point: Point| {
             curve
                 .bend
@@ -230,7 +230,7 @@ impl Chain<'_> {
                 .is_none_or(|(origin, centre)| near(centre, origin + values[0])),
             Clue::Reach => near((curve.to - point(values)).length(), values[2]),
             Clue::Bearing => {
-                let way: Point = curve.to - point(values);
+                let way = curve.to - point(values);
                 near((way - Point::at_degrees(values[2]) * way.length()).length(), 0.0)
             }
             Clue::Direction(_) => true,

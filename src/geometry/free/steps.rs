@@ -1,13 +1,13 @@
 //! The conclusions that can be drawn about one element.
 
-use super::{Anchor, Chain, Clue, Found, partial, point};
+use super::{Anchor, Chain, Clue, partial, point};
 use crate::geometry::corner::Locus;
 use crate::geometry::sketch::{known_lines, meeting, whole};
 use crate::geometry::{Curve, NOISE, Point};
 
 /// The direction of the line that has each point at its signed distance to the left.
 fn common_tangent((first, a): (Point, f64), (second, b): (Point, f64)) -> Option<Point> {
-    let sine: f64 = (b - a) / (second - first).length();
+    let sine = (b - a) / (second - first).length();
     (second - first)
         .unit()
         .filter(|_| sine.abs() <= 1.0 + 1e-4)
@@ -22,8 +22,8 @@ fn both_signs(value: f64) -> Vec<f64> {
 fn fixed_by(loci: &[Locus]) -> Option<Vec<Point>> {
     let (lines, circles): (Vec<Locus>, Vec<Locus>) =
         loci.iter().partition(|locus| matches!(locus, Locus::Line { .. }));
-    let points: Vec<Point> = meeting(&[lines.as_slice(), &circles].concat());
-    let is_miss: bool = !circles.is_empty() && !lines.is_empty();
+    let points = meeting(&[lines.as_slice(), &circles].concat());
+    let is_miss = !circles.is_empty() && !lines.is_empty();
     (!points.is_empty() || is_miss).then_some(points)
 }
 
@@ -34,7 +34,7 @@ impl Chain<'_> {
         set: impl Fn(&mut Self, T),
     ) -> Option<Vec<Self>> {
         let branch = |answer: T| {
-            let mut chain: Self = self.clone();
+            let mut chain = self.clone();
             set(&mut chain, answer);
             chain
         };
@@ -45,8 +45,7 @@ impl Chain<'_> {
     pub(super) fn step(&self) -> Option<Vec<Self>> {
         let mut best: Option<Vec<Self>> = None;
         type Rule<T> = fn(&T, usize) -> Option<Vec<T>>;
-        let rules: [Rule<Self>; 4] =
-            [Self::find_coordinate, Self::find_line, Self::find_circle, Self::find_end];
+        let rules = [Self::find_coordinate, Self::find_line, Self::find_circle, Self::find_end];
         for rule in rules {
             for branches in (0..self.given.len()).filter_map(|index| rule(self, index)) {
                 if branches.len() <= 1 {
@@ -81,7 +80,7 @@ impl Chain<'_> {
                 }
             }
             Clue::Centre(axis, from) if self.found[index].centre[axis].is_none() => {
-                let at: f64 = self.centre_origin(index, axis, from)? + value;
+                let at = self.centre_origin(index, axis, from)? + value;
                 self.with([at], |chain, at| chain.found[index].centre[axis] = Some(at))
             }
             _ => None,
@@ -106,11 +105,11 @@ impl Chain<'_> {
     }
 
     pub(super) fn find_line(&self, index: usize) -> Option<Vec<Self>> {
-        let found: Found = Some(self.found[index]).filter(|_| self.is_line(index))?;
-        let guides: Vec<(Point, Vec<f64>)> = self.guides(index);
+        let found = Some(self.found[index]).filter(|_| self.is_line(index))?;
+        let guides = self.guides(index);
         let Some(direction) = found.direction else {
             let set = |chain: &mut Self, direction: Point| chain.found[index].direction = Some(direction);
-            let chord: Option<Point> = match self.ends(index) {
+            let chord = match self.ends(index) {
                 [Some(from), Some(to)] => (to - from).unit(),
                 _ => None,
             };
@@ -121,7 +120,7 @@ impl Chain<'_> {
                 Clue::Parallel(other) => Some(other),
                 _ => None,
             }) {
-                let along: Point = self.found[other].direction?;
+                let along = self.found[other].direction?;
                 return self.with([along, -along], set);
             }
             let [first, rest @ ..] = &guides[..] else { return None };
@@ -156,7 +155,7 @@ impl Chain<'_> {
         let neighbours = || (0..2).filter_map(|end| self.smooth_neighbour(index, end));
         if found.radius.is_none() {
             let set = |chain: &mut Self, radius: f64| chain.found[index].radius = Some(radius.abs());
-            let chord: Option<f64> = ends[0].zip(ends[1]).map(|(from, to)| (to - from).length());
+            let chord = ends[0].zip(ends[1]).map(|(from, to)| (to - from).length());
             let by_sweep = chord.or(self.value(index, Clue::Length)).zip(self.value(index, Clue::Sweep));
             let by_sweep = by_sweep.map(|(chord, degrees)| chord / 2.0 / (degrees.to_radians() / 2.0).sin());
             let by_point =
@@ -203,8 +202,8 @@ impl Chain<'_> {
     pub(super) fn find_end(&self, index: usize) -> Option<Vec<Self>> {
         let ([from, None], next) = (self.ends(index), index + 1) else { return None };
         let set = |chain: &mut Self, end: Point| chain.joints[next] = partial(end);
-        let smooth: Option<usize> = self.smooth_neighbour(index, 1);
-        let along: Option<Point> = self.asked(index, 1).pop().or(smooth.and(self.found[index].direction));
+        let smooth = self.smooth_neighbour(index, 1);
+        let along = self.asked(index, 1).pop().or(smooth.and(self.found[index].direction));
         match (self.circle(index), smooth.and_then(|next| self.circle(next)), along) {
             (Some((centre, radius)), _, Some(along)) | (_, Some((centre, radius)), Some(along)) => {
                 return self.with([centre - along.left() * radius], set);

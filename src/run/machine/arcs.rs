@@ -7,8 +7,8 @@ use super::state::Position;
 use super::{Work, agreed, refused};
 use crate::code::Code;
 use crate::geometry::grid::Grid;
-use crate::geometry::{Curve, NOISE, Point, arc};
-use crate::ir::{AxisSet, Centre, Coord, Element, Fault, Kind, Motion, Notice, Plane, Polar, Shape, Target};
+use crate::geometry::{Curve, NOISE, arc};
+use crate::ir::{AxisSet, Centre, Coord, Element, Fault, Kind, Motion, Notice, Plane, Polar, Shape};
 use crate::run::abilities::{CHORD_ERROR, Helix};
 use crate::run::value::Value;
 
@@ -32,18 +32,18 @@ impl Work<'_, '_> {
     /// Splits a placed helix into single turns for a control that takes no more.
     pub(super) fn by_turns(&mut self, mut leg: Leg) -> Result<(), Fault> {
         let Some(mut bow) = leg.bow.clone() else { return Ok(()) };
-        let most: f64 = match (self.machine.abilities.helix, self.machine.abilities.many_turns) {
+        let most = match (self.machine.abilities.helix, self.machine.abilities.many_turns) {
             (Helix::ByAngle, _) => TURNS_BY_ANGLE,
             (_, true) => f64::INFINITY,
             (_, false) => 1.0,
         };
         while bow.sweep.map_or(f64::from(bow.extra_turns) >= most, |sweep| sweep.abs() > most * TAU + 1e-9) {
             self.check_split()?;
-            let sweep: f64 = agreed(bow.sweep, "the number of turns")?;
-            let mut to: Position = between(&leg.from, &leg.to, TAU / sweep.abs());
+            let sweep = agreed(bow.sweep, "the number of turns")?;
+            let mut to = between(&leg.from, &leg.to, TAU / sweep.abs());
             put_in_plane(&mut to, bow.plane, in_plane(&leg.from, bow.plane));
             (bow.radius, bow.extra_turns, bow.sweep) = (None, 0, Some(sweep - TAU.copysign(sweep)));
-            let whole_turn: Bow = Bow { sweep: Some(TAU.copysign(sweep)), ..bow.clone() };
+            let whole_turn = Bow { sweep: Some(TAU.copysign(sweep)), ..bow.clone() };
             self.one_arc(&Leg { to: to.clone(), bow: Some(whole_turn.clone()), ..leg.clone() }, &whole_turn)?;
             (leg.from, leg.bow) = (to, Some(bow.clone()));
         }
@@ -56,12 +56,12 @@ impl Work<'_, '_> {
         }
         let (plane, start) = (bow.plane, in_plane(&leg.from, bow.plane));
         // Where the plane is the tool axis, only its centre puts an arc into another.
-        let takes_radius: bool = !(self.is_lowering() && self.machine.abilities.habits.plane_is_tool_axis)
+        let takes_radius = !(self.is_lowering() && self.machine.abilities.habits.plane_is_tool_axis)
             || plane == self.tool_plane()?;
         // With this origin, the curve's coordinates are the constants that get rounded.
-        let origin: [Value; 2] = start.each_ref().map(|value| value.with_constant(0.0));
+        let origin = start.each_ref().map(|value| value.with_constant(0.0));
         let (Some(curve), Some(grid)) = (leg.curve(plane, &origin), self.grid()?) else {
-            let centre: Centre = match (&bow.centre, &bow.radius) {
+            let centre = match (&bow.centre, &bow.radius) {
                 (Some(centre), _) if (0..2).all(|index| (&centre[index] - &start[index]).is_known()) => {
                     Centre::FromStart([0, 1].map(|index| (&centre[index] - &start[index]).expr()))
                 }
@@ -75,21 +75,21 @@ impl Work<'_, '_> {
         {
             return refused(Code::Range, "the arc is larger than any machine");
         }
-        let by_angle: bool = self.goes_by_angle(leg, bow);
+        let by_angle = self.goes_by_angle(leg, bow);
         let [miss, gap] = MISS.map(|size| size / self.state.units.map_or(1.0, |units| units.in_mm()));
         // With a short line at each end, the helix can run midway between its two radii.
-        let adds_lines: bool = by_angle && !self.is_compensating() && leg.incremental.is_empty();
-        let mismatch: f64 = if adds_lines { 2.0 * miss } else { miss };
-        let pieces: Vec<(Curve, f64)> = if by_angle { Grid { mismatch, ..grid } } else { grid }.fit(curve);
+        let adds_lines = by_angle && !self.is_compensating() && leg.incremental.is_empty();
+        let mismatch = if adds_lines { 2.0 * miss } else { miss };
+        let pieces = if by_angle { Grid { mismatch, ..grid } } else { grid }.fit(curve);
         if pieces.len() > 1 {
             self.check_split()?;
         }
         let unrounded =
             |piece: Curve| (piece.from - curve.from).length() + (piece.to - curve.to).length() < 1e-9;
-        let kept_radius: Option<f64> = bow.radius.as_ref().and_then(Value::number).filter(|&radius| {
-            let reaches: bool = (curve.to - curve.from).length() < 2.0 * radius.abs() - 10.0 * grid.step;
+        let kept_radius = bow.radius.as_ref().and_then(Value::number).filter(|&radius| {
+            let reaches = (curve.to - curve.from).length() < 2.0 * radius.abs() - 10.0 * grid.step;
             // Many lathes take no radius for more than half a turn.
-            let is_taken: bool =
+            let is_taken =
                 radius > 0.0 || !(self.machine.rules.turning || self.machine.abilities.short_arcs_by_radius);
             takes_radius
                 && is_taken
@@ -98,16 +98,16 @@ impl Work<'_, '_> {
                 && unrounded(pieces[0].0)
                 && (grid.round(radius) - radius).abs() < 1e-10
         });
-        let mut part: Leg = Leg { to: leg.from.clone(), motion: Motion::Feed, ..leg.clone() };
+        let mut part = Leg { to: leg.from.clone(), motion: Motion::Feed, ..leg.clone() };
         if leg.incremental == leg.named && !leg.named.is_empty() {
             part.incremental = leg.named.union(plane.axis_set());
         }
         for (mut piece, share) in pieces {
             if let Some(bend) = piece.bend.filter(|_| adds_lines && piece.mismatch() > miss) {
                 let [first, last] = [piece.from, piece.to].map(|end| (end - bend.centre).length());
-                let start: Point =
+                let start =
                     grid.snap(bend.centre + (piece.from - bend.centre) * ((first + last) / (2.0 * first)));
-                let mut step: Leg = Leg { named: AxisSet::default(), ..part.clone() };
+                let mut step = Leg { named: AxisSet::default(), ..part.clone() };
                 step.follow(Curve::line(std::mem::replace(&mut piece.from, start), start), plane, &origin);
                 self.push(Kind::Move(Motion::Feed, self.words(&step)?));
             }
@@ -115,14 +115,14 @@ impl Work<'_, '_> {
             part.follow(piece, plane, &origin);
             match (&part.bow, piece.bend) {
                 (Some(bow), Some(bend)) => {
-                    let way: Point = bend.centre - piece.from;
-                    let centre: Centre = kept_radius
+                    let way = bend.centre - piece.from;
+                    let centre = kept_radius
                         .map_or(Centre::FromStart([way.x.into(), way.y.into()]), |radius| {
                             Centre::Radius(radius.into())
                         });
                     self.push_arc(&part, bow, centre)?;
                     if adds_lines && piece.mismatch() > gap {
-                        let rest: Leg = Leg { named: plane.axis_set(), ..part.clone() };
+                        let rest = Leg { named: plane.axis_set(), ..part.clone() };
                         self.push(Kind::Move(Motion::Feed, self.words(&rest)?));
                     }
                 }
@@ -133,21 +133,21 @@ impl Work<'_, '_> {
     }
 
     fn goes_by_angle(&self, leg: &Leg, bow: &Bow) -> bool {
-        let turns: bool = in_plane(&leg.from, bow.plane) == in_plane(&leg.to, bow.plane)
+        let turns = in_plane(&leg.from, bow.plane) == in_plane(&leg.to, bow.plane)
             || bow.sweep.map_or(bow.extra_turns > 0, |sweep| sweep.abs() > TAU);
         self.machine.abilities.helix == Helix::ByAngle && (turns || leg.leaves(bow.plane))
     }
 
     fn push_arc(&mut self, leg: &Leg, bow: &Bow, mut centre: Centre) -> Result<(), Fault> {
         let (start, by_angle) = (in_plane(&leg.from, bow.plane), self.goes_by_angle(leg, bow));
-        let is_bare: bool =
+        let is_bare =
             by_angle || (self.machine.abilities.bare_circles && start == in_plane(&leg.to, bow.plane));
-        let is_step: bool = leg.incremental == leg.named && !leg.named.is_empty();
-        let mut left_out: AxisSet = if is_bare { bow.plane.axis_set() } else { AxisSet::default() };
+        let is_step = leg.incremental == leg.named && !leg.named.is_empty();
+        let mut left_out = if is_bare { bow.plane.axis_set() } else { AxisSet::default() };
         if self.machine.abilities.helix != Helix::ByEndPoint && !leg.leaves(bow.plane) {
             left_out = left_out.union(AxisSet::ALL.minus(bow.plane.axis_set()));
         }
-        let to: Target = self.words(&Leg {
+        let to = self.words(&Leg {
             named: leg.named.minus(left_out),
             incremental: leg.incremental.minus(left_out),
             ..leg.clone()
@@ -159,18 +159,16 @@ impl Work<'_, '_> {
         {
             centre = Centre::At([0, 1].map(|index| (&start[index] + &Value::of(&way[index])).expr()));
         }
-        let mut element: Element =
-            Element { plane: Some(bow.plane), ..Element::new(Motion::Feed, Shape::Line, to) };
-        let mut extra_turns: u32 =
+        let mut element = Element { plane: Some(bow.plane), ..Element::new(Motion::Feed, Shape::Line, to) };
+        let mut extra_turns =
             bow.sweep.map_or(bow.extra_turns, |sweep| ((sweep.abs() - NOISE) / TAU).floor() as u32);
         if by_angle {
             let whole = || {
                 (start == in_plane(&leg.to, bow.plane))
                     .then(|| TAU * f64::from(bow.extra_turns + 1) * bow.turn.sign())
             };
-            let sweep: Option<f64> =
-                bow.sweep.or_else(whole).filter(|_| !matches!(centre, Centre::Radius(_)));
-            let angle: Coord = Coord::incremental(agreed(sweep, "the angle of the helix")?.to_degrees());
+            let sweep = bow.sweep.or_else(whole).filter(|_| !matches!(centre, Centre::Radius(_)));
+            let angle = Coord::incremental(agreed(sweep, "the angle of the helix")?.to_degrees());
             (element.polar, extra_turns) =
                 (Some(Polar { radius: None, angle: Some(angle), about_pole: true }), 0);
         }
@@ -181,14 +179,12 @@ impl Work<'_, '_> {
 
     /// For an arc that the target lacks, or that a transform has taken out of the three planes.
     pub(super) fn as_chords(&mut self, leg: &Leg, plane: Plane) -> Result<(), Fault> {
-        let origin: [Value; 2] = in_plane(&leg.from, plane);
-        let curve: Curve =
-            leg.curve(plane, &origin).ok_or_else(|| leg.unsolved(plane, "the transformed arc"))?;
+        let origin = in_plane(&leg.from, plane);
+        let curve = leg.curve(plane, &origin).ok_or_else(|| leg.unsolved(plane, "the transformed arc"))?;
         let Some(bend) = curve.bend else { return Ok(()) };
         self.check_split()?;
-        let count: usize =
-            arc::chords_needed(bend.centre.length(), bend.sweep, CHORD_ERROR / self.units()?.in_mm());
-        let mut chord: Leg = Leg {
+        let count = arc::chords_needed(bend.centre.length(), bend.sweep, CHORD_ERROR / self.units()?.in_mm());
+        let mut chord = Leg {
             to: leg.from.clone(),
             motion: Motion::Feed,
             named: leg.named.union(plane.axis_set()),

@@ -2,10 +2,9 @@
 
 use super::drilling::Levels;
 use super::element::{Leg, around, in_plane, put_in_plane};
-use super::state::Position;
 use super::{Work, agreed, refused};
 use crate::code::Code;
-use crate::ir::{AxisSet, BackBore, Expr, Fault, FixedCycle, Motion, Notice, Retract, Sidestep, Turn};
+use crate::ir::{AxisSet, BackBore, Expr, Fault, FixedCycle, Motion, Notice, Retract, Sidestep};
 use crate::options::BoringShift;
 use crate::run::value::Value;
 
@@ -17,8 +16,8 @@ impl Work<'_, '_> {
         angle: Option<&Expr>,
         sidestep: Option<&Sidestep>,
     ) -> Result<(), Fault> {
-        let turning: Option<Turn> = agreed(self.state.spindle, "the spindle's direction")?;
-        let sidestep: Option<&Sidestep> = match sidestep {
+        let turning = agreed(self.state.spindle, "the spindle's direction")?;
+        let sidestep = match sidestep {
             Some(sidestep) if self.number(&sidestep.distance, "the boring bar's sidestep")? != 0.0 => {
                 Some(sidestep)
             }
@@ -45,8 +44,8 @@ impl Work<'_, '_> {
         levels: &Levels,
         bore: &BackBore,
     ) -> Result<(), Fault> {
-        let turning: Option<Turn> = agreed(self.state.spindle, "the spindle's direction")?;
-        let start: Value = &levels.base + &Value::of(&bore.start);
+        let turning = agreed(self.state.spindle, "the spindle's direction")?;
+        let start = &levels.base + &Value::of(&bore.start);
         if bore.sidestep.distance.is_zero()
             || (&levels.bottom - &start).number().is_some_and(|rise| rise < 0.0)
         {
@@ -76,7 +75,7 @@ impl Work<'_, '_> {
 
     /// Moves in the plane by `sign` times the sidestep.
     fn sidestep(&mut self, sidestep: &Sidestep, sign: f64) -> Result<(), Fault> {
-        let degrees: Value = match (&sidestep.direction, self.machine.options.source.boring_shift) {
+        let degrees = match (&sidestep.direction, self.machine.options.source.boring_shift) {
             (Some(direction), _) => Value::of(direction),
             (None, Some(BoringShift::PlusX)) => Value::ZERO,
             (None, Some(BoringShift::PlusY)) => 90.0.into(),
@@ -85,7 +84,7 @@ impl Work<'_, '_> {
             // Both runs of a comparison assume the same, and the output leaves the choice to its control.
             (None, None) if !self.is_lowering() => Value::ZERO,
             (None, None) => {
-                let notice: Notice = Notice::refusal(
+                let notice = Notice::refusal(
                     Code::Unstated,
                     "a parameter of the control decides which way the boring bar moves aside",
                 );
@@ -102,13 +101,13 @@ impl Work<'_, '_> {
             ));
         }
         let plane = self.plane()?;
-        let mut to: Position = self.state.at.clone();
+        let mut to = self.state.at.clone();
         put_in_plane(
             &mut to,
             plane,
             around(&in_plane(&self.state.at, plane), &(Value::of(&sidestep.distance) * sign), &degrees),
         );
-        let named: AxisSet = AxisSet::of(
+        let named = AxisSet::of(
             plane.axes().into_iter().filter(|&axis| to[axis as usize] != self.state.at[axis as usize]),
         );
         self.travel(Leg { incremental: named, ..self.straight(Motion::Rapid, to, named) })

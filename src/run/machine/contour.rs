@@ -6,11 +6,10 @@ use super::element::{Leg, in_plane};
 use super::state::Slot;
 use super::{Work, refused};
 use crate::code::Code;
-use crate::geometry::corner::{self, Joint};
+use crate::geometry::corner::{self};
 use crate::geometry::{Curve, NOISE};
 use crate::ir::{
-    AxisSet, Corner, CornerKind, Element, Fault, Kind, Lead, Motion, Notice, Plane, Shape, Span, Statement,
-    Subject,
+    AxisSet, Corner, CornerKind, Element, Fault, Kind, Lead, Motion, Notice, Shape, Span, Statement, Subject,
 };
 use crate::run::value::Value;
 
@@ -34,7 +33,7 @@ enum Sequel {
 
 impl Pending {
     fn subject(&self) -> Subject {
-        let span: Span = match &self.sequel {
+        let span = match &self.sequel {
             Sequel::Corner(corner) => corner.span,
             Sequel::Approach { .. } => self.span,
         };
@@ -57,7 +56,7 @@ impl Work<'_, '_> {
         }
         let (mut leg, polar) = self.solve(element)?;
         if let Some(pending) = self.state.pending.take() {
-            let subject: Subject = pending.subject();
+            let subject = pending.subject();
             self.finish(Rc::unwrap_or_clone(pending), &mut leg).map_err(|fault| fault.about(subject))?;
         }
         match (&element.shape, &element.corner) {
@@ -92,7 +91,7 @@ impl Work<'_, '_> {
         }
         self.before_move(Motion::Feed, leg.named, leg.bow.is_some())?;
         self.arrive(&leg);
-        let feed: Value = self.state.slot(Slot::Feed);
+        let feed = self.state.slot(Slot::Feed);
         self.state.pending = Some(Rc::new(Pending {
             leg,
             span: self.span,
@@ -151,7 +150,7 @@ impl Work<'_, '_> {
             }
             _ => {
                 drop(pending);
-                let pushed: usize = self.out.len();
+                let pushed = self.out.len();
                 self.run(kind)?;
                 if let Some(pending) = &mut self.state.pending {
                     Rc::make_mut(pending).held_back.extend(self.out.drain(pushed..));
@@ -163,10 +162,10 @@ impl Work<'_, '_> {
 
     /// Writes the pending element, and lets `next` start where it ends.
     fn finish(&mut self, pending: Pending, next: &mut Leg) -> Result<(), Fault> {
-        let plane: Plane = self.plane()?;
+        let plane = self.plane()?;
         let (code, name) = pending.name();
-        let origin: [Value; 2] = in_plane(&pending.leg.to, plane);
-        let second: Curve = next.curve(plane, &origin).ok_or_else(|| next.unsolved(plane, name))?;
+        let origin = in_plane(&pending.leg.to, plane);
+        let second = next.curve(plane, &origin).ok_or_else(|| next.unsolved(plane, name))?;
         let Some(direction) = second.start_direction() else {
             return refused(code, format!("the element after {name} does not move in the working plane"));
         };
@@ -193,14 +192,14 @@ impl Work<'_, '_> {
     ) -> Result<(), Fault> {
         let (plane, name) = (self.plane()?, pending.name().1);
         self.check_split()?;
-        let mut leg: Leg = pending.leg.clone();
-        let origin: [Value; 2] = in_plane(&leg.to, plane);
-        let first: Curve = leg.curve(plane, &origin).ok_or_else(|| leg.unsolved(plane, name))?;
-        let size: f64 = self.number(&corner.size, name)?;
+        let mut leg = pending.leg.clone();
+        let origin = in_plane(&leg.to, plane);
+        let first = leg.curve(plane, &origin).ok_or_else(|| leg.unsolved(plane, name))?;
+        let size = self.number(&corner.size, name)?;
         if size < 0.0 && corner.kind != CornerKind::BySign {
             return refused(Code::Corner, format!("the size of {name} is negative"));
         }
-        let joint: Option<Joint> = match corner.kind {
+        let joint = match corner.kind {
             CornerKind::Chamfer => corner::chamfer(first, second, size),
             CornerKind::BySign if size < 0.0 => corner::chamfer(first, second, -size),
             CornerKind::Round | CornerKind::BySign => corner::round(first, second, size),
@@ -210,7 +209,7 @@ impl Work<'_, '_> {
         };
         let leaves_plane = |leg: &Leg| leg.leaves(plane);
         if leaves_plane(&leg) || leaves_plane(next) {
-            let message: String = format!(
+            let message = format!(
                 "an element beside {name} leaves the working plane; {name} is laid flat at the corner's height"
             );
             self.push(Notice::caution(Code::Doubtful, message).at(corner.span));
@@ -220,7 +219,7 @@ impl Work<'_, '_> {
             self.emit(&leg)?;
         }
         self.span = corner.span;
-        let mut inserted: Leg = Leg {
+        let mut inserted = Leg {
             motion: Motion::Feed,
             from: leg.to.clone(),
             named: plane.axis_set(),
@@ -235,8 +234,7 @@ impl Work<'_, '_> {
             }
             self.emit(&inserted)?;
             if corner.feed.is_some() && pending.feed.is_zero() {
-                let message: &str =
-                    "the feed that holds after the corner is not known here, so the corner's stays";
+                let message = "the feed that holds after the corner is not known here, so the corner's stays";
                 self.push(
                     Notice::caution(Code::Doubtful, message).next_step("program the feed before this block"),
                 );

@@ -1,7 +1,7 @@
 //! Calling a drilling cycle, and its moves where the control has no cycle that does the same.
 
 use super::element::Leg;
-use super::state::{Position, Slot, State};
+use super::state::Slot;
 use super::{Work, agreed, refused};
 use crate::code::Code;
 use crate::ir::{
@@ -36,7 +36,7 @@ impl Work<'_, '_> {
         let Some(cycle) = agreed(self.state.cycle.as_ref(), "the cycle to call")? else {
             return Err(Notice::unset(Code::Cycle, "no cycle has been defined"));
         };
-        let mut cycle: FixedCycle = (**cycle).clone();
+        let mut cycle = (**cycle).clone();
         cycle.visit(&mut |formula| *formula = self.formula(formula));
         Ok(cycle)
     }
@@ -47,13 +47,13 @@ impl Work<'_, '_> {
 
     /// With the bottom that the tool's point gives.
     pub(super) fn levels(&self, cycle: &FixedCycle) -> Result<Levels, Fault> {
-        let mut levels: Levels = self.raw_levels(cycle)?;
+        let mut levels = self.raw_levels(cycle)?;
         if let Action::Spot(diameter) = &cycle.action
             && !diameter.is_zero()
         {
             // Both runs of a comparison assume the same, and an output that keeps the cycle has its own table.
             let Some(angle) = self.tool_data().point_angle.or((!self.is_lowering()).then_some(90.0)) else {
-                let notice: Notice = Notice::refusal(
+                let notice = Notice::refusal(
                     Code::Unstated,
                     "the depth follows from the tool's point angle, which the program does not give",
                 );
@@ -69,14 +69,14 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn raw_levels(&self, cycle: &FixedCycle) -> Result<Levels, Fault> {
-        let base: Value = match cycle.base {
+        let base = match cycle.base {
             Base::Origin => Value::ZERO,
             Base::Tool => self.height()?,
             Base::InitialLevel | Base::InitialLevelToOrigin => self.state.initial_level.clone(),
         };
         let level = |formula: &Expr| &base + &Value::of(formula);
-        let clearance: Value = level(&cycle.clearance);
-        let end: Value = match &cycle.end {
+        let clearance = level(&cycle.clearance);
+        let end = match &cycle.end {
             EndLevel::Clearance => clearance.clone(),
             EndLevel::At(end) => level(end),
             EndLevel::Initial
@@ -86,7 +86,7 @@ impl Work<'_, '_> {
             }
             EndLevel::Initial => self.state.initial_level.clone(),
         };
-        let mut levels: Levels =
+        let mut levels =
             Levels { clearance, surface: level(&cycle.surface), bottom: level(&cycle.bottom), end, base };
         if matches!((&cycle.action, &cycle.end), (Action::BackBore(_), EndLevel::Initial)) {
             (levels.clearance, levels.end) =
@@ -95,8 +95,7 @@ impl Work<'_, '_> {
         if cycle.base == Base::InitialLevelToOrigin {
             levels.bottom = Value::of(&cycle.bottom);
         }
-        let has_pecks: bool =
-            matches!(&cycle.action, Action::Peck(pecks) if !self.is_one_pass(pecks, &levels));
+        let has_pecks = matches!(&cycle.action, Action::Peck(pecks) if !self.is_one_pass(pecks, &levels));
         if has_pecks && self.machine.options.target.pecks_from_clearance {
             levels.surface = levels.clearance.clone();
         }
@@ -112,7 +111,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn lift_for_cycle(&mut self) -> Result<(), Fault> {
-        let levels: Levels = self.levels(&self.cycle()?)?;
+        let levels = self.levels(&self.cycle()?)?;
         match (&self.height()? - &levels.clearance).number() {
             Some(above) if above < 1e-9 => self.go(Motion::Rapid, &levels.end),
             _ => Ok(()),
@@ -129,13 +128,13 @@ impl Work<'_, '_> {
         if self.machine.abilities.flow == Flow::None || cycle.milling().is_some() {
             return self.drill(cycle);
         }
-        let mut anywhere: State = self.state.clone();
+        let mut anywhere = self.state.clone();
         anywhere.forget(AxisSet::of([self.plane()?.normal()]), &mut self.machine.anchors);
         anywhere.due.feed = true;
         let (mut own, mut shared): (Vec<Statement>, Vec<Statement>) = (Vec::new(), Vec::new());
         Work { machine: self.machine, state: self.state, out: &mut own, span: self.span, skip: self.skip }
             .drill(cycle)?;
-        let mut work: Work<'_, '_> = Work {
+        let mut work = Work {
             machine: self.machine,
             state: &mut anywhere,
             out: &mut shared,
@@ -146,11 +145,10 @@ impl Work<'_, '_> {
             matches!(statement.kind, Kind::Notice(_))
                 || statement.kind.reads(|variable| matches!(variable, Variable::Local(_)))
         };
-        let can_share: bool = work.drill(cycle).is_ok() && !shared.iter().any(is_bound);
+        let can_share = work.drill(cycle).is_ok() && !shared.iter().any(is_bound);
         self.state.due.feed |= anywhere.due.feed && cycle.feed.is_some();
-        let body: CycleBody =
-            CycleBody { name: cycle.name.clone(), here: own, anywhere: can_share.then_some(shared) };
-        let index: usize = self.machine.cycles.len();
+        let body = CycleBody { name: cycle.name.clone(), here: own, anywhere: can_share.then_some(shared) };
+        let index = self.machine.cycles.len();
         let known: Option<usize> =
             (index.saturating_sub(256)..index).rfind(|&earlier| self.machine.cycles[earlier] == body);
         if known.is_none() {
@@ -161,13 +159,13 @@ impl Work<'_, '_> {
     }
 
     fn drill(&mut self, cycle: &FixedCycle) -> Result<(), Fault> {
-        let levels: Levels = self.levels(cycle)?;
-        let depth: Option<f64> = (&levels.surface - &levels.bottom).number().filter(|_| {
+        let levels = self.levels(cycle)?;
+        let depth = (&levels.surface - &levels.bottom).number().filter(|_| {
             !matches!(cycle.action, Action::BackBore(_))
                 && !cycle.milling().is_some_and(|own| own.figure.is_face())
         });
         if depth.is_some_and(|depth| depth < -1e-9) && !matches!(cycle.action, Action::CutThread { .. }) {
-            let notice: Notice = Notice::refusal(
+            let notice = Notice::refusal(
                 Code::Doubtful,
                 "the bottom of the hole lies above its start, so the cycle would work upward",
             );
@@ -215,7 +213,7 @@ impl Work<'_, '_> {
             }
             Action::Peck(pecks) => self.peck(cycle, pecks, levels)?,
             Action::Tap { hand } => {
-                let hand: Turn = self.hand(*hand)?;
+                let hand = self.hand(*hand)?;
                 self.ensure_spindle(Some(hand));
                 self.plunge(cycle, &levels.bottom, &cycle.dwell)?;
                 self.spindle(Some(hand.reversed()));
@@ -238,7 +236,7 @@ impl Work<'_, '_> {
             }
             Action::CutThread { pitch } => {
                 let (hand, pitch) = self.pitch(pitch)?;
-                let upward: bool = (&levels.bottom - &levels.surface).number().is_some_and(|rise| rise > 0.0);
+                let upward = (&levels.bottom - &levels.surface).number().is_some_and(|rise| rise > 0.0);
                 self.ensure_spindle(Some(if upward { hand.reversed() } else { hand }));
                 self.synchronised(self.along_tool(Motion::Feed, &levels.bottom)?, &pitch, false)?;
                 self.spindle(None);
@@ -254,15 +252,15 @@ impl Work<'_, '_> {
 
     fn along_tool(&self, motion: Motion, height: &Value) -> Result<Leg, Fault> {
         let axis = self.plane()?.normal();
-        let mut to: Position = self.state.at.clone();
+        let mut to = self.state.at.clone();
         to[axis as usize] = height.clone();
         Ok(self.straight(motion, to, AxisSet::of([axis])))
     }
 
     /// Moves along the tool axis.
     pub(super) fn go(&mut self, motion: Motion, height: &Value) -> Result<(), Fault> {
-        let leg: Leg = self.along_tool(motion, height)?;
-        let way: Value = height - &self.height()?;
+        let leg = self.along_tool(motion, height)?;
+        let way = height - &self.height()?;
         if way.is_zero() {
             return Ok(());
         }
@@ -279,8 +277,8 @@ impl Work<'_, '_> {
 
     /// Moves along the tool axis at `rate`, or at the modal feed.
     pub(super) fn feed_to(&mut self, rate: Option<&Expr>, height: &Value) -> Result<(), Fault> {
-        let leg: Leg = self.along_tool(Motion::Feed, height)?;
-        let way: Value = height - &self.height()?;
+        let leg = self.along_tool(Motion::Feed, height)?;
+        let way = height - &self.height()?;
         if way.is_zero() || !(height.is_known() || way.is_known()) {
             return self.go(Motion::Feed, height);
         }
@@ -338,15 +336,15 @@ impl Work<'_, '_> {
         if self.machine.abilities.tapping_moves {
             return self.synchronised(leg, pitch, true);
         }
-        let hand: Turn = self.hand(None)?;
+        let hand = self.hand(None)?;
         if self.machine.abilities.rigid_tapping_holes || self.machine.abilities.fixed_cycles.is_some() {
             return self.tap_as_hole(&leg, hand, pitch);
         }
         if self.is_lowering() {
-            let message: &str = "the tap goes in and out by two thread moves, so it needs a floating holder";
+            let message = "the tap goes in and out by two thread moves, so it needs a floating holder";
             self.push(Notice::remark(Code::SetUp, message));
         }
-        let back: Leg = Leg { from: leg.to.clone(), to: leg.from.clone(), ..leg.clone() };
+        let back = Leg { from: leg.to.clone(), to: leg.from.clone(), ..leg.clone() };
         self.synchronised(leg, pitch, false)?;
         self.spindle(Some(hand.reversed()));
         self.synchronised(back, pitch, false)?;

@@ -102,15 +102,14 @@ impl Leg {
 
     /// The fault of a leg whose `curve` is needed and is not a number.
     pub fn unsolved(&self, plane: Plane, what: &str) -> Fault {
-        let known: bool =
-            in_plane(&self.from, plane).iter().chain(&in_plane(&self.to, plane)).all(Value::is_known);
+        let known = in_plane(&self.from, plane).iter().chain(&in_plane(&self.to, plane)).all(Value::is_known);
         if known { Notice::needs_numbers(what) } else { Notice::needs_position(what) }.into()
     }
 }
 
 impl Work<'_, '_> {
     pub(super) fn end_of(&self, to: &Target) -> Position {
-        let mut end: Position = self.state.at.clone();
+        let mut end = self.state.at.clone();
         for (axis, coord) in to.iter() {
             end[axis as usize] = self.coordinate(&coord, &end[axis as usize]);
         }
@@ -139,7 +138,7 @@ impl Work<'_, '_> {
         if motion == Motion::Feed && named.meets(AxisSet::ROTARY) && self.is_lowering() {
             self.check_rotary_feed(&self.end_of(to));
         }
-        let as_written: bool = self.state.untransformed
+        let as_written = self.state.untransformed
             && !self.state.due.whole_point
             && !self.is_staged(motion, named)
             && (incremental.is_empty() || (incremental == named && self.is_on_grid(to)?));
@@ -147,16 +146,16 @@ impl Work<'_, '_> {
             return self.travel(self.leg_to(motion, to));
         }
         self.check_increments(incremental);
-        let is_switched: bool = self.state.due.compensation;
+        let is_switched = self.state.due.compensation;
         self.before_move(motion, named, false)?;
-        let plane: Option<Plane> = self.state.plane.filter(|plane| named.meets(plane.axis_set()));
-        let start: Option<[Value; 2]> = plane.map(|plane| in_plane(&self.state.at, plane));
+        let plane = self.state.plane.filter(|plane| named.meets(plane.axis_set()));
+        let start = plane.map(|plane| in_plane(&self.state.at, plane));
         for (axis, coord) in to.iter() {
             self.check_length(&coord.value)?;
             self.state.at[axis as usize] = self.coordinate(&coord, &self.state.at[axis as usize]);
         }
         if let Some((plane, start)) = plane.zip(start) {
-            let way: Option<Point> = offset(&start, &in_plane(&self.state.at, plane));
+            let way = offset(&start, &in_plane(&self.state.at, plane));
             self.stand_still(is_switched && way == Some(Point::ORIGIN));
             self.note_direction(way);
         }
@@ -196,7 +195,7 @@ impl Work<'_, '_> {
         if let Some(plane) =
             self.state.plane.filter(|plane| leg.named.meets(plane.axis_set()) || leg.bow.is_some())
         {
-            let curve: Option<Curve> = leg.curve(plane, &in_plane(&leg.from, plane));
+            let curve = leg.curve(plane, &in_plane(&leg.from, plane));
             self.note_direction(curve.map(|curve| curve.end_direction().unwrap_or_default()));
         }
         self.state.at = leg.to.clone();
@@ -223,7 +222,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn thread(&mut self, thread: &Thread) -> Result<(), Fault> {
-        let leg: Leg = self.leg_to(Motion::Feed, &thread.to);
+        let leg = self.leg_to(Motion::Feed, &thread.to);
         let ((pitch, measured), angle) =
             (self.measured_pitch(thread, &leg.from, &leg.to)?, self.formula(&thread.angle));
         if !angle.is_zero() && !self.machine.abilities.thread_angle {
@@ -236,9 +235,9 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn set_pole(&mut self, centre: &Target) -> Result<(), Fault> {
-        let named: Option<Plane> = Plane::ALL.into_iter().find(|plane| plane.axis_set() == centre.axes());
-        let plane: Plane = named.map_or_else(|| self.plane(), Ok)?;
-        let pole: Option<(Plane, [Value; 2])> = Some((plane, in_plane(&self.end_of(centre), plane)));
+        let named = Plane::ALL.into_iter().find(|plane| plane.axis_set() == centre.axes());
+        let plane = named.map_or_else(|| self.plane(), Ok)?;
+        let pole = Some((plane, in_plane(&self.end_of(centre), plane)));
         if self.state.pole.replace(pole.clone()) != Some(pole) {
             self.state.polar = None;
         }
@@ -252,7 +251,7 @@ impl Work<'_, '_> {
 
     /// The present position as radius and angle about `centre`.
     fn present_polar(&self, plane: Plane, centre: &[Value; 2]) -> Result<[Value; 2], Fault> {
-        let at: [Value; 2] = in_plane(&self.state.at, plane);
+        let at = in_plane(&self.state.at, plane);
         match (&self.state.polar, offset(centre, &at)) {
             (Some(polar), _) => Ok(polar.clone()),
             (_, Some(way)) => Ok([way.length().into(), way.y.atan2(way.x).to_degrees().into()]),
@@ -272,7 +271,7 @@ impl Work<'_, '_> {
                 coord.as_ref().map_or(now[index].clone(), |step| self.coordinate(step, &now[index]))
             }),
         };
-        let turned: Option<f64> = polar
+        let turned = polar
             .angle
             .as_ref()
             .filter(|angle| angle.incremental)
@@ -281,8 +280,7 @@ impl Work<'_, '_> {
             // Turning by a known angle needs no radius, so it works for any start.
             let [u, v] = [0, 1].map(|index| &in_plane(&leg.from, plane)[index] - &centre[index]);
             let (sin, cos) = degrees.to_radians().sin_cos();
-            let end: [Value; 2] =
-                [&centre[0] + &(u.clone() * cos - v.clone() * sin), &centre[1] + &(u * sin + v * cos)];
+            let end = [&centre[0] + &(u.clone() * cos - v.clone() * sin), &centre[1] + &(u * sin + v * cos)];
             put_in_plane(&mut leg.to, plane, end);
             return Ok(None);
         }
@@ -293,8 +291,8 @@ impl Work<'_, '_> {
 
     /// The leg of `element`, and its end as radius and angle if it was given so.
     pub(super) fn solve(&mut self, element: &Element) -> Result<(Leg, Option<[Value; 2]>), Fault> {
-        let mut leg: Leg = self.leg_to(element.motion, &element.to);
-        let polar: Option<[Value; 2]> =
+        let mut leg = self.leg_to(element.motion, &element.to);
+        let polar =
             element.polar.as_ref().map(|polar| self.polar_end(polar, &mut leg)).transpose()?.flatten();
         match &element.shape {
             Shape::Arc { turn, centre, extra_turns } => {
@@ -303,16 +301,16 @@ impl Work<'_, '_> {
                     .as_ref()
                     .and_then(|polar| polar.angle.as_ref())
                     .filter(|angle| angle.incremental);
-                let swept: Option<&Expr> = step.filter(|_| *centre == Centre::Pole).map(|angle| &angle.value);
+                let swept = step.filter(|_| *centre == Centre::Pole).map(|angle| &angle.value);
                 leg.bow = self.bow(&leg, *turn, centre, *extra_turns, swept)?;
             }
             Shape::Tangent => {
-                let plane: Plane = self.plane()?;
-                let origin: [Value; 2] = in_plane(&leg.from, plane);
-                let chord: Curve =
+                let plane = self.plane()?;
+                let origin = in_plane(&leg.from, plane);
+                let chord =
                     leg.curve(plane, &origin).ok_or_else(|| leg.unsolved(plane, "the tangential arc"))?;
-                let direction: Option<Point> = self.state.direction.and_then(Point::unit);
-                let direction: Point =
+                let direction = self.state.direction.and_then(Point::unit);
+                let direction =
                     direction.ok_or_else(|| Notice::needs_position("the direction of the tangential arc"))?;
                 let Some(curve) = arc::tangent(chord.from, chord.to, direction) else {
                     return refused(
@@ -336,10 +334,10 @@ impl Work<'_, '_> {
         extra_turns: u32,
         swept: Option<&Expr>,
     ) -> Result<Option<Bow>, Fault> {
-        let plane: Plane = if *centre == Centre::Pole { self.pole()?.0 } else { self.plane()? };
-        let start: [Value; 2] = in_plane(&leg.from, plane);
-        let end: Option<Point> = offset(&start, &in_plane(&leg.to, plane));
-        let mut bow: Bow = Bow { plane, turn, centre: None, radius: None, sweep: None, extra_turns };
+        let plane = if *centre == Centre::Pole { self.pole()?.0 } else { self.plane()? };
+        let start = in_plane(&leg.from, plane);
+        let end = offset(&start, &in_plane(&leg.to, plane));
+        let mut bow = Bow { plane, turn, centre: None, radius: None, sweep: None, extra_turns };
         match centre {
             Centre::FromStart(pair) => {
                 bow.centre = Some([0, 1].map(|index| &start[index] + &self.value(&pair[index])))
@@ -347,9 +345,9 @@ impl Work<'_, '_> {
             Centre::At(pair) => bow.centre = Some(pair.each_ref().map(|part| self.value(part))),
             Centre::Pole => bow.centre = Some(self.pole()?.1),
             Centre::Radius(radius) => {
-                let radius: Value = self.value(radius);
+                let radius = self.value(radius);
                 if let Some((end, radius)) = end.zip(radius.number()) {
-                    let slack: f64 = self.arc_slack(radius.abs())?;
+                    let slack = self.arc_slack(radius.abs())?;
                     let Some(curve) = arc::by_radius(Point::ORIGIN, end, radius, turn.sign(), slack) else {
                         return refused(
                             Code::Arc,
@@ -368,7 +366,7 @@ impl Work<'_, '_> {
             }
         }
         if let Some(degrees) = swept {
-            let degrees: f64 = self.number(degrees, "the angle of the arc")?;
+            let degrees = self.number(degrees, "the angle of the arc")?;
             if degrees * turn.sign() < 0.0 {
                 return refused(
                     Code::Arc,
@@ -381,9 +379,9 @@ impl Work<'_, '_> {
             bow.sweep = Some(degrees.to_radians());
         }
         if let Some((end, centre)) = end.zip(bow.centre.as_ref().and_then(|centre| offset(&start, centre))) {
-            let curve: Curve = arc::about(Point::ORIGIN, end, centre, turn.sign());
+            let curve = arc::about(Point::ORIGIN, end, centre, turn.sign());
             self.check_arc(curve, centre.length())?;
-            let turns: f64 = f64::from(extra_turns) * TAU * turn.sign();
+            let turns = f64::from(extra_turns) * TAU * turn.sign();
             bow.sweep = bow.sweep.or(curve.bend.map(|bend| bend.sweep + turns));
         }
         if bow.sweep.map_or(f64::from(extra_turns), |sweep| sweep.abs() / TAU) > MAX_TURNS {
@@ -394,7 +392,7 @@ impl Work<'_, '_> {
 
     /// A comparison follows any arc: where a block was refused, the next arc may start off its circle.
     fn arc_slack(&self, radius: f64) -> Result<f64, Fault> {
-        let mm: f64 = self.units()?.in_mm();
+        let mm = self.units()?.in_mm();
         Ok(if self.machine.purpose == Purpose::Compare {
             f64::INFINITY
         } else {

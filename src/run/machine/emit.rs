@@ -1,11 +1,8 @@
 //! Putting a solved leg into the moves and numbers that the control takes.
 
 use super::element::{Leg, in_plane, put_in_plane};
-use super::state::Position;
 use super::{Work, refused};
 use crate::code::Code;
-use crate::geometry::affine::Affine;
-use crate::geometry::grid::Grid;
 use crate::ir::{
     Axis, AxisSet, Coord, Expr, Fault, FeedMode, Kind, Motion, Notice, Plane, Target, Thread, Turn,
 };
@@ -29,24 +26,24 @@ impl Work<'_, '_> {
             return Ok(());
         }
         self.resume_spindle()?;
-        let plane: Plane = self.plane()?;
+        let plane = self.plane()?;
         if axes.is_empty() && !is_arc {
             return Ok(());
         }
         if std::mem::take(&mut self.state.due.tilted_shift) {
-            let message: &str = "the datum was shifted under a tilt; the change is taken along the tilted axes while the tilt lasts";
+            let message = "the datum was shifted under a tilt; the change is taken along the tilted axes while the tilt lasts";
             self.push(Notice::caution(Code::Doubtful, message).next_step("end the tilt before the shift"));
         }
         if (self.machine.rules.turning || axes.contains(Axis::Z))
             && std::mem::take(&mut self.state.due.offset)
         {
-            let message: &str =
+            let message =
                 "the tool's offset has been cancelled for this move, and the target keeps it active";
             self.push(Notice::caution(Code::TargetLacks, message));
         }
         if is_arc || axes.meets(plane.axis_set()) {
             self.state.due.astray = false;
-            let switched: bool = std::mem::take(&mut self.state.due.compensation) || self.state.due.release;
+            let switched = std::mem::take(&mut self.state.due.compensation) || self.state.due.release;
             if switched
                 && is_arc
                 && !(self.is_compensating() && self.machine.abilities.compensation_starts_on_arcs)
@@ -65,7 +62,7 @@ impl Work<'_, '_> {
         if axes.contains(plane.normal()) || axes.contains(Axis::Z) || (is_arc && plane != Plane::XY) {
             self.apply_length();
             if std::mem::take(&mut self.state.due.scale_doubt) {
-                let message: &str =
+                let message =
                     "a machine parameter decides whether the tool axis is scaled too; it is taken to be";
                 self.push(
                     Notice::caution(Code::Unstated, message)
@@ -95,8 +92,8 @@ impl Work<'_, '_> {
                 return Ok(());
             }
             self.before_move(leg.motion, leg.named, false)?;
-            let placed: Leg = self.place(leg)?;
-            let to: Target = self.words(&placed)?;
+            let placed = self.place(leg)?;
+            let to = self.words(&placed)?;
             if !to.axes().is_empty() {
                 self.push(Kind::Move(leg.motion, to));
             }
@@ -111,7 +108,7 @@ impl Work<'_, '_> {
         self.before_move(Motion::Feed, leg.named, true)?;
         let (affine, working) =
             (self.worked_in()?, if self.is_lowering() { self.tool_plane()? } else { self.plane()? });
-        let axes: [usize; 2] = bow.plane.axes().map(|axis| axis as usize);
+        let axes = bow.plane.axes().map(|axis| axis as usize);
         if bow.plane != working {
             self.not_under_native_rotation("an arc outside the working plane")?;
             if self.is_compensating() {
@@ -135,7 +132,7 @@ impl Work<'_, '_> {
         }
         if self.machine.abilities.helix == Helix::AsLines && (bow.plane != working || leg.leaves(bow.plane)) {
             if !self.machine.makes_own_passes {
-                let message: String = format!(
+                let message = format!(
                     "the target has no helix, nor an arc outside its working plane; this becomes lines within {CHORD_ERROR} mm"
                 );
                 self.push(
@@ -145,12 +142,12 @@ impl Work<'_, '_> {
             }
             return self.as_chords(leg, bow.plane);
         }
-        let changes_plane: bool =
+        let changes_plane =
             bow.plane != working && !(self.is_lowering() && self.machine.abilities.habits.plane_is_tool_axis);
         if changes_plane {
             self.push(Kind::Plane(bow.plane));
         }
-        let placed: Leg = self.place(leg)?;
+        let placed = self.place(leg)?;
         self.by_turns(placed)?;
         if changes_plane {
             self.push(Kind::Plane(working));
@@ -165,12 +162,12 @@ impl Work<'_, '_> {
 
     /// Cuts `thread` along `leg`.
     pub(super) fn thread_leg(&mut self, leg: Leg, thread: Thread) -> Result<(), Fault> {
-        let returns: bool = thread.returns;
+        let returns = thread.returns;
         if !returns && !self.machine.abilities.threads {
             return refused(Code::TargetLacks, "the target cannot move in step with the spindle");
         }
         self.before_move(Motion::Rapid, leg.named, false)?;
-        let placed: Leg = self.place(&leg)?;
+        let placed = self.place(&leg)?;
         self.push(Kind::Thread(Box::new(Thread { to: self.words(&placed)?, ..thread })));
         // Some controls take the pitch in the feed word.
         self.state.due.feed = true;
@@ -182,7 +179,7 @@ impl Work<'_, '_> {
 
     /// `leg` in the output's coordinates.
     fn place(&mut self, leg: &Leg) -> Result<Leg, Fault> {
-        let mut placed: Leg = leg.clone();
+        let mut placed = leg.clone();
         if self.state.due.whole_point && leg.named.meets(self.plane()?.axis_set()) {
             if !in_plane(&leg.to, self.plane()?).iter().all(Value::is_known) {
                 return Err(Notice::needs_position("the first move after a rotation").into());
@@ -194,7 +191,7 @@ impl Work<'_, '_> {
         if self.state.untransformed {
             return Ok(placed);
         }
-        let affine: Affine = self.worked_in()?;
+        let affine = self.worked_in()?;
         let touched = |axes: AxisSet| {
             let row_moves = |row: &Axis| {
                 Axis::XYZ.iter().any(|&k| axes.contains(k) && affine.matrix[*row as usize][k as usize] != 0.0)
@@ -206,9 +203,9 @@ impl Work<'_, '_> {
             touched(placed.incremental).minus(touched(placed.named.minus(placed.incremental)));
         placed.named = touched(placed.named);
         if let Some(bow) = &mut placed.bow {
-            let area: f64 = affine.area_factor(bow.plane.axes().map(|axis| axis as usize));
+            let area = affine.area_factor(bow.plane.axes().map(|axis| axis as usize));
             if let Some(centre) = bow.centre.take() {
-                let mut point: Position = leg.from.clone();
+                let mut point = leg.from.clone();
                 put_in_plane(&mut point, bow.plane, centre);
                 bow.centre = Some(in_plane(&self.placed(&point)?, bow.plane));
             }
@@ -221,7 +218,7 @@ impl Work<'_, '_> {
 
     /// The coordinates of a placed leg. Increments are those between rounded points, so no error adds up.
     pub(super) fn words(&self, leg: &Leg) -> Result<Target, Fault> {
-        let grid: Option<Grid> = self.grid()?;
+        let grid = self.grid()?;
         let rounded = |axis: Axis, value: &Value| {
             grid.map_or(value.constant, |grid| grid.along(axis == Axis::X).round(value.constant))
         };
@@ -233,17 +230,16 @@ impl Work<'_, '_> {
         let increment = |axis: Axis| {
             let (step, across) =
                 (step(axis), rounded(axis, &leg.to[axis as usize]) - rounded(axis, &leg.from[axis as usize]));
-            let size: Value =
-                if is_exact(axis, &step) || step.number().is_none() { step } else { across.into() };
+            let size = if is_exact(axis, &step) || step.number().is_none() { step } else { across.into() };
             size.is_known().then(|| Coord::incremental(size.expr()))
         };
         let all = |axes: AxisSet, word: &dyn Fn(Axis) -> Option<Coord>| {
             axes.iter().map(|axis| Some((axis, word(axis)?))).collect::<Option<Target>>()
         };
-        let keeps_increments: bool =
+        let keeps_increments =
             leg.incremental == leg.named && leg.named.iter().all(|axis| is_exact(axis, &step(axis)));
         let moving = || AxisSet::of(leg.named.iter().filter(|&axis| !step(axis).is_zero()));
-        let words: Option<Target> = keeps_increments
+        let words = keeps_increments
             .then(|| all(leg.named, &increment))
             .flatten()
             .or_else(|| all(leg.named, &absolute))
@@ -255,7 +251,7 @@ impl Work<'_, '_> {
                     .mixed_increments
                     .then(|| all(leg.named, &|axis| absolute(axis).or_else(|| increment(axis))))?
             });
-        let words: Target = words.ok_or_else(|| Notice::needs_position("on the target, this move"))?;
+        let words = words.ok_or_else(|| Notice::needs_position("on the target, this move"))?;
         words.iter().try_for_each(|(_, coord)| self.check_length(&coord.value))?;
         Ok(words)
     }

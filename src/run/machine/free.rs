@@ -7,8 +7,7 @@ use super::{Work, agreed, refused};
 use crate::code::Code;
 use crate::geometry::free::{self, Failure, Given};
 use crate::geometry::{Curve, Point};
-use crate::ir::{Centre, Coord, Element, Fault, Free, Hazard, Kind, Notice, Plane, Shape, Statement, Turn};
-use crate::run::value::Value;
+use crate::ir::{Centre, Coord, Element, Fault, Free, Hazard, Kind, Notice, Shape, Statement, Turn};
 
 /// Solving takes the cube of this at worst; controls hold far fewer.
 const MAX_ELEMENTS: usize = 250;
@@ -21,19 +20,18 @@ fn given(element: &Free) -> Option<Given> {
 
 impl Work<'_, '_> {
     pub(super) fn while_free(&mut self, kind: &Kind) -> Result<(), Fault> {
-        let mut section: Vec<Statement> = self.state.open.take().map(Rc::unwrap_or_clone).unwrap_or_default();
-        let ends: bool = *kind == Kind::Settle(Hazard::FreeContour) || kind.is_flow() || kind.moves();
+        let mut section = self.state.open.take().map(Rc::unwrap_or_clone).unwrap_or_default();
+        let ends = *kind == Kind::Settle(Hazard::FreeContour) || kind.is_flow() || kind.moves();
         if !ends || matches!(kind, Kind::Free(_)) {
             section.push(Statement { span: self.span, skip: self.skip, kind: self.with_helpers(kind) });
             self.state.open = Some(Rc::new(section));
             return Ok(());
         }
-        let curves: Vec<Curve> =
-            self.solve_free(&section).map_err(|fault| fault.about(section[0].subject()))?;
+        let curves = self.solve_free(&section).map_err(|fault| fault.about(section[0].subject()))?;
         let (now, mut curves) = ((self.span, self.skip), curves.into_iter());
         for statement in &section {
             (self.span, self.skip) = (statement.span, statement.skip);
-            let result: Result<(), Fault> = match &statement.kind {
+            let result = match &statement.kind {
                 Kind::Free(element) => curves.next().map_or(Ok(()), |curve| self.follow_free(element, curve)),
                 kind => self.dispatch(kind),
             };
@@ -56,10 +54,10 @@ impl Work<'_, '_> {
                 format!("a free contour has skippable blocks, or more than {MAX_ELEMENTS}"),
             );
         }
-        let at: [Value; 2] = in_plane(&self.state.at, self.plane()?);
-        let start: Point =
+        let at = in_plane(&self.state.at, self.plane()?);
+        let start =
             offset(&Default::default(), &at).ok_or_else(|| Notice::needs_position("the free contour"))?;
-        let heading: Option<Point> = self.state.direction.and_then(Point::unit);
+        let heading = self.state.direction.and_then(Point::unit);
         free::solve(start, heading, &given, self.tolerance()).map_err(|failure| {
             let (index, code, reason) = match failure {
                 Failure::Open(index) => (index, Code::Words, "its values do not fix this element"),
@@ -70,8 +68,7 @@ impl Work<'_, '_> {
                     (index, Code::Doubtful, "this element has more than one solution")
                 }
             };
-            let notice: Notice =
-                Notice::refusal(code, format!("the free contour is not converted: {reason}"));
+            let notice = Notice::refusal(code, format!("the free contour is not converted: {reason}"));
             notice
                 .at(blocks[index].span)
                 .next_step("give this element's end point, as the control shows it")
@@ -80,9 +77,9 @@ impl Work<'_, '_> {
     }
 
     fn follow_free(&mut self, element: &Free, curve: Curve) -> Result<(), Fault> {
-        let plane: Plane = self.plane()?;
+        let plane = self.plane()?;
         let to = plane.axes().into_iter().zip([curve.to.x, curve.to.y].map(Coord::absolute)).collect();
-        let shape: Shape = curve.bend.map_or(Shape::Line, |bend| Shape::Arc {
+        let shape = curve.bend.map_or(Shape::Line, |bend| Shape::Arc {
             turn: Turn::of_sign(bend.sweep),
             centre: Centre::At([bend.centre.x.into(), bend.centre.y.into()]),
             extra_turns: 0,

@@ -21,7 +21,7 @@ pub(super) struct Plan {
 
 impl Plan {
     pub fn drill(cycle: &FixedCycle, dwell: &Expr) -> Self {
-        let kind: HoleKind = if dwell.is_zero() { HoleKind::Drill } else { HoleKind::DrillDwell };
+        let kind = if dwell.is_zero() { HoleKind::Drill } else { HoleKind::DrillDwell };
         Self { kind, step: None, dwell: dwell.clone(), feed: cycle.feed.as_ref().map(Value::of), rigid: None }
     }
 }
@@ -44,16 +44,16 @@ impl Work<'_, '_> {
             return Ok(false);
         }
         let Some(plan) = self.plan(cycle, levels)?.filter(|plan| self.has(plan)) else { return Ok(false) };
-        let feeds_out: bool = cycle.retract == Retract::FeedToEnd;
-        let at_end: bool = self.height()? == levels.end;
-        let above_end: bool = (&self.height()? - &levels.end).number().is_some_and(|above| above > 0.0);
-        let target_feeds_out: bool = self.machine.abilities.holes_feeding_to_start.contains(&plan.kind);
-        let to_start: bool = levels.end != levels.clearance
+        let feeds_out = cycle.retract == Retract::FeedToEnd;
+        let at_end = self.height()? == levels.end;
+        let above_end = (&self.height()? - &levels.end).number().is_some_and(|above| above > 0.0);
+        let target_feeds_out = self.machine.abilities.holes_feeding_to_start.contains(&plan.kind);
+        let to_start = levels.end != levels.clearance
             && (at_end || above_end)
             && feeds_out == target_feeds_out
             && !self.state.due.length;
         // These do more at the end level than to arrive there.
-        let acts_at_end: bool = feeds_out || matches!(plan.kind, HoleKind::FineBore | HoleKind::BackBore);
+        let acts_at_end = feeds_out || matches!(plan.kind, HoleKind::FineBore | HoleKind::BackBore);
         if acts_at_end && !to_start && levels.end != levels.clearance {
             return Ok(false);
         }
@@ -83,9 +83,9 @@ impl Work<'_, '_> {
     }
 
     fn plan(&mut self, cycle: &FixedCycle, levels: &Levels) -> Result<Option<Plan>, Fault> {
-        let drill: Plan = Plan::drill(cycle, &cycle.dwell);
-        let at_rapid: bool = cycle.retract == Retract::Rapid;
-        let at_same_feed: bool = match &cycle.retract {
+        let drill = Plan::drill(cycle, &cycle.dwell);
+        let at_rapid = cycle.retract == Retract::Rapid;
+        let at_same_feed = match &cycle.retract {
             Retract::Rapid => false,
             Retract::Feed(rate) => self.plunges_at(cycle, rate),
             Retract::FeedToEnd => true,
@@ -129,8 +129,8 @@ impl Work<'_, '_> {
 
     /// The target counts equal pecks from the clearance, so it must reach the same depths that way.
     fn peck_plan(&mut self, pecks: &Pecking, levels: &Levels) -> Option<(HoleKind, Value)> {
-        let step: Value = Value::of(&pecks.step);
-        let kind: HoleKind = match (&pecks.breaks, &pecks.lift) {
+        let step = Value::of(&pecks.step);
+        let kind = match (&pecks.breaks, &pecks.lift) {
             (Breaks::Always, Gap::Own) => HoleKind::ChipBreak,
             (Breaks::Between(breaks) | Breaks::Every(breaks), _) if breaks.is_zero() => HoleKind::Peck,
             _ => return None,
@@ -141,8 +141,8 @@ impl Work<'_, '_> {
         {
             return None;
         }
-        let air: Value = &levels.clearance - &levels.surface;
-        let in_two: bool =
+        let air = &levels.clearance - &levels.surface;
+        let in_two =
             (&levels.surface - &levels.bottom - step.clone() * 2.0).number().is_some_and(|rest| rest < 1e-9);
         match (air.is_zero(), in_two) {
             (true, _) => Some((kind, step)),
@@ -152,19 +152,19 @@ impl Work<'_, '_> {
     }
 
     fn rigid_plan(&mut self, hand: Turn, pitch: &Value) -> Result<Plan, Fault> {
-        let speed: Value = self.speed("rigid tapping")?;
+        let speed = self.speed("rigid tapping")?;
         // The speed is written as a whole number, and the feed must agree with what is written.
-        let speed: Value = speed.number().map_or(speed, |speed| speed.round().into());
-        let per_turn: bool = agreed(self.state.feed_mode, "the unit of the feed")? == FeedMode::PerRevolution;
-        let feed: Value = if per_turn { pitch.clone() } else { pitch.times(&speed) };
+        let speed = speed.number().map_or(speed, |speed| speed.round().into());
+        let per_turn = agreed(self.state.feed_mode, "the unit of the feed")? == FeedMode::PerRevolution;
+        let feed = if per_turn { pitch.clone() } else { pitch.times(&speed) };
         Ok(Plan { kind: tap_kind(hand), step: None, dwell: Expr::ZERO, feed: Some(feed), rigid: Some(speed) })
     }
 
     /// A rigid-tapping move, for a control that has it only as a cycle.
     pub(super) fn tap_as_hole(&mut self, leg: &Leg, hand: Turn, pitch: &Value) -> Result<(), Fault> {
         let plane = self.plane()?;
-        let axis: usize = plane.normal() as usize;
-        let downward: bool = (&leg.to[axis] - &leg.from[axis]).number().is_none_or(|rise| rise < 0.0);
+        let axis = plane.normal() as usize;
+        let downward = (&leg.to[axis] - &leg.from[axis]).number().is_none_or(|rise| rise < 0.0);
         if !downward
             || AxisSet::ALL
                 .iter()
@@ -174,15 +174,14 @@ impl Work<'_, '_> {
         }
         if self.machine.abilities.fixed_cycles.is_some() {
             let (top, bottom) = (leg.from[axis].expr(), leg.to[axis].expr());
-            let action: Action =
+            let action =
                 Action::RigidTap { pitch: pitch.expr() * -hand.sign(), step: Expr::ZERO, lift: Expr::ZERO };
-            let cycle: FixedCycle =
-                FixedCycle::new(String::new(), Base::Origin, [top.clone(), top, bottom], action);
+            let cycle = FixedCycle::new(String::new(), Base::Origin, [top.clone(), top, bottom], action);
             if !self.call_spelled(&cycle)? {
                 return Err(Notice::needs_position("the target's tapping cycle").into());
             }
         } else {
-            let plan: Plan = self.rigid_plan(hand, pitch)?;
+            let plan = self.rigid_plan(hand, pitch)?;
             self.hole(&plan, &leg.from[axis], &leg.to[axis], false)?;
         }
         self.spindle(Some(hand));
@@ -210,17 +209,17 @@ impl Work<'_, '_> {
             self.placed(&point).map(|point| point[axis as usize].clone())
         };
         let (start, top, low) = (placed(&self.height()?)?, placed(clearance)?, placed(bottom)?);
-        let incremental: bool = !(top.is_known() && low.is_known());
+        let incremental = !(top.is_known() && low.is_known());
         let (first, second) = if incremental { (&top - &start, &low - &top) } else { (top.clone(), low) };
         if !(first.is_known() && second.is_known()) {
             return Err(Notice::needs_position("the height of the cycle").into());
         }
         [&first, &second].iter().try_for_each(|height| self.check_length(&height.expr()))?;
-        let scale: f64 = self.worked_in()?.matrix[axis as usize][axis as usize];
+        let scale = self.worked_in()?.matrix[axis as usize][axis as usize];
         if scale < 0.0 {
             return refused(Code::Cycle, "the tool axis is mirrored");
         }
-        let above: Option<f64> = (&start - &top).number();
+        let above = (&start - &top).number();
         self.push(Kind::Hole(Box::new(Hole {
             kind: plan.kind,
             axis,

@@ -1,25 +1,25 @@
 //! Contour elements for a control that solves them just as the source's control does.
 
 use super::{Work, agreed};
-use crate::ir::{Centre, Coord, Element, Fault, Kind, Motion, Plane, Register, Shape};
+use crate::ir::{Centre, Coord, Element, Fault, Kind, Motion, Register, Shape};
 use crate::run::value::Value;
 
 impl Work<'_, '_> {
     /// Says whether it has written `element` as it stands.
     pub(super) fn keep_element(&mut self, element: &Element) -> Result<bool, Fault> {
         let abilities = &self.machine.abilities;
-        let fits: bool = match &element.shape {
+        let fits = match &element.shape {
             Shape::Arc { centre, .. } => matches!(centre, Centre::Pole | Centre::Radius(_)),
             Shape::Approach(_) | Shape::Depart(_) => abilities.leads && !self.converts_feed(),
             Shape::Line | Shape::Tangent | Shape::Paraxial(_) => true,
         };
-        let has_own_feed: bool = element.corner.as_ref().is_some_and(|corner| corner.feed.is_some());
-        let is_plain: bool =
+        let has_own_feed = element.corner.as_ref().is_some_and(|corner| corner.feed.is_some());
+        let is_plain =
             self.state.pending.is_none() && self.state.untransformed && !self.state.due.whole_point;
         if !(abilities.elements && fits && is_plain) || (has_own_feed && self.converts_feed()) {
             return Ok(false);
         }
-        let plane: Plane = self.plane()?;
+        let plane = self.plane()?;
         if element.polar.is_some() || matches!(element.shape, Shape::Arc { centre: Centre::Pole, .. }) {
             let pole = agreed(self.state.pole.clone(), "the circle centre")?;
             let Some((plane, centre)) = pole.filter(|pole| pole.1.iter().all(Value::is_known)) else {
@@ -31,7 +31,7 @@ impl Work<'_, '_> {
         }
         self.before_move(Motion::Feed, element.to.axes().union(plane.axis_set()), false)?;
         self.pass(&Kind::Element(Box::new(element.clone())));
-        let is_beside: bool = matches!(element.shape, Shape::Paraxial(_) | Shape::Depart(_));
+        let is_beside = matches!(element.shape, Shape::Paraxial(_) | Shape::Depart(_));
         match Some(element).filter(|_| !is_beside).map(|element| self.solve(element)) {
             Some(Ok((leg, polar))) => {
                 self.arrive(&leg);

@@ -8,16 +8,15 @@ use crate::ir::{
     Axis, AxisSet, Fault, FeedMode, Kind, LATHE_AXES, Motion, Notice, Operation, Pitch, Plane, Register,
     Removal, Repetition, Statement, Target, Thread, Turning,
 };
-use crate::options::Tool;
 use crate::run::turning::{self, Path, Site, Situation, Step, target};
 use crate::run::value::Value;
 
 impl Work<'_, '_> {
     fn site(&self) -> Site {
         let [z, x] = LATHE_AXES.map(|axis| self.state.at[axis as usize].number());
-        let number: Option<f64> = self.state.slot(Slot::Tool).number().filter(|&tool| tool != NONE);
+        let number = self.state.slot(Slot::Tool).number().filter(|&tool| tool != NONE);
         let options = self.machine.options;
-        let by_id: Option<&Tool> = self.state.tool_id.as_ref().and_then(|id| options.tools.get(id.as_ref()?));
+        let by_id = self.state.tool_id.as_ref().and_then(|id| options.tools.get(id.as_ref()?));
         Site {
             at: z.zip(x).map(|(z, x)| Point::new(z, x)),
             heading: self.state.direction,
@@ -36,8 +35,8 @@ impl Work<'_, '_> {
 
     /// With the helpers' values, and whether it then holds only numbers.
     fn worked_out(&self, cycle: &Turning) -> (Turning, bool) {
-        let kind: Kind = self.with_helpers(&cycle.clone().into());
-        let is_numeric: bool = !kind.any(|part| part.number().is_none());
+        let kind = self.with_helpers(&cycle.clone().into());
+        let is_numeric = !kind.any(|part| part.number().is_none());
         (if let Kind::Turning(cycle) = kind { *cycle } else { cycle.clone() }, is_numeric)
     }
 
@@ -50,13 +49,13 @@ impl Work<'_, '_> {
 
     pub(super) fn turning(&mut self, cycle: &Turning) -> Result<(), Fault> {
         let (cycle, is_numeric) = self.worked_out(cycle);
-        let site: Site = self.site();
+        let site = self.site();
         if let Some(kinds) = self.spelled(&cycle, &site, is_numeric) {
             self.before_move(Motion::Feed, AxisSet::default(), false)?;
             kinds.into_iter().for_each(|kind| self.push(kind));
             if let Operation::Trace(tracing) = &cycle.operation {
                 // Its blocks leave their feed and compensation behind.
-                let pushed: usize = self.out.len();
+                let pushed = self.out.len();
                 self.trace(&cycle, tracing, &site)?;
                 self.out.truncate(pushed);
                 self.state.due.feed = true;
@@ -78,7 +77,7 @@ impl Work<'_, '_> {
             }
             _ => {}
         }
-        let path: Option<Path> = match turning::passes(&cycle, &site) {
+        let path = match turning::passes(&cycle, &site) {
             Ok(path) => Some(path),
             Err(fault) if self.is_lowering() || fault.code.severity() == Severity::Error => {
                 return Err(fault);
@@ -86,8 +85,7 @@ impl Work<'_, '_> {
             Err(_) => None,
         };
         if !self.is_lowering() {
-            let removal: Removal =
-                self.placed_removal(turning::removal(&cycle, path.as_ref(), &site), site.mm)?;
+            let removal = self.placed_removal(turning::removal(&cycle, path.as_ref(), &site), site.mm)?;
             self.push(Kind::Removal(Some(Box::new(removal))));
         }
         match path {
@@ -114,7 +112,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn placed_removal(&self, removal: Removal, mm: f64) -> Result<Removal, Fault> {
-        let origin: Position = self.placed(&Position::default())?;
+        let origin = self.placed(&Position::default())?;
         let [z, x] = LATHE_AXES.map(|axis| origin[axis as usize].constant);
         let place = |curve: &Curve| curve.mapped(|point| (point + Point::new(z, x)) * mm.recip(), false);
         let values = removal.values.iter().map(|&(name, value)| (name, value / mm));
@@ -161,8 +159,8 @@ impl Work<'_, '_> {
                 Step::Dwell(seconds) => self.run(&Kind::Dwell(seconds.into()))?,
                 Step::Compensation(side) => {
                     // The cycle leads in along its first element, so the way the target enters does not matter.
-                    let by_corner: bool = std::mem::take(&mut self.machine.abilities.enters_by_corner);
-                    let result: Result<(), Fault> = self.compensation(side, &Register::OfTool);
+                    let by_corner = std::mem::take(&mut self.machine.abilities.enters_by_corner);
+                    let result = self.compensation(side, &Register::OfTool);
                     self.machine.abilities.enters_by_corner = by_corner;
                     result?;
                 }
@@ -173,7 +171,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn run_to(&mut self, motion: Motion, curve: Curve) -> Result<(), Fault> {
-        let to: Position = self.end_of(&target(curve.to));
+        let to = self.end_of(&target(curve.to));
         let moved = LATHE_AXES.into_iter().filter(|&axis| to[axis as usize] != self.state.at[axis as usize]);
         let mut leg = self.straight(motion, to.clone(), AxisSet::of(moved));
         if curve.bend.is_some() {
@@ -200,9 +198,8 @@ impl Work<'_, '_> {
     }
 
     fn repeat(&mut self, cycle: &Turning, repetition: &Repetition, site: &Site) -> Result<(), Fault> {
-        let first: Option<&Kind> =
-            repetition.body.iter().map(|statement| &statement.kind).find(|kind| kind.moves());
-        let has_own_start: bool = matches!(first, Some(Kind::Move(Motion::Rapid, to)) if to.axes().minus(to.incremental_axes()) == Plane::ZX.axis_set());
+        let first = repetition.body.iter().map(|statement| &statement.kind).find(|kind| kind.moves());
+        let has_own_start = matches!(first, Some(Kind::Move(Motion::Rapid, to)) if to.axes().minus(to.incremental_axes()) == Plane::ZX.axis_set());
         let (start, untransformed) = (site.point(&repetition.target)?, self.state.untransformed);
         let passes = turning::shifts(cycle, &repetition.target, &repetition.steps, site)?
             .into_iter()
@@ -218,7 +215,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn shift_pass(&mut self, shift: Point, untransformed: bool) {
-        let change: Point = shift - std::mem::replace(&mut self.state.pass_shift, shift);
+        let change = shift - std::mem::replace(&mut self.state.pass_shift, shift);
         for (axis, by) in LATHE_AXES.into_iter().zip([change.x, change.y]) {
             self.state.at[axis as usize] = &self.state.at[axis as usize] - &Value::from(by);
         }
@@ -232,9 +229,9 @@ impl Work<'_, '_> {
         from: &Position,
         to: &Position,
     ) -> Result<(Value, Pitch), Fault> {
-        let pitch: Value = self.value(&thread.pitch);
+        let pitch = self.value(&thread.pitch);
         let (given, abilities) = (thread.measured, &self.machine.abilities);
-        let wanted: Pitch = match given {
+        let wanted = match given {
             _ if abilities.pitch_along_longer_axis => Pitch::LongerAxis,
             Pitch::Axis(_) if abilities.pitch_along_axis => given,
             _ => Pitch::Path,
@@ -262,7 +259,7 @@ impl Work<'_, '_> {
             }
             Pitch::LongerAxis => z.max(x),
         };
-        let longer: Pitch = Pitch::Axis(if z >= x { Axis::Z } else { Axis::X });
+        let longer = Pitch::Axis(if z >= x { Axis::Z } else { Axis::X });
         match travel(given) {
             0.0 => refused(Code::Words, "the thread does not move along the axis of its pitch"),
             _ if given == Pitch::LongerAxis && abilities.pitch_along_axis => Ok((pitch, longer)),

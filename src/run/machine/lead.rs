@@ -7,7 +7,7 @@ use super::{Work, agreed, refused};
 use crate::code::Code;
 use crate::geometry::lead::Contact;
 use crate::geometry::{Curve, NOISE, Point};
-use crate::ir::{AxisSet, Expr, Fault, Lead, LeadForm, Motion, Notice, Plane, Register, Side};
+use crate::ir::{AxisSet, Expr, Fault, Lead, LeadForm, Motion, Notice, Register, Side};
 use crate::run::value::Value;
 
 impl Work<'_, '_> {
@@ -18,20 +18,20 @@ impl Work<'_, '_> {
         side: Option<Side>,
         direction: Point,
     ) -> Result<(Contact, bool), Fault> {
-        let radius: f64 = if side.is_some() {
+        let radius = if side.is_some() {
             agreed(self.state.slot(Slot::ToolRadius).number(), "the tool radius")?
         } else {
             0.0
         };
         if radius == NONE && !matches!(lead.form, LeadForm::Tangent { .. }) {
-            let message: &str = "this lead depends on the tool radius, which the program does not give; it is laid out on the contour, so the tool's centre takes another path";
+            let message = "this lead depends on the tool radius, which the program does not give; it is laid out on the contour, so the tool's centre takes another path";
             self.push(
                 Notice::caution(Code::Unstated, message)
                     .next_step("give the radius under [tools] in a profile")
                     .settled_by("tools.N.radius"),
             );
         }
-        let scale: f64 = self.plane_scale()?;
+        let scale = self.plane_scale()?;
         Ok((
             Contact {
                 direction,
@@ -65,23 +65,21 @@ impl Work<'_, '_> {
                 contact.normal() * (self.size(length, "the length of the lead")? + contact.tool_radius),
             ),
             LeadForm::Arc { radius, angle } => {
-                let degrees: f64 = self.size(angle, "the angle of the lead")?;
+                let degrees = self.size(angle, "the angle of the lead")?;
                 if degrees == 0.0 || degrees > 360.0 {
                     return refused(
                         Code::Lead,
                         "the angle of the lead must be above 0 and at most 360 degrees",
                     );
                 }
-                let arc: Option<Curve> =
-                    contact.arc(self.number(radius, "the radius of the lead")?, degrees.to_radians());
+                let arc = contact.arc(self.number(radius, "the radius of the lead")?, degrees.to_radians());
                 arc.map_or_else(
                     || refused(Code::Lead, "no compensated contour gives an arc of this radius"),
                     Ok,
                 )
             }
             LeadForm::LineAndArc { radius } => {
-                let arc: Option<Curve> =
-                    contact.arc_from(outside?, self.size(radius, "the radius of the lead")?);
+                let arc = contact.arc_from(outside?, self.size(radius, "the radius of the lead")?);
                 arc.map_or_else(
                     || refused(Code::Lead, "the point off the contour lies inside the circle of the lead"),
                     Ok,
@@ -111,7 +109,7 @@ impl Work<'_, '_> {
 
     /// Extends `path` to `end` in the axes outside the plane.
     fn lead_height(&mut self, path: &mut Leg, end: &Leg) -> Result<(), Fault> {
-        let named: AxisSet = end.named.minus(self.plane()?.axis_set());
+        let named = end.named.minus(self.plane()?.axis_set());
         *path = Leg { from: path.to.clone(), to: path.to.clone(), named, bow: None, ..end.clone() };
         named.iter().for_each(|axis| path.to[axis as usize] = end.to[axis as usize].clone());
         if path.from == path.to { Ok(()) } else { self.emit(path) }
@@ -125,15 +123,15 @@ impl Work<'_, '_> {
         direction: Point,
         was_rapid: Option<bool>,
     ) -> Result<(), Fault> {
-        let plane: Plane = self.plane()?;
-        let origin: [Value; 2] = in_plane(&leg.to, plane);
+        let plane = self.plane()?;
+        let origin = in_plane(&leg.to, plane);
         let (contact, _) = self.contact(lead, lead.side, direction)?;
         let start =
             offset(&origin, &in_plane(&leg.from, plane)).ok_or_else(|| leg.unsolved(plane, "the approach"));
-        let last: Curve = self.last_part(&lead.form, contact, start)?;
-        let at_right_angle: bool = matches!(lead.form, LeadForm::Normal { .. }) && contact.tool_radius > 0.0;
+        let last = self.last_part(&lead.form, contact, start)?;
+        let at_right_angle = matches!(lead.form, LeadForm::Normal { .. }) && contact.tool_radius > 0.0;
         if at_right_angle && self.machine.abilities.enters_by_corner {
-            let notice: Notice = Notice::caution(
+            let notice = Notice::caution(
                 Code::TargetLacks,
                 "after an approach at right angles, the target leaves one tool radius of the contour uncut",
             );
@@ -143,9 +141,8 @@ impl Work<'_, '_> {
         if !at_right_angle {
             self.compensation(lead.side, &Register::OfTool)?;
         }
-        let motion: Motion =
-            if agreed(was_rapid, "the rate of the approach")? { Motion::Rapid } else { leg.motion };
-        let mut path: Leg = Leg {
+        let motion = if agreed(was_rapid, "the rate of the approach")? { Motion::Rapid } else { leg.motion };
+        let mut path = Leg {
             motion,
             to: leg.from.clone(),
             named: plane.axis_set(),
@@ -167,11 +164,11 @@ impl Work<'_, '_> {
 
     /// `leg` goes from the last contour point to the coordinates that the block gives.
     pub(super) fn depart(&mut self, lead: &Lead, leg: Leg) -> Result<(), Fault> {
-        let plane: Plane = self.plane()?;
-        let origin: [Value; 2] = in_plane(&leg.from, plane);
-        let side: Option<Side> =
+        let plane = self.plane()?;
+        let origin = in_plane(&leg.from, plane);
+        let side =
             agreed(self.state.compensation.clone(), "the side of the departure")?.map(|(side, _)| side);
-        let direction: Point = self
+        let direction = self
             .state
             .direction
             .and_then(Point::unit)
@@ -179,12 +176,12 @@ impl Work<'_, '_> {
         let (contact, radius_known) = self.contact(lead, side, direction)?;
         let end =
             offset(&origin, &in_plane(&leg.to, plane)).ok_or_else(|| leg.unsolved(plane, "the departure"));
-        let mut first: Curve = self.last_part(&lead.form, contact.reversed(), end.clone())?.reversed();
+        let mut first = self.last_part(&lead.form, contact.reversed(), end.clone())?.reversed();
         if let Some(feed) = &lead.feed {
             self.mode(&crate::ir::Kind::Feed(feed.clone()))?;
         }
         let aside = |direction: Point| direction.left() * (contact.side * contact.tool_radius);
-        let end: Point = match lead.form {
+        let end = match lead.form {
             LeadForm::LineAndArc { .. } => end?,
             LeadForm::Normal { .. } => first.to,
             _ => first.to + aside(first.end_direction().unwrap_or(direction)),
@@ -193,16 +190,16 @@ impl Work<'_, '_> {
             // The move that cancels compensation starts beside the contour's end, as a straight departure does.
             first.to = first.from;
         }
-        let mut path: Leg = Leg { to: leg.from.clone(), ..leg.clone() };
+        let mut path = Leg { to: leg.from.clone(), ..leg.clone() };
         self.lead_along(&mut path, leg.motion, first, &origin)?;
-        let ends_beside_path: bool = !radius_known && !matches!(lead.form, LeadForm::LineAndArc { .. });
+        let ends_beside_path = !radius_known && !matches!(lead.form, LeadForm::LineAndArc { .. });
         if ends_beside_path {
             (self.state.compensation, self.state.due.release) = (Some(None), true);
         } else {
             self.compensation(None, &Register::OfTool)?;
             self.lead_along(&mut path, leg.motion, Curve::line(first.to, end), &origin)?;
         }
-        let in_the_plane: Leg = path.clone();
+        let in_the_plane = path.clone();
         self.lead_height(&mut path, &leg)?;
         self.arrive(&in_the_plane);
         self.arrive(&path);

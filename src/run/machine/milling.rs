@@ -1,14 +1,14 @@
 //! Calling a milling cycle: what its planner needs to know, and its passes as moves.
 
 use super::drilling::Levels;
-use super::element::{Leg, beside, in_plane, put_in_plane};
+use super::element::{beside, in_plane, put_in_plane};
 use super::state::{NONE, Slot};
 use super::{Purpose, Work, agreed, refused};
 use crate::code::Code;
 use crate::geometry::{Curve, NOISE};
 use crate::ir::{
     Action, AxisSet, Drawing, Entry, Expr, Fault, Figure, FixedCycle, Kind, Milling, Motion, Notice, Outline,
-    Passes, Plane, Program, Removal, Routine, Statement, Task,
+    Passes, Program, Removal, Routine, Statement, Task,
 };
 use crate::options::Tool;
 use crate::run::event::{Path, What, point};
@@ -17,7 +17,7 @@ use crate::run::trace::{Setup, Trace};
 use crate::run::value::Value;
 
 fn lacks_radius(tool: &str) -> Fault {
-    let message: String =
+    let message =
         format!("the passes of this cycle depend on the radius of {tool}, which the program does not give");
     Notice::refusal(Code::Unstated, message)
         .next_step("give it under [tools] in a profile, or with --tool-table")
@@ -40,14 +40,14 @@ impl Work<'_, '_> {
         if body.iter().any(|statement| statement.kind.any(|part| part.number().is_none())) {
             return Err(Notice::needs_numbers("the contour of the cycle").into());
         }
-        let plane: Plane = self.plane()?;
+        let plane = self.plane()?;
         let opening =
             [Kind::Plane(plane), Kind::Feed(1.0.into())].map(|kind| Statement::new(self.span, kind));
-        let body: Vec<Statement> = [&opening, body, &[Statement::new(self.span, Kind::End)]].concat();
-        let program: Program =
+        let body = [&opening, body, &[Statement::new(self.span, Kind::End)]].concat();
+        let program =
             Program { routines: vec![Routine { body, ..Routine::default() }], rules: self.machine.rules };
-        let mut trace: Trace<'_> = Trace::new(&program, Setup::new(self.machine.options, Purpose::Check));
-        let mut outline: Outline = Outline { curves: Vec::new(), side: None };
+        let mut trace = Trace::new(&program, Setup::new(self.machine.options, Purpose::Check));
+        let mut outline = Outline { curves: Vec::new(), side: None };
         for event in trace.by_ref() {
             let What::Move(segment) = &event.what else { continue };
             outline.side = outline.side.or(event.conditions.side.value);
@@ -81,7 +81,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn with_outlines(&self, cycle: &FixedCycle) -> Result<FixedCycle, Fault> {
-        let mut cycle: FixedCycle = cycle.clone();
+        let mut cycle = cycle.clone();
         if let Action::Mill(milling) = &mut cycle.action
             && let Figure::Contours { drawings, .. } = &mut milling.figure
         {
@@ -103,10 +103,10 @@ impl Work<'_, '_> {
 
     /// Takes the position that the cycle leaves; `by_control` if its passes are not ours.
     pub(super) fn leave_milling(&mut self, milling: &Milling, by_control: bool) -> Result<(), Fault> {
-        let plane: Plane = self.plane()?;
+        let plane = self.plane()?;
         self.state.due.astray = !(milling.returns || (by_control && self.is_lowering()));
         if by_control {
-            let place: [Value; 2] = self.place_of(milling)?;
+            let place = self.place_of(milling)?;
             self.forget(if matches!(milling.figure, Figure::Ruled { .. }) {
                 AxisSet::XYZ
             } else {
@@ -148,12 +148,12 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn mill(&mut self, cycle: &FixedCycle, levels: &Levels) -> Result<(), Fault> {
-        let cycle: FixedCycle = self.with_outlines(cycle)?;
+        let cycle = self.with_outlines(cycle)?;
         let Some(milling) = cycle.milling() else { return Ok(()) };
-        let radii: Result<[f64; 2], Fault> = self.milling_radii(milling);
-        let passes: Passes = if radii.is_ok() { Passes::Modelled } else { Passes::Unknown };
-        let removal: Removal = agreed(self.milled_removal(&cycle, milling, passes), "the size of the cycle")?;
-        let marks: bool = !self.is_lowering();
+        let radii = self.milling_radii(milling);
+        let passes = if radii.is_ok() { Passes::Modelled } else { Passes::Unknown };
+        let removal = agreed(self.milled_removal(&cycle, milling, passes), "the size of the cycle")?;
+        let marks = !self.is_lowering();
         if marks {
             self.push(Kind::Removal(Some(Box::new(removal))));
         }
@@ -171,11 +171,11 @@ impl Work<'_, '_> {
 
     /// Of the tool, and of the one that a pilot hole is for, in the program's coordinates.
     fn milling_radii(&self, milling: &Milling) -> Result<[f64; 2], Fault> {
-        let radius: f64 = agreed(self.state.slot(Slot::ToolRadius).number(), "the tool radius")?;
+        let radius = agreed(self.state.slot(Slot::ToolRadius).number(), "the tool radius")?;
         if radius == NONE {
             return Err(lacks_radius("the tool"));
         }
-        let follower: f64 = match &milling.figure {
+        let follower = match &milling.figure {
             Figure::Contours { task: Task::Pilot(radius), .. } => {
                 Some(self.number(radius, "the tool radius")?)
                     .filter(|&radius| radius != NONE)
@@ -198,8 +198,8 @@ impl Work<'_, '_> {
             Some(own) => self.number(own, "the feed"),
             None => agreed(self.state.slot(Slot::Feed).number(), "the feed"),
         };
-        let ramp: Option<f64> = self.tool_data().plunge_angle.filter(|&angle| angle > 0.0);
-        let job: Job<'_> = Job {
+        let ramp = self.tool_data().plunge_angle.filter(|&angle| angle > 0.0);
+        let job = Job {
             milling,
             depth: -above(&levels.bottom)?,
             clearance: above(&levels.clearance)?,
@@ -223,30 +223,29 @@ impl Work<'_, '_> {
                 "the cycle needs feeds above 0, and a safe height above its surface",
             );
         }
-        let cuts: Vec<Cut> = milling::plan(&job)?;
+        let cuts = milling::plan(&job)?;
         if self.is_lowering() {
-            let ramps: bool = ramp.is_none()
+            let ramps = ramp.is_none()
                 && job.ramp < 90.0
                 && matches!(&milling.entry, Entry::Ramp(ramps) if !ramps.is_zero());
-            let entry: String =
-                if ramps { format!(", entering at {GENTLE_RAMP} degrees") } else { String::new() };
-            let message: String = format!(
+            let entry = if ramps { format!(", entering at {GENTLE_RAMP} degrees") } else { String::new() };
+            let message = format!(
                 "the cycle is written as passes for a tool of radius {}{entry}; they cut the same shape by another way",
                 radii[0] * self.plane_scale()?
             );
             self.push(Notice::remark(Code::Expanded, message).next_step("for another tool, convert again"));
         }
-        let origin: [Value; 2] = self.place_of(milling)?;
+        let origin = self.place_of(milling)?;
         self.machine.makes_own_passes = true;
-        let done: Result<(), Fault> = cuts.iter().try_for_each(|cut| self.cut(cut, &origin, &levels.surface));
+        let done = cuts.iter().try_for_each(|cut| self.cut(cut, &origin, &levels.surface));
         self.machine.makes_own_passes = false;
         done
     }
 
     fn cut(&mut self, cut: &Cut, origin: &[Value; 2], surface: &Value) -> Result<(), Fault> {
-        let plane: Plane = self.plane()?;
-        let motion: Motion = if cut.feed.is_some() { Motion::Feed } else { Motion::Rapid };
-        let mut leg: Leg = self.straight(motion, self.state.at.clone(), AxisSet::default());
+        let plane = self.plane()?;
+        let motion = if cut.feed.is_some() { Motion::Feed } else { Motion::Rapid };
+        let mut leg = self.straight(motion, self.state.at.clone(), AxisSet::default());
         match cut.curve {
             Some(curve) if curve.bend.is_some() => leg.follow(curve, plane, origin),
             Some(Curve { to: end, .. }) => {

@@ -116,7 +116,7 @@ impl<'a> Machine<'a> {
     }
 
     pub fn start(&mut self) -> State {
-        let mut state: State = State::at_start(&mut self.anchors);
+        let mut state = State::at_start(&mut self.anchors);
         state.units = Some(self.first_unit);
         state
     }
@@ -144,7 +144,7 @@ impl<'a> Machine<'a> {
     /// The polyline of `statement`, if its moves must be stepped one by one.
     pub fn must_unfold<'s>(&mut self, state: &mut State, statement: &'s Statement) -> Option<&'s Polyline> {
         let Kind::Polyline(polyline) = &statement.kind else { return None };
-        let work: Work<'_, 'a> =
+        let work =
             Work { machine: self, state, out: &mut Vec::new(), span: statement.span, skip: statement.skip };
         (!work.takes_whole(polyline)).then_some(polyline)
     }
@@ -156,10 +156,9 @@ impl<'a> Machine<'a> {
         statement: &Statement,
         out: &mut Vec<Statement>,
     ) -> Result<(), Fault> {
-        let pushed: usize = out.len();
-        let mut work: Work<'_, 'a> =
-            Work { machine: self, state, out, span: statement.span, skip: statement.skip };
-        let was_open: bool = work.state.open.is_some();
+        let pushed = out.len();
+        let mut work = Work { machine: self, state, out, span: statement.span, skip: statement.skip };
+        let was_open = work.state.open.is_some();
         let Err(fault) = work.dispatch(&statement.kind) else { return Ok(()) };
         if was_open {
             self.lose_track(state);
@@ -189,7 +188,7 @@ impl Work<'_, '_> {
 
     fn run(&mut self, kind: &Kind) -> Result<(), Fault> {
         if self.skip > self.machine.abilities.skip_switches && !kind.is_text() {
-            let message: &str = "the target has no such block-skip switch, so this block would always run";
+            let message = "the target has no such block-skip switch, so this block would always run";
             return Err(Notice::refusal(Code::TargetLacks, message).into());
         }
         match kind {
@@ -224,7 +223,7 @@ impl Work<'_, '_> {
     }
 
     fn with_helpers(&self, kind: &Kind) -> Kind {
-        let mut kind: Kind = kind.clone();
+        let mut kind = kind.clone();
         if !kind.is_plain() {
             kind.visit(&mut |formula| *formula = self.formula(formula));
         }

@@ -40,7 +40,7 @@ impl Work<'_, '_> {
             Kind::FeedMode(mode) => {
                 if self.state.feed_mode.replace(*mode) != Some(*mode) {
                     self.state.due.feed = true;
-                    let lacking: bool =
+                    let lacking =
                         *mode == FeedMode::PerRevolution && !self.machine.abilities.feed_per_revolution;
                     self.push(Kind::FeedMode(if lacking { FeedMode::PerMinute } else { *mode }));
                 }
@@ -111,7 +111,7 @@ impl Work<'_, '_> {
                     && self.machine.abilities.habits.zero_at_spindle
                     && !self.machine.rules.habits.zero_at_spindle =>
             {
-                let notice: Notice = Notice::refusal(
+                let notice = Notice::refusal(
                     Code::TargetLacks,
                     "the target's machine coordinates count from the spindle, so these would lead into the chuck",
                 );
@@ -134,8 +134,7 @@ impl Work<'_, '_> {
                 self.state.renew(&mut self.machine.anchors, |variable| variable == &**assigned);
             }
             Kind::Return | Kind::Abort(_) if self.is_lowering() && self.machine.abilities.call_depth == 0 => {
-                let message: &str =
-                    "the target has no subprograms and no alarms; the program ends here instead";
+                let message = "the target has no subprograms and no alarms; the program ends here instead";
                 self.push(Notice::caution(Code::TargetLacks, message));
                 self.push(Kind::End);
             }
@@ -167,7 +166,7 @@ impl Work<'_, '_> {
         if self.machine.abilities.one_unit && *self.machine.only_unit.get_or_insert(units) != units {
             return refused(Code::TargetLacks, "the target has one unit for the whole program");
         }
-        let before: Option<Units> = self.state.units.replace(units);
+        let before = self.state.units.replace(units);
         if before != Some(units) {
             if !self.is_at_datum() {
                 self.push(Notice::caution(
@@ -175,7 +174,7 @@ impl Work<'_, '_> {
                     "the unit changes while a shift or rotation is active",
                 ));
             }
-            let factor: f64 = agreed(before, "the unit")?.in_mm() / units.in_mm();
+            let factor = agreed(before, "the unit")?.in_mm() / units.in_mm();
             for axis in AxisSet::ALL.minus(AxisSet::ROTARY).iter() {
                 self.state.at[axis as usize] = self.state.at[axis as usize].clone() * factor;
             }
@@ -208,7 +207,7 @@ impl Work<'_, '_> {
             return Ok(());
         }
         self.state.due.feed = rate.is_some();
-        let mut rate: Value = rate.cloned().unwrap_or_else(|| self.state.slot(Slot::Feed));
+        let mut rate = rate.cloned().unwrap_or_else(|| self.state.slot(Slot::Feed));
         if self.converts_feed() {
             rate = rate.times(&self.speed("a feed per revolution")?);
         }
@@ -226,9 +225,9 @@ impl Work<'_, '_> {
     /// The spindle speed, for `what` cannot do without one.
     pub(super) fn speed(&mut self, what: &str) -> Result<Value, Fault> {
         self.supply_speed();
-        let speed: Value = self.state.slot(Slot::Speed);
+        let speed = self.state.slot(Slot::Speed);
         if speed.is_zero() {
-            let message: String = format!("{what} needs the spindle speed, and the program gives none");
+            let message = format!("{what} needs the spindle speed, and the program gives none");
             return Err(Notice::refusal(Code::Unstated, message)
                 .next_step("give it with --spindle-speed")
                 .settled_by("spindle-speed")
@@ -299,7 +298,7 @@ impl Work<'_, '_> {
         self.not_under_native_rotation(what)?;
         self.not_under_compensation(what);
         // Under a rotation, one machine axis is a part of two of the program's.
-        let moved: AxisSet = if self.is_rotated() && axes.meets(self.plane()?.axis_set()) {
+        let moved = if self.is_rotated() && axes.meets(self.plane()?.axis_set()) {
             axes.union(self.plane()?.axis_set())
         } else {
             axes
@@ -312,8 +311,8 @@ impl Work<'_, '_> {
     /// The move of `axes` to a place that the profile gives, if it gives them all.
     fn stated_place(&self, place: &BTreeMap<AxisName, Finite>, axes: AxisSet) -> Option<Target> {
         let stated = |axis: Axis| {
-            let unit: f64 = if axis.is_rotary() { 1.0 } else { self.state.units?.in_mm() };
-            let halves: f64 = if self.machine.rules.turning && axis == Axis::X { 2.0 } else { 1.0 };
+            let unit = if axis.is_rotary() { 1.0 } else { self.state.units?.in_mm() };
+            let halves = if self.machine.rules.turning && axis == Axis::X { 2.0 } else { 1.0 };
             Some((axis, Coord::absolute(place.get(&AxisName(axis.letter()))?.0 / unit / halves)))
         };
         axes.iter().map(stated).collect()
@@ -322,9 +321,8 @@ impl Work<'_, '_> {
     /// Goes to the profile's place for a tool change: on a mill Z first, on a lathe X.
     pub(super) fn go_to_change(&mut self) -> Result<(), Fault> {
         let place = &self.machine.options.target.tool_change;
-        let named: AxisSet = AxisSet::of(place.keys().filter_map(|name| Axis::from_letter(name.0)));
-        let others: AxisSet =
-            named.minus(AxisSet::of([if self.machine.rules.turning { Axis::X } else { Axis::Z }]));
+        let named = AxisSet::of(place.keys().filter_map(|name| Axis::from_letter(name.0)));
+        let others = named.minus(AxisSet::of([if self.machine.rules.turning { Axis::X } else { Axis::Z }]));
         for axes in [named.minus(others), others].into_iter().filter(|axes| !axes.is_empty()) {
             self.machine_move(Motion::Rapid, &agreed(self.stated_place(place, axes), "the unit")?)?;
         }
@@ -345,7 +343,7 @@ impl Work<'_, '_> {
             return refused(Code::TargetLacks, "only X and Z go to the target's tool change point");
         }
         if abilities.homes_tool_axis && axes != AxisSet::of([self.tool_plane()?.normal()]) {
-            let notice: Notice = Notice::refusal(
+            let notice = Notice::refusal(
                 Code::Unstated,
                 "the target has no move to a reference point but the tool axis's retract",
             );
@@ -355,7 +353,7 @@ impl Work<'_, '_> {
                 .into());
         }
         if abilities.homes_linear_axes && self.state.due.compensation && !self.is_compensating() {
-            let notice: Notice = Notice::caution(
+            let notice = Notice::caution(
                 Code::TargetLacks,
                 "the target needs a straight move between the end of compensation and this block",
             );

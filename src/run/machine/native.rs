@@ -7,7 +7,7 @@ use super::{Purpose, Work, refused};
 use crate::code::Code;
 use crate::ir::{
     AxisSet, BUILDER, Contour, Elsewhere, Fault, Kind, Motion, Native, Notice, Operation, Reach, Role,
-    Statement, Turning,
+    Turning,
 };
 use crate::run::value::Value;
 
@@ -20,11 +20,10 @@ impl Work<'_, '_> {
         if native.dialect == BUILDER && self.is_lowering() {
             return self.builders_function(&native.code);
         }
-        let is_home: bool = self.machine.purpose == Purpose::Lower(native.dialect);
+        let is_home = self.machine.purpose == Purpose::Lower(native.dialect);
         if is_home && native.is_unlisted {
-            let message: String =
-                format!("{} is a function of the machine builder's, and is copied", native.code);
-            let notice: Notice = Notice::remark(Code::Unrecognised, message).at(self.span);
+            let message = format!("{} is a function of the machine builder's, and is copied", native.code);
+            let notice = Notice::remark(Code::Unrecognised, message).at(self.span);
             self.push(
                 notice
                     .next_step("check it in the new machine's manual, or map it in a profile")
@@ -40,7 +39,7 @@ impl Work<'_, '_> {
             Elsewhere::Means(kinds) => kinds.iter().try_for_each(|kind| self.dispatch(kind)),
             _ if is_home || !self.is_lowering() => self.carry(native),
             Elsewhere::LeftOut => {
-                let message: String =
+                let message =
                     format!("{} ({}) is left out; the path is the same", native.code, native.meaning);
                 self.push(Notice::remark(Code::NoEffect, message).at(self.span));
                 Ok(())
@@ -49,8 +48,8 @@ impl Work<'_, '_> {
                 refused(Code::MissingProgram, native.meaning.as_str())
             }
             Elsewhere::Refused(hazard) => {
-                let message: String = format!("{} has no counterpart on the target", native.meaning);
-                let key: Option<&str> = native.code.starts_with('M').then_some("source.m-codes");
+                let message = format!("{} has no counterpart on the target", native.meaning);
+                let key = native.code.starts_with('M').then_some("source.m-codes");
                 Err(Notice { hazard: *hazard, key, ..Notice::refusal(Code::TargetLacks, message) }.into())
             }
         }
@@ -59,7 +58,7 @@ impl Work<'_, '_> {
     /// A function that the profile has named.
     pub(super) fn builders_function(&mut self, name: &str) -> Result<(), Fault> {
         let Some(code) = self.machine.options.target.m_code(name) else {
-            let notice: Notice =
+            let notice =
                 Notice::refusal(Code::Unstated, format!("the profile gives the target no M code for {name}"));
             return Err(notice
                 .next_step("give it under [target.m-codes]")
@@ -115,7 +114,7 @@ impl Work<'_, '_> {
                 _ => {}
             }
         }
-        let mut unsaid: Vec<Statement> = self.out.split_off(pushed);
+        let mut unsaid = self.out.split_off(pushed);
         unsaid.retain(|statement| matches!(statement.kind, Kind::Assign(..)));
         self.out.append(&mut unsaid);
         self.state.due.feed = is_feed_due;
@@ -127,7 +126,7 @@ impl Work<'_, '_> {
         if self.machine.abilities.declarations {
             return self.push(Kind::Declare(contour.clone()));
         }
-        let is_text: bool = self.is_lowering() && matches!(contour.role, Role::Header | Role::Tools);
+        let is_text = self.is_lowering() && matches!(contour.role, Role::Header | Role::Tools);
         for statement in contour.body.iter().filter(|_| is_text) {
             let comments = statement.kind.meant().iter().filter(|kind| matches!(kind, Kind::Comment(_)));
             self.out.extend(comments.map(|comment| statement.with(comment.clone())));

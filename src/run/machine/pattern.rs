@@ -1,12 +1,10 @@
 //! Patterns: the active cycle at each point of a circle, a grid or a list.
 
-use super::drilling::Levels;
 use super::element::{around, put_in_plane};
-use super::state::Position;
 use super::{Work, refused};
 use crate::code::Code;
 use crate::ir::{
-    Action, Base, EndLevel, Expr, Fault, FixedCycle, Kind, Layout, Motion, Notice, Pattern, Plane, Travel,
+    Action, Base, EndLevel, Expr, Fault, FixedCycle, Kind, Layout, Motion, Notice, Pattern, Travel,
 };
 use crate::run::value::Value;
 
@@ -14,18 +12,18 @@ const MAX_POINTS: f64 = 100_000.0;
 
 impl Work<'_, '_> {
     pub(super) fn pattern(&mut self, pattern: &Pattern) -> Result<(), Fault> {
-        let cycle: FixedCycle = self.cycle()?;
+        let cycle = self.cycle()?;
         match &pattern.travel {
             Travel::Own { safe, .. } if self.keep_pattern(pattern, &cycle, &self.value(safe))? => Ok(()),
             Travel::Own { clearance, safe, stays_safe } => {
                 let (clearance, safe) = (self.value(clearance), self.value(safe));
-                let is_low: bool = self.number(stays_safe, "the height between the holes")? == 0.0;
-                let heights: [&Value; 3] = [&clearance, if is_low { &clearance } else { &safe }, &safe];
+                let is_low = self.number(stays_safe, "the height between the holes")? == 0.0;
+                let heights = [&clearance, if is_low { &clearance } else { &safe }, &safe];
                 self.at_own_heights(cycle, self.points(&pattern.layout)?, heights)
             }
             Travel::OfCycle { feed, returns } => {
-                let start: Value = self.height()?;
-                let floor: Option<&Value> = returns.then_some(&start);
+                let start = self.height()?;
+                let floor = returns.then_some(&start);
                 self.points(&pattern.layout)?
                     .into_iter()
                     .try_for_each(|point| self.call_at(&cycle, point, feed.as_ref(), floor))
@@ -35,9 +33,9 @@ impl Work<'_, '_> {
 
     /// Says whether the target has the pattern in the source's words.
     fn keep_pattern(&mut self, pattern: &Pattern, cycle: &FixedCycle, safe: &Value) -> Result<bool, Fault> {
-        let is_clear: bool = pattern.spelling.is_some() && !self.state.due.whole_point;
+        let is_clear = pattern.spelling.is_some() && !self.state.due.whole_point;
         let Some(own) = self.as_written(cycle)?.filter(|_| is_clear) else { return Ok(false) };
-        let plane: Plane = self.plane()?;
+        let plane = self.plane()?;
         self.not_under_compensation("a cycle call");
         self.say_cycle(own);
         self.pass(&Kind::Pattern(Box::new(pattern.clone())));
@@ -53,10 +51,10 @@ impl Work<'_, '_> {
     }
 
     fn go_over(&mut self, point: [Value; 2], feed: Option<&Expr>) -> Result<(), Fault> {
-        let (plane, mut to): (Plane, Position) = (self.plane()?, self.state.at.clone());
+        let (plane, mut to) = (self.plane()?, self.state.at.clone());
         put_in_plane(&mut to, plane, point);
-        let motion: Motion = if feed.is_some() { Motion::Feed } else { Motion::Rapid };
-        let rate: Option<Value> = feed.filter(|rate| !rate.is_zero()).map(|rate| self.value(rate));
+        let motion = if feed.is_some() { Motion::Feed } else { Motion::Rapid };
+        let rate = feed.filter(|rate| !rate.is_zero()).map(|rate| self.value(rate));
         self.travel_at(self.straight(motion, to, plane.axis_set()), rate.as_ref())
     }
 
@@ -73,7 +71,7 @@ impl Work<'_, '_> {
         }
         self.go(Motion::Rapid, safe)?;
         for (index, point) in points.into_iter().enumerate() {
-            let after: &Value = if index + 1 == count { safe } else { between };
+            let after = if index + 1 == count { safe } else { between };
             self.go_over(point, None)?;
             match cycle.base {
                 Base::Origin => (cycle.end, cycle.spelling) = (EndLevel::At(after.expr()), None),
@@ -96,14 +94,14 @@ impl Work<'_, '_> {
         if cycle.base != Base::Origin {
             return refused(Code::Unsupported, "this call needs a cycle that has its own surface");
         }
-        let mut cycle: FixedCycle = cycle.clone();
+        let mut cycle = cycle.clone();
         if let Action::Mill(milling) = &mut cycle.action
             && let Some(place) = &mut milling.place
         {
             *place = [0, 1].map(|index| (Value::of(&place[index]) + point[index].clone()).expr());
             cycle.spelling = None;
         }
-        let levels: Levels = self.raw_levels(&cycle)?;
+        let levels = self.raw_levels(&cycle)?;
         if (&self.height()? - &levels.surface).number().is_some_and(|above| above < 0.0) {
             self.go(Motion::Rapid, &levels.end)?;
         }
@@ -129,9 +127,9 @@ impl Work<'_, '_> {
             Layout::Points(points) => Ok(points.iter().map(pair).collect()),
             Layout::Circle { centre, radius, first, last, step, count } => {
                 let (count, radius, first) = (self.count(count)?, self.value(radius), self.value(first));
-                let mut step: f64 = self.number(step, "the angle between the holes")?;
+                let mut step = self.number(step, "the angle between the holes")?;
                 if step == 0.0 && count > 1 {
-                    let span: f64 = self
+                    let span = self
                         .number(&(self.value(last) - first.clone()).expr(), "the angle between the holes")?;
                     step = span / if span.abs() > 360.0 - 1e-6 { count } else { count - 1 } as f64;
                 }
@@ -151,8 +149,8 @@ impl Work<'_, '_> {
                 let ([along, across], angle) = (pair(spacing), self.value(angle));
                 let point = |index: usize| {
                     let (row, place) = (index / columns, index % columns);
-                    let column: usize = if row % 2 == 0 { place } else { columns - 1 - place };
-                    let in_row: [Value; 2] = around(&pair(first), &(along.clone() * column as f64), &angle);
+                    let column = if row % 2 == 0 { place } else { columns - 1 - place };
+                    let in_row = around(&pair(first), &(along.clone() * column as f64), &angle);
                     around(&in_row, &(across.clone() * row as f64), &(&angle + &90.0.into()))
                 };
                 Ok((0..columns * rows).map(point).collect())

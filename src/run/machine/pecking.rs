@@ -25,7 +25,7 @@ fn depths(depth: f64, mut step: f64, decrement: f64, minimum: f64) -> Result<Vec
                 format!("the pecks do not reach the depth in {MAX_PECKS} steps or fewer"),
             );
         }
-        let next: f64 = reached.last().unwrap_or(&0.0) + step;
+        let next = reached.last().unwrap_or(&0.0) + step;
         reached.push(if next > depth - SLIVER { depth } else { next });
         if decrement > 0.0 {
             step = (step - decrement).max(minimum.min(step));
@@ -36,7 +36,7 @@ fn depths(depth: f64, mut step: f64, decrement: f64, minimum: f64) -> Result<Vec
 
 impl Work<'_, '_> {
     pub(super) fn is_one_pass(&self, pecks: &Pecking, levels: &Levels) -> bool {
-        let depth: Value = &levels.surface - &levels.bottom;
+        let depth = &levels.surface - &levels.bottom;
         let covers = |step: &Expr| (&Value::of(step) - &depth).number().is_some_and(|spare| spare > -SLIVER);
         covers(&pecks.step)
             && !matches!(&pecks.breaks, Breaks::Every(every) if !every.is_zero() && !covers(every))
@@ -48,7 +48,7 @@ impl Work<'_, '_> {
         else {
             return self.peck_in_loop(cycle, pecks, levels);
         };
-        let ends: Vec<f64> = depths(
+        let ends = depths(
             depth,
             step,
             self.number(&pecks.decrement, "the peck depth")?,
@@ -60,23 +60,22 @@ impl Work<'_, '_> {
             Breaks::Every(every) => (0, self.number(every, "the chip breaking")?),
         };
         let level = |depth: f64| &levels.surface - &depth.into();
-        let as_holes: bool = between == 0
+        let as_holes = between == 0
             && every == 0.0
             && cycle.retract == Retract::Rapid
             && self.has(&Plan::drill(cycle, &cycle.dwell));
-        let mut resume: (Motion, Value) = (Motion::Rapid, levels.clearance.clone());
+        let mut resume = (Motion::Rapid, levels.clearance.clone());
         for (index, &end) in ends.iter().enumerate() {
-            let is_last: bool = index + 1 == ends.len();
-            let dwell: &Expr = if is_last { &cycle.dwell } else { &Expr::ZERO };
-            let share: f64 = index as f64 / ends.len().saturating_sub(2).max(1) as f64;
-            let breaks: bool = !is_last && (index + 1) % between.saturating_add(1) != 0;
+            let is_last = index + 1 == ends.len();
+            let dwell = if is_last { &cycle.dwell } else { &Expr::ZERO };
+            let share = index as f64 / ends.len().saturating_sub(2).max(1) as f64;
+            let breaks = !is_last && (index + 1) % between.saturating_add(1) != 0;
             if as_holes {
                 self.hole(&Plan::drill(cycle, dwell), &resume.1, &level(end), true)?;
             } else {
                 self.go(resume.0, &resume.1)?;
-                let begun: f64 = if index == 0 { 0.0 } else { ends[index - 1] };
-                let within: Vec<f64> =
-                    if every > 0.0 { depths(end - begun, every, 0.0, 0.0)? } else { Vec::new() };
+                let begun = if index == 0 { 0.0 } else { ends[index - 1] };
+                let within = if every > 0.0 { depths(end - begun, every, 0.0, 0.0)? } else { Vec::new() };
                 for part in within.iter().rev().skip(1).rev() {
                     self.plunge(cycle, &level(begun + part), &Expr::ZERO)?;
                     let (motion, lifted) = self.above(&pecks.lift, share, &level(begun + part), levels)?;
@@ -122,20 +121,20 @@ impl Work<'_, '_> {
         if gap.number().is_some_and(|gap| gap < 0.0) {
             return refused(Code::Cycle, "the gap between pecks is negative");
         }
-        let height: Value = reached + &gap;
-        let too_high: bool = (&height - &levels.clearance).number().is_some_and(|above| above > 0.0);
+        let height = reached + &gap;
+        let too_high = (&height - &levels.clearance).number().is_some_and(|above| above > 0.0);
         Ok((motion, if too_high { levels.clearance.clone() } else { height }))
     }
 
     /// Equal pecks whose number depends on a variable.
     fn peck_in_loop(&mut self, cycle: &FixedCycle, pecks: &Pecking, levels: &Levels) -> Result<(), Fault> {
-        let even: bool = pecks.decrement.is_zero()
+        let even = pecks.decrement.is_zero()
             && matches!(&pecks.breaks, Breaks::Between(breaks) | Breaks::Every(breaks) if breaks.is_zero())
             && matches!(&pecks.gap, Gap::Graded(first, last) if first == last)
             && levels.bottom.is_known()
             && self.state.untransformed;
         agreed(even.then_some(()), "the number of pecks")?;
-        let reached: Variable = Variable::helper("peck depth");
+        let reached = Variable::helper("peck depth");
         let (now, step) = (Value::of(&reached.clone().into()), Value::of(&pecks.step));
         self.push(Kind::assign(reached.clone(), (&levels.surface - &step).expr()));
         self.push(Kind::While(now.expr().binary(Binary::Greater, (&levels.bottom + &1e-4.into()).expr())));
@@ -165,8 +164,8 @@ impl Work<'_, '_> {
         if step.is_zero() {
             return Ok(vec![levels.bottom.clone()]);
         }
-        let depth: f64 = agreed((&levels.surface - &levels.bottom).number(), "the number of tapping passes")?;
-        let ends: Vec<f64> = depths(depth, self.number(step, "the number of tapping passes")?, 0.0, 0.0)?;
+        let depth = agreed((&levels.surface - &levels.bottom).number(), "the number of tapping passes")?;
+        let ends = depths(depth, self.number(step, "the number of tapping passes")?, 0.0, 0.0)?;
         if ends.len() > 1 && !lift.is_zero() {
             self.push(Notice::remark(Code::Assumed, "the tap backs right out for each chip break, as the target cannot reverse it part of the way"));
         }

@@ -11,7 +11,7 @@ impl Work<'_, '_> {
     /// Whether each of its moves would come out as it is, with nothing said about it.
     pub(super) fn takes_whole(&self, polyline: &Polyline) -> bool {
         let (abilities, state) = (&self.machine.abilities, &*self.state);
-        let is_plain: bool = abilities.polylines
+        let is_plain = abilities.polylines
             && self.skip <= abilities.skip_switches
             && state.untransformed
             && state.due == Due::default()
@@ -24,7 +24,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn polyline(&mut self, polyline: &Arc<Polyline>) -> Result<(), Fault> {
-        let direction: Option<Point> = last_direction(polyline, self.plane()?);
+        let direction = last_direction(polyline, self.plane()?);
         for axis in polyline.axes.iter() {
             let last = polyline
                 .vertices

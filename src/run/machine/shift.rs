@@ -30,7 +30,7 @@ impl Work<'_, '_> {
             self.forget(AxisSet::ALL);
         }
         if number > COMMON_WORK_OFFSETS {
-            let message: String = format!(
+            let message = format!(
                 "controls name their further work offsets differently; this is number {number}, counting G54 as 1"
             );
             self.push(Notice::remark(Code::SetUp, message));
@@ -47,8 +47,8 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn total_shift(&self, axis: Axis) -> Value {
-        let along_tool: bool = self.state.plane.unwrap_or(Plane::XY).normal() == axis;
-        let preset: Value = if self.machine.rules.turning && axis <= Axis::Z {
+        let along_tool = self.state.plane.unwrap_or(Plane::XY).normal() == axis;
+        let preset = if self.machine.rules.turning && axis <= Axis::Z {
             self.state.slot(Slot::Preset(axis))
         } else {
             Value::ZERO
@@ -60,7 +60,7 @@ impl Work<'_, '_> {
 
     /// Gives the output the shift of `axes`, or `clears` it.
     pub(super) fn say_shift(&mut self, axes: AxisSet, clears: bool) {
-        let all: AxisSet = if self.machine.abilities.shift_names_all_axes {
+        let all = if self.machine.abilities.shift_names_all_axes {
             axes.union(AxisSet::XYZ).union(self.shifted_axes())
         } else {
             axes
@@ -80,12 +80,12 @@ impl Work<'_, '_> {
         mut shifts: Vec<(Axis, Slot, Value)>,
         is_datum: bool,
     ) -> Result<(), Fault> {
-        let named: AxisSet = AxisSet::of(shifts.iter().map(|shift| shift.0));
+        let named = AxisSet::of(shifts.iter().map(|shift| shift.0));
         shifts.retain(|(_, slot, value)| *value != self.state.slot(*slot));
-        let changed: AxisSet = AxisSet::of(shifts.iter().map(|shift| shift.0));
+        let changed = AxisSet::of(shifts.iter().map(|shift| shift.0));
         if changed.is_empty() {
             // A reset at the top of a program guards against what another program has left.
-            let named: AxisSet = named.minus(AxisSet::ALL.minus(AxisSet::XYZ));
+            let named = named.minus(AxisSet::ALL.minus(AxisSet::XYZ));
             if is_datum
                 && self.machine.abilities.shift
                 && self.is_at_datum()
@@ -100,14 +100,13 @@ impl Work<'_, '_> {
         self.check_axes(changed)?;
         self.not_under_native_rotation("a datum shift")?;
         self.not_under_compensation("a datum shift");
-        let inverse: Option<Affine> =
-            self.whole().map(|whole| Affine { offset: [0.0; 3], ..whole.inverse() });
-        let mut moved: Position = Position::default();
+        let inverse = self.whole().map(|whole| Affine { offset: [0.0; 3], ..whole.inverse() });
+        let mut moved = Position::default();
         shifts.iter().for_each(|(axis, slot, value)| moved[*axis as usize] = value - &self.state.slot(*slot));
-        let in_program: Option<Position> = inverse.map(|inverse| apply(inverse, &moved));
+        let in_program = inverse.map(|inverse| apply(inverse, &moved));
         // Going back to the workpiece datum means the same in every order.
         if is_datum && in_program.as_ref() != Some(&moved) && shifts.iter().any(|shift| !shift.2.is_zero()) {
-            let message: &str = "the datum is shifted while a rotation, mirror or scaling is active; the shift is taken untransformed";
+            let message = "the datum is shifted while a rotation, mirror or scaling is active; the shift is taken untransformed";
             self.push(Notice::caution(Code::Doubtful, message));
         }
         match in_program {
@@ -118,8 +117,8 @@ impl Work<'_, '_> {
         shifts.into_iter().for_each(|(_, slot, value)| self.set(slot, value));
         if self.machine.abilities.shift {
             // A shift that depends on the way taken may follow one in the other axis.
-            let varies: bool = named.iter().any(|axis| self.total_shift(axis).number().is_none());
-            let others: AxisSet = if varies { Plane::ZX.axis_set() } else { self.shifted_axes() };
+            let varies = named.iter().any(|axis| self.total_shift(axis).number().is_none());
+            let others = if varies { Plane::ZX.axis_set() } else { self.shifted_axes() };
             let said = named
                 .union(if self.machine.rules.turning { others } else { named })
                 .iter()
@@ -148,8 +147,8 @@ impl Work<'_, '_> {
         if self.machine.rules.turning {
             // From a known position it is a shift, which every lathe has.
             let shift = |(axis, coord): (Axis, Coord)| {
-                let slot: Slot = Some(Slot::Preset(axis)).filter(|_| axis <= Axis::Z)?;
-                let at: &Value = Some(&self.state.at[axis as usize]).filter(|at| at.is_known())?;
+                let slot = Some(Slot::Preset(axis)).filter(|_| axis <= Axis::Z)?;
+                let at = Some(&self.state.at[axis as usize]).filter(|at| at.is_known())?;
                 Some((axis, slot, self.state.slot(slot) + (at - &self.value(&coord.value))))
             };
             match to.iter().map(shift).collect::<Option<Vec<(Axis, Slot, Value)>>>() {
@@ -180,10 +179,10 @@ impl Work<'_, '_> {
 
     pub(super) fn clear_preset(&mut self, axes: AxisSet) -> Result<(), Fault> {
         self.clear_shifting_preset(axes)?;
-        let active: AxisSet = self.state.preset;
+        let active = self.state.preset;
         if !active.meets(axes) {
             if self.is_lowering() && axes == AxisSet::ALL {
-                let note: Notice = Notice::remark(
+                let note = Notice::remark(
                     Code::NoEffect,
                     "the program has set no position, so there is none to clear",
                 );

@@ -12,7 +12,6 @@ use crate::ir::{
     Sketch, Statement, Target, Turn,
 };
 use crate::run::turning;
-use crate::run::value::Value;
 
 /// No drawing leaves more elements in a row open.
 const MAX_OPEN: usize = 12;
@@ -43,9 +42,9 @@ impl Work<'_, '_> {
         if !self.machine.abilities.sketches || self.state.pending.is_some() || !self.state.untransformed {
             return None;
         }
-        let mut kept: Sketch = sketch.clone();
+        let mut kept = sketch.clone();
         if let Some(rate) = kept.corner.as_mut().and_then(|corner| corner.feed.take()) {
-            let factor: f64 = self.value(&rate).number()? / self.state.slot(Slot::Feed).number()?;
+            let factor = self.value(&rate).number()? / self.state.slot(Slot::Feed).number()?;
             kept.corner_factor = Some(Some(factor).filter(|factor| *factor <= 1.0 + 1e-9)?.into());
         }
         Some(kept)
@@ -53,9 +52,9 @@ impl Work<'_, '_> {
 
     fn keep(&mut self, sketch: Sketch) -> Result<(), Fault> {
         self.before_move(sketch.motion, Plane::ZX.axis_set(), false)?;
-        let kind: Kind = self.with_helpers(&sketch.clone().into());
-        let is_alone: bool = sketch.to.contains(&End::Implied) && !kind.any(|part| part.number().is_none());
-        let curve: Option<Curve> = as_sketch(&kind).filter(|_| is_alone).and_then(|sketch| {
+        let kind = self.with_helpers(&sketch.clone().into());
+        let is_alone = sketch.to.contains(&End::Implied) && !kind.any(|part| part.number().is_none());
+        let curve = as_sketch(&kind).filter(|_| is_alone).and_then(|sketch| {
             self.solve_open(&[Draft { smooth_start: false, ..turning::draft(&sketch) }]).pop()?.ok()
         });
         self.state.at = self.end_of(&sketch.target());
@@ -76,13 +75,13 @@ impl Work<'_, '_> {
 
     fn solved(&mut self, sketch: &Sketch, shape: Shape, to: Target) -> Result<(), Fault> {
         let by_factor = |factor: &Expr| self.state.slot(Slot::Feed).times(&self.value(factor)).expr();
-        let feed: Option<Expr> = sketch.corner_factor.as_ref().map(by_factor);
+        let feed = sketch.corner_factor.as_ref().map(by_factor);
         let corner = sketch.corner.clone().map(|corner| Corner { feed: corner.feed.or(feed), ..corner });
         self.element(&Element { corner, ..Element::new(sketch.motion, shape, to) })
     }
 
     fn solve_open(&self, drafts: &[Draft]) -> Vec<Result<Curve, Unsolved>> {
-        let start: [Option<f64>; 2] = LATHE_AXES.map(|axis| self.state.at[axis as usize].number());
+        let start = LATHE_AXES.map(|axis| self.state.at[axis as usize].number());
         sketch::solve(start, self.state.direction.and_then(Point::unit), drafts, self.tolerance())
     }
 
@@ -92,24 +91,24 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn while_open(&mut self, kind: &Kind) -> Result<(), Fault> {
-        let mut open: Vec<Statement> = self.state.open.take().map(Rc::unwrap_or_clone).unwrap_or_default();
-        let element: Option<Sketch> = as_sketch(kind);
+        let mut open = self.state.open.take().map(Rc::unwrap_or_clone).unwrap_or_default();
+        let element = as_sketch(kind);
         let interrupts = |kind: &Kind| {
             matches!(kind, Kind::Transform(_) | Kind::ChangeTool(_) | Kind::Home(..) | Kind::MachineMove(..))
                 || matches!(kind, Kind::Notice(notice) if notice.effect == crate::ir::Effect::Moved)
         };
-        let is_last: bool =
+        let is_last =
             element.is_none() && (kind.moves() || kind.is_flow() || kind.meant().iter().any(interrupts));
         if !is_last {
             open.push(Statement { span: self.span, skip: self.skip, kind: self.with_helpers(kind) });
         }
         // The next element may fix an unknown, and only if it does not is a tangent meant.
-        let waits: bool = element.is_none_or(|element| {
+        let waits = element.is_none_or(|element| {
             element.crossing.is_some() || element.to.iter().any(|end| matches!(end, End::Open(_)))
         });
         let subject = open[0].subject();
-        let is_first: bool = open.len() == 1 && !is_last;
-        let curves: Option<Vec<Curve>> = match waits && !is_last && open.len() < 4 * MAX_OPEN {
+        let is_first = open.len() == 1 && !is_last;
+        let curves = match waits && !is_last && open.len() < 4 * MAX_OPEN {
             true => None,
             false => self
                 .curves(&open, is_last, kind)
@@ -122,11 +121,10 @@ impl Work<'_, '_> {
         let (now, mut curves) = ((self.span, self.skip), curves.into_iter());
         for statement in &open {
             (self.span, self.skip) = (statement.span, statement.skip);
-            let result: Result<(), Fault> =
-                match as_sketch(&statement.kind).and_then(|sketch| Some((sketch, curves.next()?))) {
-                    Some((sketch, curve)) => self.replay(&sketch, curve),
-                    None => self.dispatch(&statement.kind),
-                };
+            let result = match as_sketch(&statement.kind).and_then(|sketch| Some((sketch, curves.next()?))) {
+                Some((sketch, curve)) => self.replay(&sketch, curve),
+                None => self.dispatch(&statement.kind),
+            };
             result.map_err(|fault| if is_first { *fault } else { fault.about(statement.subject()) })?;
         }
         (self.span, self.skip) = now;
@@ -147,8 +145,8 @@ impl Work<'_, '_> {
             );
         }
         let drafts: Vec<Draft> = elements.iter().map(|(_, sketch)| turning::draft(sketch)).collect();
-        let curves: Vec<Result<Curve, Unsolved>> = self.solve_open(&drafts);
-        let start: [&Value; 2] = LATHE_AXES.map(|axis| &self.state.at[axis as usize]);
+        let curves = self.solve_open(&drafts);
+        let start = LATHE_AXES.map(|axis| &self.state.at[axis as usize]);
         let failed = curves.iter().enumerate().find_map(|(index, curve)| Some((index, curve.err()?)));
         Err(match failed {
             None => return Ok(Some(curves.into_iter().flatten().collect())),
@@ -173,7 +171,7 @@ impl Work<'_, '_> {
             .filter(|(_, end)| **end != End::Kept || sketch.crossing.is_some())
             .map(|((axis, at), _)| (axis, Coord::absolute(at)))
             .collect();
-        let shape: Shape = curve.bend.map_or(Shape::Line, |bend| Shape::Arc {
+        let shape = curve.bend.map_or(Shape::Line, |bend| Shape::Arc {
             turn: Turn::of_sign(bend.sweep),
             centre: Centre::At([bend.centre.x.into(), bend.centre.y.into()]),
             extra_turns: 0,

@@ -35,15 +35,14 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn dwell(&mut self, seconds: &Expr) {
-        let mode: Option<FeedMode> = self.state.feed_mode;
-        let switches: bool = self.machine.abilities.dwell_follows_feed && mode != Some(FeedMode::PerMinute);
+        let mode = self.state.feed_mode;
+        let switches = self.machine.abilities.dwell_follows_feed && mode != Some(FeedMode::PerMinute);
         if switches {
             self.push(Kind::FeedMode(FeedMode::PerMinute));
         }
         self.pass(&Kind::Dwell(seconds.clone()));
         if switches {
-            let message: &str =
-                "the feed mode after this dwell depends on the way taken; a feed per minute holds";
+            let message = "the feed mode after this dwell depends on the way taken; a feed per minute holds";
             self.push(
                 mode.map_or_else(|| Notice::caution(Code::TargetLacks, message).into(), Kind::FeedMode),
             );
@@ -53,7 +52,7 @@ impl Work<'_, '_> {
 
     fn say_speed(&mut self) {
         let (mut speed, limit) = (self.state.slot(Slot::Speed).expr(), self.state.slot(Slot::SpeedLimit));
-        let is_within: bool = speed.number().zip(limit.number()).is_some_and(|(speed, limit)| speed <= limit);
+        let is_within = speed.number().zip(limit.number()).is_some_and(|(speed, limit)| speed <= limit);
         match (
             self.machine.rules.limits_any_speed,
             self.machine.abilities.speed_limit == SpeedLimit::OnAnySpeed,
@@ -90,25 +89,25 @@ impl Work<'_, '_> {
 
     pub(super) fn set_speed_limit(&mut self, limit: &Expr) -> Result<(), Fault> {
         self.not_negative(limit, "speed limit")?;
-        let limit: Value = self.value(limit);
+        let limit = self.value(limit);
         if limit.is_zero() && self.state.slot(Slot::SpeedLimit).is_zero() {
             return Ok(());
         }
         self.set(Slot::SpeedLimit, limit.clone());
-        let kind: SpeedLimit = self.machine.abilities.speed_limit;
+        let kind = self.machine.abilities.speed_limit;
         if matches!(kind, SpeedLimit::OnAnySpeed | SpeedLimit::OnSurfaceSpeed) {
             if limit.is_zero() {
                 return refused(Code::TargetLacks, "the target cannot take back its speed limit");
             }
             self.push(Kind::SpeedLimit(limit.expr()));
         }
-        let is_over: bool = self
+        let is_over = self
             .state
             .slot(Slot::Speed)
             .number()
             .zip(limit.number())
             .is_none_or(|(speed, limit)| speed > limit);
-        let differs: bool = self.machine.rules.limits_any_speed != (kind == SpeedLimit::OnAnySpeed);
+        let differs = self.machine.rules.limits_any_speed != (kind == SpeedLimit::OnAnySpeed);
         match self.state.slot(Slot::SurfaceSpeed).number() {
             Some(0.0) if is_over && differs => self.say_speed(),
             Some(0.0) => {}
@@ -125,18 +124,18 @@ impl Work<'_, '_> {
     pub(super) fn rpm(&self) -> Option<f64> {
         let (surface, limit) =
             (self.state.slot(Slot::SurfaceSpeed).number()?, self.state.slot(Slot::SpeedLimit).number()?);
-        let rpm: f64 = if surface == 0.0 {
+        let rpm = if surface == 0.0 {
             self.state.slot(Slot::Speed).number()?
         } else {
-            let per_unit: f64 = if self.state.units? == Units::Mm { 1000.0 } else { 12.0 };
+            let per_unit = if self.state.units? == Units::Mm { 1000.0 } else { 12.0 };
             surface * per_unit / (TAU * self.state.at[Axis::X as usize].number()?.abs())
         };
-        let is_limited: bool = limit > 0.0 && (surface > 0.0 || self.machine.rules.limits_any_speed);
+        let is_limited = limit > 0.0 && (surface > 0.0 || self.machine.rules.limits_any_speed);
         Some(if is_limited { rpm.min(limit) } else { rpm }).filter(|rpm| rpm.is_finite() && *rpm > 0.0)
     }
 
     pub(super) fn dwell_revolutions(&mut self, count: &Expr) -> Result<(), Fault> {
-        let rpm: f64 = self
+        let rpm = self
             .rpm()
             .ok_or_else(|| Notice::needs_position("the spindle speed, and with it the time of the dwell,"))?;
         self.run(&Kind::Dwell(count.clone() * (60.0 / rpm)))
@@ -168,9 +167,9 @@ impl Work<'_, '_> {
             self.machine.rules.habits,
             self.machine.abilities.habits,
         );
-        let turns_alone: bool =
+        let turns_alone =
             Axis::XYZ.into_iter().all(|axis| end[axis as usize] == self.state.at[axis as usize]);
-        let message: &str = if turns_alone
+        let message = if turns_alone
             && self.state.units == Some(Units::Inch)
             && own.feeds_in_tenths != other.feeds_in_tenths
         {

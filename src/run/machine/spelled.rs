@@ -8,8 +8,8 @@ use super::state::Slot;
 use super::{Purpose, Work};
 use crate::code::Code;
 use crate::ir::{
-    Action, AxisSet, Base, EndLevel, Expr, Fault, FeedMode, FixedCycle, Kind, Motion, Notice, Plane, Retract,
-    Spelling, Turn, Units,
+    Action, AxisSet, Base, EndLevel, Expr, Fault, FeedMode, FixedCycle, Kind, Motion, Notice, Retract,
+    Spelling, Units,
 };
 use crate::options::Options;
 use crate::run::value::Value;
@@ -31,9 +31,9 @@ impl Spot<'_> {
     /// Where a source gives no surface and nothing counts from it, a hole that starts just above the datum is
     /// taken to have its surface there.
     pub fn surface(&self, cycle: &FixedCycle) -> Expr {
-        let has_steps: bool = matches!(&cycle.action, Action::Peck(_))
+        let has_steps = matches!(&cycle.action, Action::Peck(_))
             || matches!(&cycle.action, Action::RigidTap { step, .. } if !step.is_zero());
-        let passes_datum: bool = cycle.clearance == cycle.surface
+        let passes_datum = cycle.clearance == cycle.surface
             && cycle
                 .clearance
                 .number()
@@ -50,18 +50,18 @@ impl Work<'_, '_> {
     fn spell(&self, cycle: FixedCycle) -> Option<FixedCycle> {
         let (placed, plane) = (self.placed(&self.state.at).ok()?, self.plane().ok()?);
         let [u, v] = in_plane(&placed, plane);
-        let from_above: bool = (&placed[plane.normal() as usize] - &Value::of(&cycle.clearance))
+        let from_above = (&placed[plane.normal() as usize] - &Value::of(&cycle.clearance))
             .number()
             .is_some_and(|above| above > -1e-9);
-        let at: Option<[f64; 2]> = u.number().zip(v.number()).map(<[f64; 2]>::from);
-        let spot: Spot<'_> = Spot { at, from_above, units: self.state.units?, options: self.machine.options };
-        let spelling: Spelling = self.machine.abilities.fixed_cycles?(&cycle, &spot)?;
+        let at = u.number().zip(v.number()).map(<[f64; 2]>::from);
+        let spot = Spot { at, from_above, units: self.state.units?, options: self.machine.options };
+        let spelling = self.machine.abilities.fixed_cycles?(&cycle, &spot)?;
         Some(FixedCycle { spelling: Some(spelling), ..cycle })
     }
 
     /// The cycle in the words that the source gave it.
     pub(super) fn as_written(&self, cycle: &FixedCycle) -> Result<Option<FixedCycle>, Fault> {
-        let is_home: bool =
+        let is_home =
             cycle.spelling.as_ref().is_some_and(|own| self.machine.purpose == Purpose::Lower(own.family));
         if !is_home || !self.state.untransformed || self.converts_feed() || self.machine.options.flatten {
             return Ok(None);
@@ -72,8 +72,8 @@ impl Work<'_, '_> {
     /// A drilling cycle that drives the same path as far as its end level, which may be lower.
     fn restated(&self, cycle: &FixedCycle, levels: &Levels) -> Option<(FixedCycle, Value)> {
         let (plane, abilities) = (self.plane().ok()?, &self.machine.abilities);
-        let axis: usize = plane.normal() as usize;
-        let is_wanted: bool = match cycle.action {
+        let axis = plane.normal() as usize;
+        let is_wanted = match cycle.action {
             Action::RigidTap { .. } => true,
             Action::Mill(_) => false,
             Action::Bore { .. } | Action::BackBore(_) if !self.state.untransformed => false,
@@ -83,27 +83,26 @@ impl Work<'_, '_> {
         {
             return None;
         }
-        let is_lower: bool = (&levels.end - &levels.clearance).number().is_some_and(|above| above < 0.0);
-        let end: &Value =
-            if abilities.cycles_end_at_clearance || is_lower { &levels.clearance } else { &levels.end };
+        let is_lower = (&levels.end - &levels.clearance).number().is_some_and(|above| above < 0.0);
+        let end = if abilities.cycles_end_at_clearance || is_lower { &levels.clearance } else { &levels.end };
         let placed = |height: &Value| {
             let mut point = self.state.at.clone();
             point[axis] = height.clone();
             Some(self.placed(&point).ok()?[axis].clone()).filter(Value::is_known).map(|height| height.expr())
         };
-        let per_minute: Value = match self.state.feed_mode? {
+        let per_minute = match self.state.feed_mode? {
             FeedMode::InverseTime => return None,
             _ if self.converts_feed() => self.state.slot(Slot::Speed),
             _ => 1.0.into(),
         };
-        let feed: Value =
+        let feed =
             cycle.feed.as_ref().map_or_else(|| self.state.slot(Slot::Feed), Value::of).times(&per_minute);
-        let action: Action = match &cycle.action {
+        let action = match &cycle.action {
             Action::Peck(pecks) if self.is_one_pass(pecks, levels) => Action::Drill,
             Action::Spot(diameter) if diameter.is_zero() => Action::Drill,
             action => action.clone(),
         };
-        let retract: Retract = match &cycle.retract {
+        let retract = match &cycle.retract {
             Retract::FeedToEnd if levels.end != levels.clearance => return None,
             Retract::Feed(rate) if !self.plunges_at(cycle, rate) => {
                 Retract::Feed(Value::of(rate).times(&per_minute).expr())
@@ -115,7 +114,7 @@ impl Work<'_, '_> {
             return None;
         }
         let heights = [placed(&levels.clearance)?, placed(&levels.surface)?, placed(&levels.bottom)?];
-        let restated: FixedCycle = FixedCycle {
+        let restated = FixedCycle {
             end: EndLevel::At(placed(end)?),
             feed: Some(feed.expr()),
             dwell: cycle.dwell.clone(),
@@ -132,8 +131,8 @@ impl Work<'_, '_> {
         }
         Ok(match self.as_written(cycle)? {
             Some(own) => {
-                let levels: Levels = self.raw_levels(cycle)?;
-                let stays_down: bool = matches!(cycle.action, Action::CutThread { .. });
+                let levels = self.raw_levels(cycle)?;
+                let stays_down = matches!(cycle.action, Action::CutThread { .. });
                 Some((own, if stays_down { levels.bottom } else { levels.end }))
             }
             None => self.restated(cycle, &self.levels(cycle)?),
@@ -142,7 +141,7 @@ impl Work<'_, '_> {
 
     pub(super) fn say_cycle(&mut self, cycle: FixedCycle) {
         if self.state.said_cycle.as_deref() != Some(&cycle) || !self.machine.abilities.defines_ahead {
-            let cycle: Arc<FixedCycle> = Arc::new(cycle);
+            let cycle = Arc::new(cycle);
             self.state.said_cycle = Some(cycle.clone());
             self.push(Kind::DefineCycle(cycle));
         }
@@ -163,8 +162,8 @@ impl Work<'_, '_> {
         let Some((spelled, end)) = self.spelled_cycle(cycle)?.filter(|_| !self.state.due.whole_point) else {
             return Ok(false);
         };
-        let (plane, last): (Plane, Value) = (self.plane()?, self.raw_levels(cycle)?.end);
-        let hand: Option<Turn> = match &cycle.action {
+        let (plane, last) = (self.plane()?, self.raw_levels(cycle)?.end);
+        let hand = match &cycle.action {
             Action::Tap { hand } => *hand,
             Action::RigidTap { pitch, .. }
                 if cycle.spelling.is_none() || !self.machine.abilities.defines_ahead =>

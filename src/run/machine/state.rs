@@ -48,7 +48,7 @@ static SLOTS: LazyLock<Vec<(Variable, f64)>> = LazyLock::new(|| {
 
 impl Slot {
     pub fn variable(self) -> &'static Variable {
-        let index: usize = match self {
+        let index = match self {
             Self::Feed => 0,
             Self::Speed => 1,
             Self::Tool => 2,
@@ -160,7 +160,7 @@ fn agree<T: PartialEq>(into: &mut Agreed<T>, other: &Agreed<T>) {
 
 impl State {
     pub(super) fn at_start(anchors: &mut u64) -> Self {
-        let mut state: Self = Self {
+        let mut state = Self {
             at: std::array::from_fn(|_| Value::unknown(JOINED)),
             direction: None,
             pole: Some(None),

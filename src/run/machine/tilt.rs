@@ -4,7 +4,7 @@ use super::state::Slot;
 use super::{Work, agreed, refused};
 use crate::code::Code;
 use crate::geometry::affine::Affine;
-use crate::ir::{Axis, AxisSet, Expr, Fault, Kind, Notice, Tilt, Transform};
+use crate::ir::{Axis, AxisSet, Fault, Kind, Notice, Tilt, Transform};
 use crate::run::value::Value;
 
 impl Work<'_, '_> {
@@ -25,7 +25,7 @@ impl Work<'_, '_> {
             return refused(Code::TargetLacks, "the target cannot tilt its working plane");
         }
         self.not_under_compensation("a change of the tilt");
-        let shift: [Value; 3] = self.datum_shift();
+        let shift = self.datum_shift();
         self.state.due.tilted_shift |= self
             .state
             .tilt
@@ -44,8 +44,8 @@ impl Work<'_, '_> {
                 self.push(Notice::unchosen_solution());
             }
             let [x, y, z] = shift.map(|part| agreed(part.number(), "the origin of the tilt"));
-            let shift: [f64; 3] = [x?, y?, z?];
-            let origin: [Expr; 3] = [0, 1, 2].map(|axis| self.formula(&tilt.origin[axis]) + shift[axis]);
+            let shift = [x?, y?, z?];
+            let origin = [0, 1, 2].map(|axis| self.formula(&tilt.origin[axis]) + shift[axis]);
             said = Some(Tilt {
                 origin,
                 angles: tilt.angles.each_ref().map(|angle| self.formula(angle)),
@@ -72,7 +72,7 @@ impl Work<'_, '_> {
             return refused(Code::TargetLacks, "the target cannot turn its rotary axes to a working plane");
         }
         if keeps_tip && !self.machine.abilities.aligns_about_tip && self.state.near_workpiece {
-            let message: &str = "the rotary axes turn without keeping the tool's tip in place";
+            let message = "the rotary axes turn without keeping the tool's tip in place";
             self.push(
                 Notice::caution(Code::TargetLacks, message).next_step("retract the tool before this block"),
             );
@@ -104,7 +104,7 @@ impl Work<'_, '_> {
             if !self.state.has_length {
                 return Ok(());
             }
-            let message: &str = "tool-tip control ends with the length offset; a control that is set up so then moves the tool axis";
+            let message = "tool-tip control ends with the length offset; a control that is set up so then moves the tool axis";
             self.push(Notice::remark(Code::SetUp, message));
         }
         self.push(Kind::ToolTip(is_on));

@@ -8,7 +8,7 @@ use crate::run::value::Value;
 
 impl Work<'_, '_> {
     fn tool_number(&self, tool: &Expr) -> Result<Value, Fault> {
-        let tool: Value = self.value(tool);
+        let tool = self.value(tool);
         match tool.number() {
             Some(number) if !(0.0..1e8).contains(&number) || (number - number.round()).abs() > 1e-4 => {
                 refused(Code::Range, format!("{number} is not a tool number"))
@@ -37,7 +37,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn select_tool(&mut self, tool: &Expr) -> Result<(), Fault> {
-        let tool: Value = self.tool_number(tool)?;
+        let tool = self.tool_number(tool)?;
         if self.machine.abilities.tool_change {
             self.push(Kind::SelectTool(tool.expr()));
         } else {
@@ -48,11 +48,11 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn change_tool(&mut self, change: &ToolChange) -> Result<(), Fault> {
-        let tool: Value = match &change.number {
+        let tool = match &change.number {
             Some(number) => self.tool_number(number)?,
             None => self.state.slot(Slot::NextTool),
         };
-        let loaded: Value = self.state.slot(Slot::Tool);
+        let loaded = self.state.slot(Slot::Tool);
         if (change.unless_loaded || self.machine.abilities.habits.skips_loaded_tool)
             && tool == loaded
             && tool.number() != Some(NONE)
@@ -78,10 +78,10 @@ impl Work<'_, '_> {
         if self.machine.rules.adapts {
             self.go_to_change()?;
         }
-        let mounting: Option<Mounting> = self.mounting(change.mounting.as_ref());
+        let mounting = self.mounting(change.mounting.as_ref());
         if change.sideways && !self.machine.abilities.habits.plane_is_tool_axis {
-            let message: &str = "the tool axis is not Z; the target must have its spindle and its length offset along that axis";
-            let advice: &str = "for a program made for a vertical head and an ordinary mill, set vertical-head under [source] in a profile";
+            let message = "the tool axis is not Z; the target must have its spindle and its length offset along that axis";
+            let advice = "for a program made for a vertical head and an ordinary mill, set vertical-head under [source] in a profile";
             self.push(Notice::remark(Code::SetUp, message).next_step(advice));
         }
         if self.machine.abilities.habits.offsets_with_tool && !self.machine.rules.habits.offsets_with_tool {
@@ -91,8 +91,8 @@ impl Work<'_, '_> {
             ));
         }
         if self.machine.abilities.tool_change {
-            let is_said: bool = change.number.is_some() || tool.number().is_some_and(|number| number != NONE);
-            let number: Option<Expr> = is_said.then(|| tool.expr());
+            let is_said = change.number.is_some() || tool.number().is_some_and(|number| number != NONE);
+            let number = is_said.then(|| tool.expr());
             self.push(Kind::ChangeTool(Box::new(ToolChange { number, mounting, ..ToolChange::default() })));
             self.state.due.spindle = !self.machine.abilities.turret && self.state.spindle != Some(None);
         } else {
@@ -118,12 +118,12 @@ impl Work<'_, '_> {
     /// For a target that calls tools so. Another is told what the number stands for.
     fn mounting(&mut self, mounting: Option<&Mounting>) -> Option<Mounting> {
         self.state.tool_id = Some(mounting.and_then(|mounting| mounting.id.clone()));
-        let mounting: &Mounting = mounting?;
+        let mounting = mounting?;
         if self.machine.abilities.declarations || !self.is_lowering() {
             return Some(Mounting { station: self.formula(&mounting.station), ..mounting.clone() });
         }
         if mounting.edge > 0 {
-            let message: String =
+            let message =
                 format!("the target knows one edge for each tool number, and this is edge {}", mounting.edge);
             self.push(
                 Notice::caution(Code::TargetLacks, message)
@@ -131,7 +131,7 @@ impl Work<'_, '_> {
             );
         }
         if mounting.shares_number {
-            let notice: Notice = Notice::caution(
+            let notice = Notice::caution(
                 Code::Unstated,
                 "the program has several tools in this station, and the target calls tools by number",
             );
@@ -146,17 +146,17 @@ impl Work<'_, '_> {
     }
 
     fn change_by_hand(&mut self, tool: &Value, is_first: bool) {
-        let name: String = tool
+        let name = tool
             .number()
             .filter(|&number| number != NONE)
             .map_or("the tool".to_owned(), |number| format!("tool {number}"));
         if is_first && !self.state.at.iter().any(Value::is_known) {
-            let message: String =
+            let message =
                 format!("the target has no tool change: load {name} and set Z with it before the start");
             self.push(Kind::Comment(message.as_str().into()));
             self.push(Notice::remark(Code::SetUp, message));
         } else {
-            let notice: Notice = Notice::caution(
+            let notice = Notice::caution(
                 Code::TargetLacks,
                 format!("the target has no tool change: load {name} and set Z anew"),
             );
@@ -165,11 +165,11 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn tool_length(&mut self, register: Option<&Register>) -> Result<(), Fault> {
-        let own: Option<Register> = register.map(|register| self.own_register(register)).transpose()?;
-        let (register, tool): (Option<&Register>, Value) = (own.as_ref(), self.state.slot(Slot::Tool));
-        let with_tool: bool = self.machine.abilities.habits.offsets_with_tool;
-        let is_bound: bool = self.is_lowering() && (with_tool || self.machine.abilities.offset_with_tool);
-        let is_other: bool = matches!(register, Some(Register::Number(number)) if self.value(number) != tool)
+        let own = register.map(|register| self.own_register(register)).transpose()?;
+        let (register, tool) = (own.as_ref(), self.state.slot(Slot::Tool));
+        let with_tool = self.machine.abilities.habits.offsets_with_tool;
+        let is_bound = self.is_lowering() && (with_tool || self.machine.abilities.offset_with_tool);
+        let is_other = matches!(register, Some(Register::Number(number)) if self.value(number) != tool)
             && !(with_tool && tool.number() == Some(NONE));
         self.state.due.offset = is_bound
             && register.is_none()
@@ -194,7 +194,7 @@ impl Work<'_, '_> {
             self.forget_height();
             return self.push(Kind::ToolLength(None));
         };
-        let number: Value = match register {
+        let number = match register {
             Register::OfTool => NONE.into(),
             Register::Number(number) => self.value(number),
         };
@@ -221,13 +221,13 @@ impl Work<'_, '_> {
     pub(super) fn apply_length(&mut self) {
         if std::mem::take(&mut self.state.due.length) {
             self.change_mode("a change of the length offset");
-            let number: Value = self.state.slot(Slot::LengthRegister);
-            let named: Register = if number.number() == Some(NONE) {
+            let number = self.state.slot(Slot::LengthRegister);
+            let named = if number.number() == Some(NONE) {
                 Register::OfTool
             } else {
                 Register::Number(number.expr())
             };
-            let register: Register = self.register(&named, "length");
+            let register = self.register(&named, "length");
             if self.is_lowering() && self.state.tool_tip == Some(true) {
                 self.push(Kind::ToolTip(true));
             }
@@ -236,13 +236,13 @@ impl Work<'_, '_> {
     }
 
     fn register(&mut self, register: &Register, what: &str) -> Register {
-        let tool: Value = self.state.slot(Slot::Tool);
+        let tool = self.state.slot(Slot::Tool);
         match register {
             _ if self.machine.abilities.habits.offsets_with_tool => {
                 if matches!(register, Register::Number(number) if self.value(number) != tool)
                     && tool.number() != Some(NONE)
                 {
-                    let message: String = format!(
+                    let message = format!(
                         "the target takes the loaded tool's {what}, and the program names another offset"
                     );
                     self.push(
@@ -253,14 +253,14 @@ impl Work<'_, '_> {
                 Register::OfTool
             }
             Register::Number(number) => {
-                let number: Value = self.value(number);
+                let number = self.value(number);
                 if let (false, Some(entry)) = (
                     self.machine.abilities.offset_registers
                         || self.machine.abilities.turret
                         || number == tool,
                     number.number(),
                 ) {
-                    let message: String =
+                    let message =
                         format!("the target takes {what} offset {entry} from tool {entry} of its tool table");
                     self.push(Notice::remark(Code::SetUp, message));
                 }
@@ -268,7 +268,7 @@ impl Work<'_, '_> {
             }
             Register::OfTool if !self.machine.abilities.offset_registers => Register::OfTool,
             Register::OfTool if tool.number() == Some(NONE) => {
-                let message: String =
+                let message =
                     format!("the target needs the number of the {what} offset, and no tool has been called");
                 self.push(
                     Notice::caution(Code::Unstated, message).next_step("call the tool before this block"),
@@ -283,7 +283,7 @@ impl Work<'_, '_> {
         let Some(side) = side else {
             if self.state.compensation.replace(None) != Some(None) {
                 // Elsewhere a retract that cancels it would move the tool into the wall.
-                let waits: bool = self.machine.rules.habits.cancels_in_plane
+                let waits = self.machine.rules.habits.cancels_in_plane
                     || (self.machine.abilities.habits.cancels_in_plane && !self.is_lowering());
                 self.state.due.release = true;
                 if !waits {
@@ -294,20 +294,19 @@ impl Work<'_, '_> {
             return Ok(());
         };
         if !self.machine.abilities.compensation {
-            let notice: Notice = Notice::refusal(Code::TargetLacks, "the target has no radius compensation");
+            let notice = Notice::refusal(Code::TargetLacks, "the target has no radius compensation");
             return Err(notice.next_step("program the path of the tool's centre").into());
         }
         if self.is_lowering() && self.plane()? != self.tool_plane()? {
             return refused(Code::TargetLacks, "the target compensates only at right angles to the tool");
         }
-        let register: Register = self.own_register(register)?;
-        let wanted: Option<(Side, Register)> = Some((side, register.clone()));
-        let before: Option<(Side, Register)> =
-            agreed(self.state.compensation.clone(), "the radius compensation")?;
+        let register = self.own_register(register)?;
+        let wanted = Some((side, register.clone()));
+        let before = agreed(self.state.compensation.clone(), "the radius compensation")?;
         if before == wanted {
             return Ok(());
         }
-        let mirrored: bool = !self.machine.abilities.mirror && self.is_mirrored()?;
+        let mirrored = !self.machine.abilities.mirror && self.is_mirrored()?;
         self.release();
         if before.is_some() {
             self.push(Notice::caution(
@@ -320,14 +319,14 @@ impl Work<'_, '_> {
             self.apply_length();
         }
         if self.machine.abilities.enters_by_corner && !self.state.slot(Slot::ToolRadius).is_zero() {
-            let message: &str = "the target meets the contour as at any corner; after an inside angle, up to a tool radius or more of it stays uncut";
+            let message = "the target meets the contour as at any corner; after an inside angle, up to a tool radius or more of it stays uncut";
             self.push(
                 Notice::remark(Code::Assumed, message)
                     .next_step("enter along the first element, or overlap the start at the end"),
             );
         }
         (self.state.compensation, self.state.due.compensation) = (Some(wanted), true);
-        let register: Register = self.register(&register, "radius");
+        let register = self.register(&register, "radius");
         self.push(Kind::Compensation(Some(if mirrored { side.reversed() } else { side }), register));
         Ok(())
     }
@@ -342,7 +341,7 @@ impl Work<'_, '_> {
     /// For a move that does not travel in the plane, while compensation `is_switched`.
     pub(super) fn stand_still(&mut self, is_switched: bool) {
         if is_switched && self.is_compensating() && self.machine.abilities.enters_by_corner {
-            let notice: Notice = Notice::caution(
+            let notice = Notice::caution(
                 Code::TargetLacks,
                 "the target switches compensation on only with a move in the plane",
             );
@@ -364,11 +363,11 @@ impl Work<'_, '_> {
     /// For a move of the `incremental` axes.
     pub(super) fn check_increments(&mut self, incremental: AxisSet) {
         if self.state.due.astray && incremental.meets(self.state.plane.unwrap_or(Plane::XY).axis_set()) {
-            let message: &str = "this increment counts from where the block before has left the tool, which the manual does not say exactly";
+            let message = "this increment counts from where the block before has left the tool, which the manual does not say exactly";
             self.push(Notice::caution(Code::Doubtful, message).next_step("make this move absolute"));
         }
         if self.state.due.length && incremental.contains(self.state.plane.unwrap_or(Plane::XY).normal()) {
-            let message: &str = "the first move after a change of tool length is incremental; some controls add the length to it and some do not";
+            let message = "the first move after a change of tool length is incremental; some controls add the length to it and some do not";
             self.push(Notice::caution(Code::Doubtful, message).next_step("make this move absolute"));
         }
     }
@@ -376,7 +375,7 @@ impl Work<'_, '_> {
     pub(super) fn not_under_compensation(&mut self, what: &str) {
         self.release();
         if self.is_compensating() {
-            let notice: Notice =
+            let notice =
                 Notice::caution(Code::Doubtful, format!("radius compensation is still on at {what}"));
             self.push(notice.next_step("cancel the compensation before this block"));
         }

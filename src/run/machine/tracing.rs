@@ -2,7 +2,7 @@
 
 use super::Work;
 use crate::geometry::{Curve, Point};
-use crate::ir::{Fault, Kind, Motion, Notice, Passes, Register, Removal, Side, Statement, Tracing, Turning};
+use crate::ir::{Fault, Kind, Motion, Notice, Passes, Register, Removal, Statement, Tracing, Turning};
 use crate::run::turning::{self, Site, target};
 
 impl Work<'_, '_> {
@@ -12,8 +12,7 @@ impl Work<'_, '_> {
         tracing: &Tracing,
         site: &Site,
     ) -> Result<(), Fault> {
-        let side: Option<Option<Side>> =
-            self.state.compensation.as_ref().map(|on| on.as_ref().map(|on| on.0));
+        let side = self.state.compensation.as_ref().map(|on| on.as_ref().map(|on| on.0));
         let found = side.and_then(|side| Some((side, turning::as_finishing(cycle, side, site)?)));
         let is_wanted = |finish: &Turning| !self.is_lowering() || self.spelled(finish, site, true).is_some();
         let Some((side, (finish, feed))) = found.filter(|(_, (finish, _))| is_wanted(finish)) else {
@@ -25,8 +24,7 @@ impl Work<'_, '_> {
             self.turning(&finish)?;
             return self.compensation(side, &Register::OfTool);
         }
-        let removal: Removal =
-            Removal { passes: Passes::Documented, ..turning::removal(&finish, None, site) };
+        let removal = Removal { passes: Passes::Documented, ..turning::removal(&finish, None, site) };
         self.push(Kind::Removal(Some(Box::new(self.placed_removal(removal, site.mm)?))));
         self.trace(cycle, tracing, site)?;
         self.push(Kind::Removal(None));
@@ -34,7 +32,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn trace(&mut self, cycle: &Turning, tracing: &Tracing, site: &Site) -> Result<(), Fault> {
-        let start: Point = site.at.ok_or_else(|| Notice::needs_position("the cycle"))?;
+        let start = site.at.ok_or_else(|| Notice::needs_position("the cycle"))?;
         let mut body: Vec<Statement> =
             cycle.section.iter().flat_map(|section| section.contour.body.clone()).collect();
         body.retain(|statement| match statement.kind {
@@ -47,10 +45,10 @@ impl Work<'_, '_> {
         {
             *to = target(site.point(to)?);
         }
-        let untransformed: bool = self.state.untransformed;
+        let untransformed = self.state.untransformed;
         for shift in turning::traced_shifts(cycle, tracing)? {
             self.shift_pass(shift, untransformed && shift == Point::ORIGIN);
-            let pass: Result<(), Fault> = self.run_body(&body);
+            let pass = self.run_body(&body);
             self.shift_pass(Point::ORIGIN, untransformed);
             pass?;
             self.run_to(Motion::Rapid, Curve::line(start, start))?;

@@ -29,7 +29,7 @@ impl Work<'_, '_> {
             }
             Transform::Shift(by) => {
                 let absolute = |(axis, coord): (Axis, Coord)| {
-                    let from: Value =
+                    let from =
                         if coord.incremental { self.state.slot(Slot::Shift(axis)) } else { Value::ZERO };
                     (axis, Slot::Shift(axis), from + self.value(&coord.value))
                 };
@@ -59,7 +59,7 @@ impl Work<'_, '_> {
                 self.reshape(|work| work.state.scale = Some(Affine::scaling(factors, centre)));
             }
         }
-        let shifted: bool = !self.machine.abilities.shift && !self.shifted_axes().is_empty();
+        let shifted = !self.machine.abilities.shift && !self.shifted_axes().is_empty();
         self.state.untransformed = !shifted && self.worked_in().ok() == Some(Affine::IDENTITY);
         Ok(())
     }
@@ -69,13 +69,13 @@ impl Work<'_, '_> {
         for (axis, coord) in centre.iter().filter(|(axis, _)| *axis <= Axis::Z) {
             about[axis as usize] = if is_on { self.number(&coord.value, "the mirror")? } else { 0.0 };
         }
-        let axes: AxisSet = if is_on { axes.union(centre.axes()) } else { axes.minus(centre.axes()) };
+        let axes = if is_on { axes.union(centre.axes()) } else { axes.minus(centre.axes()) };
         self.mirror(axes, about);
         Ok(())
     }
 
     fn mirror(&mut self, axes: AxisSet, about: [f64; 3]) {
-        let is_said: bool = self.machine.abilities.mirror && self.state.mirror != Some(axes);
+        let is_said = self.machine.abilities.mirror && self.state.mirror != Some(axes);
         self.reshape(|work| (work.state.mirror, work.state.mirror_centre) = (Some(axes), Some(about)));
         if is_said {
             self.push(Kind::transform(Transform::Mirror(axes)));
@@ -83,13 +83,13 @@ impl Work<'_, '_> {
     }
 
     fn rotate(&mut self, angle: &Coord, centre: Option<&Target>) -> Result<(), Fault> {
-        let plane: Plane = self.plane()?;
-        let angle: Value = self.value(&angle.value)
+        let plane = self.plane()?;
+        let angle = self.value(&angle.value)
             + if angle.incremental { self.state.slot(Slot::Angle) } else { Value::ZERO };
         if angle.is_zero() && !self.is_rotated() {
             return Ok(());
         }
-        let about: [Value; 2] = match centre.filter(|_| !angle.is_zero()) {
+        let about = match centre.filter(|_| !angle.is_zero()) {
             None => Default::default(),
             Some(centre)
                 if centre.incremental_axes().is_empty()
@@ -110,15 +110,15 @@ impl Work<'_, '_> {
         if !about.iter().all(Value::is_known) {
             return Err(Notice::needs_position("the centre of rotation").into());
         }
-        let rotation: Option<Affine> =
+        let rotation =
             angle.number().zip(about[0].number().zip(about[1].number())).map(|(degrees, (u, v))| {
-                let axes: [usize; 2] = plane.axes().map(|axis| axis as usize);
+                let axes = plane.axes().map(|axis| axis as usize);
                 let mut centre: [f64; 3] = [0.0; 3];
                 (centre[axes[0]], centre[axes[1]]) = (u, v);
                 Affine::rotation(axes, degrees, centre)
             });
-        let native: bool = self.machine.abilities.rotation;
-        let is_about_datum: bool = about.iter().all(Value::is_zero) && plane == self.tool_plane()?;
+        let native = self.machine.abilities.rotation;
+        let is_about_datum = about.iter().all(Value::is_zero) && plane == self.tool_plane()?;
         if native && self.machine.abilities.rotates_about_datum && !is_about_datum {
             return Err(
                 Notice::needs_numbers("the target rotates only about its datum, and this rotation").into()
@@ -137,9 +137,8 @@ impl Work<'_, '_> {
                 .zip(about)
                 .map(|(axis, value)| (axis, Coord::absolute(value.expr())))
                 .collect();
-            let angle: Value = self.state.slot(Slot::Angle);
-            let angle: Expr =
-                angle.number().map_or_else(|| angle.expr(), |degrees| Expr::Number(degrees % 360.0));
+            let angle = self.state.slot(Slot::Angle);
+            let angle = angle.number().map_or_else(|| angle.expr(), |degrees| Expr::Number(degrees % 360.0));
             self.push(Kind::transform(Transform::Rotate {
                 angle: Coord::absolute(angle),
                 centre: Some(centre),
@@ -150,15 +149,15 @@ impl Work<'_, '_> {
 
     /// Lets `change` alter rotation, mirror or scale. The tool stays where it physically is.
     fn reshape(&mut self, change: impl FnOnce(&mut Self)) {
-        let before: Option<Affine> = self.whole();
+        let before = self.whole();
         change(self);
-        let after: Option<Affine> = self.whole();
+        let after = self.whole();
         if before.is_some() && before == after {
             return;
         }
         self.not_under_compensation("a rotation, mirror or scaling");
         if self.is_rotated() && self.is_mirrored().unwrap_or(false) {
-            let message: &str =
+            let message =
                 "a rotation and a mirror of one axis are active together; the mirror is taken first";
             self.push(Notice::caution(Code::Doubtful, message));
         }
@@ -215,8 +214,8 @@ impl Work<'_, '_> {
     }
 
     fn mirror_and_scale(&self) -> Option<Affine> {
-        let mirror: AxisSet = self.state.mirror?;
-        let signs: [f64; 3] = Axis::XYZ.map(|axis| if mirror.contains(axis) { -1.0 } else { 1.0 });
+        let mirror = self.state.mirror?;
+        let signs = Axis::XYZ.map(|axis| if mirror.contains(axis) { -1.0 } else { 1.0 });
         Some(Affine::scaling(signs, self.state.mirror_centre?).after(self.state.scale?))
     }
 
@@ -226,7 +225,7 @@ impl Work<'_, '_> {
 
     /// The part of the transforms that the output's coordinates must hold.
     pub(super) fn worked_in(&self) -> Result<Affine, Fault> {
-        let part: Option<Affine> = match (self.machine.abilities.rotation, self.machine.abilities.mirror) {
+        let part = match (self.machine.abilities.rotation, self.machine.abilities.mirror) {
             (true, true) => self.state.scale,
             (true, false) => self.mirror_and_scale(),
             (false, _) => self.whole(),
@@ -245,9 +244,8 @@ impl Work<'_, '_> {
             return Ok(point.clone());
         }
         agreed(self.state.tilt, "the tilt")?;
-        let shift: [f64; 3] = [self.state.pass_shift.y, 0.0, self.state.pass_shift.x];
-        let mut placed: Position =
-            apply(self.worked_in()?.after(Affine { offset: shift, ..Affine::IDENTITY }), point);
+        let shift = [self.state.pass_shift.y, 0.0, self.state.pass_shift.x];
+        let mut placed = apply(self.worked_in()?.after(Affine { offset: shift, ..Affine::IDENTITY }), point);
         if !self.machine.abilities.shift {
             Axis::ALL
                 .into_iter()

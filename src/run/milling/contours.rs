@@ -36,8 +36,7 @@ pub(super) fn cut(
         Task::Walls => walls(job, &Reach::of(&area(&outlines)?, job.radius + wall, rounding)?, track)?,
         Task::Pilot(_) => pilot(job, &area(&outlines)?, [wall, floor], rounding, track)?,
         Task::Rough | Task::Floor => {
-            let tours: Vec<Vec<Chain>> =
-                Reach::of(&area(&outlines)?, job.radius + wall, rounding)?.tours(job, job.radius)?;
+            let tours = Reach::of(&area(&outlines)?, job.radius + wall, rounding)?.tours(job, job.radius)?;
             let (mut cleared, levels) = match task {
                 Task::Rough => (0.0, job.levels(job.depth - floor, 0)?),
                 _ => (floor - job.depth, vec![-job.depth]),
@@ -74,7 +73,7 @@ fn area(outlines: &[&Outline]) -> Result<Region, Fault> {
             .push(curves.clone());
     }
     // The control walks from the first pocket's start, so a start within another pocket means their overlap.
-    let start: Option<Point> = pockets.first().map(|first| first[0].from);
+    let start = pockets.first().map(|first| first[0].from);
     let holds_start = |chain: &Chain| {
         let (alone, start) = (std::slice::from_ref(chain), start.unwrap_or_default());
         Region::of(alone, &[]).is_some_and(|inside| inside.contains(start)) && distance(alone, start) > GAP
@@ -97,9 +96,8 @@ struct Reach {
 
 impl Reach {
     fn of(area: &Region, margin: f64, rounding: f64) -> Result<Self, Fault> {
-        let sharp: Region = area.inset(margin);
-        let region: Region =
-            if rounding > 0.0 { sharp.inset(rounding).inset(-rounding) } else { sharp.clone() };
+        let sharp = area.inset(margin);
+        let region = if rounding > 0.0 { sharp.inset(rounding).inset(-rounding) } else { sharp.clone() };
         let (borders, walls) = (region.borders(), area.borders());
         if borders.is_empty() {
             return faulty("the tool does not fit the contour");
@@ -124,7 +122,7 @@ impl Reach {
 
     /// Laps from the inside out, in groups that the tool can cut without lifting.
     fn tours(&self, job: &Job<'_>, radius: f64) -> Result<Vec<Vec<Chain>>, Fault> {
-        let step: f64 = job.step_aside(radius);
+        let step = job.step_aside(radius);
         let inner = (1..=MAX_RINGS).map(|ring| self.region.inset(step * ring as f64).borders());
         let rings: Vec<Vec<Chain>> =
             [self.borders.clone()].into_iter().chain(inner.take_while(|ring| !ring.is_empty())).collect();
@@ -133,8 +131,8 @@ impl Reach {
         }
         let mut tours: Vec<Vec<Chain>> = Vec::new();
         for lap in rings.into_iter().rev().flatten().map(|lap| directed(lap, job)) {
-            let at: Option<Point> = tours.last().and_then(|tour| tour.last()).map(|last| last[0].from);
-            let near: Option<Chain> = at.map(|at| started_near(&lap, at));
+            let at = tours.last().and_then(|tour| tour.last()).map(|last| last[0].from);
+            let near = at.map(|at| started_near(&lap, at));
             let links = |near: &Chain| at.is_some_and(|at| self.holds(Curve::line(at, near[0].from)));
             match (near.filter(links), tours.last_mut()) {
                 (Some(near), Some(tour)) => tour.push(near),
@@ -153,8 +151,8 @@ fn started_near(lap: &[Curve], point: Point) -> Chain {
     let index: usize = (0..lap.len())
         .min_by(|&a, &b| lap[a].distance(point).total_cmp(&lap[b].distance(point)))
         .unwrap_or(0);
-    let share: f64 = lap[index].share_of(point).clamp(0.0, 1.0);
-    let all: Chain =
+    let share = lap[index].share_of(point).clamp(0.0, 1.0);
+    let all =
         [&[lap[index].part(share, 1.0)], &lap[index + 1..], &lap[..index], &[lap[index].part(0.0, share)]]
             .concat();
     all.into_iter().filter(|curve| curve.length() > 1e-6).collect()
@@ -162,9 +160,9 @@ fn started_near(lap: &[Curve], point: Point) -> Chain {
 
 fn walls(job: &Job<'_>, reach: &Reach, track: &mut Track) -> Result<(), Fault> {
     for border in &reach.borders {
-        let longest: Curve =
+        let longest =
             border.iter().copied().max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or(border[0]);
-        let lap: Chain = started_near(border, longest.at(0.5));
+        let lap = started_near(border, longest.at(0.5));
         let mut passes = [0.5, 0.25, 0.1].into_iter().map(|share| with_leads(&lap, job.radius * share));
         // A lead touches the border at its end, so it is tried a little short of that.
         let fits = |pass: &Chain| {
@@ -199,12 +197,12 @@ fn pilot(
 }
 
 fn train(job: &Job<'_>, outline: &Outline, allowance: f64, track: &mut Track) -> Result<(), Fault> {
-    let both_ways: bool = job.milling.climb.is_zero();
-    let passes: Vec<Chain> = match outline.side {
+    let both_ways = job.milling.climb.is_zero();
+    let passes = match outline.side {
         None => vec![outline.curves.clone()],
         Some(side) => {
-            let aside: f64 = (job.radius + allowance) * side.sign();
-            let turns: bool = !both_ways && (side == Side::Left) != job.climbs();
+            let aside = (job.radius + allowance) * side.sign();
+            let turns = !both_ways && (side == Side::Left) != job.climbs();
             let passes = region::parallels(&outline.curves, is_closed(&outline.curves), aside).into_iter();
             passes.map(|pass| if turns { region::reversed(&pass) } else { pass }).collect()
         }

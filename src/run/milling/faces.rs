@@ -10,14 +10,13 @@ fn share(index: usize, count: usize) -> f64 {
 }
 
 pub(super) fn face(job: &Job<'_>, size: Point, cuts: usize, track: &mut Track) {
-    let margin: Point =
-        Point::new(job.radius.copysign(size.x), job.radius.min(size.y.abs() / 2.0).copysign(size.y));
-    let ends: [f64; 2] = [-margin.x, size.x + margin.x];
+    let margin = Point::new(job.radius.copysign(size.x), job.radius.min(size.y.abs() / 2.0).copysign(size.y));
+    let ends = [-margin.x, size.x + margin.x];
     track.rapid(Point::new(ends[0], margin.y));
     track.height(job.clearance);
     track.plunge(0.0, job.plunging_feed);
     for index in 0..cuts {
-        let y: f64 = margin.y + (size.y - 2.0 * margin.y) * share(index, cuts);
+        let y = margin.y + (size.y - 2.0 * margin.y) * share(index, cuts);
         track.line(Point::new(ends[index % 2], y), job.feeds[1]);
         track.line(Point::new(ends[1 - index % 2], y), job.feeds[0]);
     }

@@ -62,15 +62,14 @@ impl Job<'_> {
 
     /// More than one radius would leave pips in the corners.
     fn step_aside(&self, radius: f64) -> f64 {
-        let overlap: f64 = number(&self.milling.overlap);
+        let overlap = number(&self.milling.overlap);
         radius * if overlap > 0.0 { overlap.clamp(0.01, 1.0) } else { 1.0 }
     }
 
     /// The heights of the levels down to `depth`, at the infeed for roughing (0) or finishing (1).
     fn levels(&self, depth: f64, stage: usize) -> Result<Vec<f64>, Fault> {
-        let step: f64 =
-            Some(number(&self.milling.steps[stage]).abs()).filter(|&step| step > 0.0).unwrap_or(depth);
-        let levels: f64 = (depth / step - 1e-6).ceil();
+        let step = Some(number(&self.milling.steps[stage]).abs()).filter(|&step| step > 0.0).unwrap_or(depth);
+        let levels = (depth / step - 1e-6).ceil();
         if levels > 10_000.0 {
             return faulty("the infeed does not reach the depth in 10000 steps");
         }
@@ -79,13 +78,13 @@ impl Job<'_> {
 
     /// The descent per length of a ramp; `None` plunges.
     fn slope(&self) -> Option<f64> {
-        let ramps: bool = matches!(&self.milling.entry, Entry::Ramp(ramps) if !ramps.is_zero());
+        let ramps = matches!(&self.milling.entry, Entry::Ramp(ramps) if !ramps.is_zero());
         (ramps && self.ramp < 90.0).then(|| self.ramp.to_radians().tan())
     }
 }
 
 pub(crate) fn plan(job: &Job<'_>) -> Result<Vec<Cut>, Fault> {
-    let milling: &Milling = job.milling;
+    let milling = job.milling;
     if job.radius < SLACK && !milling.figure.is_face() && !matches!(milling.figure, Figure::Bore { .. }) {
         return faulty("the cycle needs a tool with a radius above 0");
     }
@@ -93,7 +92,7 @@ pub(crate) fn plan(job: &Job<'_>) -> Result<Vec<Cut>, Fault> {
     if floor < 0.0 || floor > job.depth || job.clearance < 0.0 || wall <= -job.radius.max(SLACK) {
         return faulty("the clearance or an allowance is out of range");
     }
-    let (mut track, mut offset): (Track, Point) = (Track::default(), pair(&milling.offset));
+    let (mut track, mut offset) = (Track::default(), pair(&milling.offset));
     match &milling.figure {
         Figure::Groove { length, width } => {
             let (length, width) = (number(length), number(width).abs());
@@ -104,7 +103,7 @@ pub(crate) fn plan(job: &Job<'_>) -> Result<Vec<Cut>, Fault> {
         Figure::Stud { size, corner } => pockets::stud(job, pair(size), number(corner), &mut track)?,
         Figure::ArcSlot { radius, width, span, count: slots, step } => {
             for slot in 0..count(slots, "slots")? {
-                let angles: [f64; 2] = [number(step) * slot as f64, number(span)];
+                let angles = [number(step) * slot as f64, number(span)];
                 pockets::arc_slot(job, number(radius), number(width), angles, &mut track)?;
                 track.height(job.safe);
             }
@@ -119,7 +118,7 @@ pub(crate) fn plan(job: &Job<'_>) -> Result<Vec<Cut>, Fault> {
             contours::cut(job, task, drawings, number(rounding), &mut track)?
         }
     }
-    let angle: f64 = number(&milling.angle).to_radians();
+    let angle = number(&milling.angle).to_radians();
     // A face cycle has its own height at the end.
     if !milling.figure.is_face() || milling.returns {
         track.height(job.safe);

@@ -10,16 +10,15 @@ use crate::ir::{Entry, Fault};
 
 /// Counter-clockwise about the origin, from the middle of the right side. It has a curve even where it is a point.
 fn rounded_rectangle(half: Point, corner: f64) -> Chain {
-    let corner: f64 = corner.clamp(0.0, half.x.min(half.y));
-    let start: Point = Point::new(half.x, 0.0);
+    let corner = corner.clamp(0.0, half.x.min(half.y));
+    let start = Point::new(half.x, 0.0);
     if half.x.max(half.y) - corner < 1e-9 && corner > 0.0 {
         return vec![Curve::arc(start, start, Point::ORIGIN, TAU)];
     }
     let (mut chain, mut at): (Chain, Point) = (Vec::new(), start);
     for (quarter, [x, y]) in [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]].into_iter().enumerate() {
-        let centre: Point = Point::new(x * (half.x - corner), y * (half.y - corner));
-        let arc: Curve =
-            Curve::swept(centre + Point::at_degrees(90.0 * quarter as f64) * corner, centre, FRAC_PI_2);
+        let centre = Point::new(x * (half.x - corner), y * (half.y - corner));
+        let arc = Curve::swept(centre + Point::at_degrees(90.0 * quarter as f64) * corner, centre, FRAC_PI_2);
         chain.extend([Curve::line(at, arc.from), arc].into_iter().filter(|curve| curve.length() > 1e-9));
         at = arc.to;
     }
@@ -28,13 +27,13 @@ fn rounded_rectangle(half: Point, corner: f64) -> Chain {
 }
 
 pub(super) fn rectangle(job: &Job<'_>, size: Point, corner: f64, track: &mut Track) -> Result<(), Fault> {
-    let half: Point = Point::new(size.x.abs(), size.y.abs()) * 0.5;
-    let width: f64 = half.x.min(half.y);
+    let half = Point::new(size.x.abs(), size.y.abs()) * 0.5;
+    let width = half.x.min(half.y);
     if corner > width + SLACK || corner < 0.0 {
         return faulty("the corner radius does not fit the sides");
     }
     hollow(job, width, track, |room| {
-        let inset: f64 = width - room;
+        let inset = width - room;
         rounded_rectangle(half - Point::new(inset, inset), corner - inset)
     })
 }
@@ -51,9 +50,9 @@ pub(super) fn arc_slot(
         return faulty("the slot needs a span up to 360 degrees, on a circle wider than itself");
     }
     let (first, span) = (Point::at_degrees(angles[0] + angles[1].min(0.0)), angles[1].abs().to_radians());
-    let last: Point = first.rotated(span);
+    let last = first.rotated(span);
     hollow(job, width / 2.0, track, |room| {
-        let lap: [Curve; 4] = [
+        let lap = [
             Curve::swept(first * (radius + room), Point::ORIGIN, span),
             Curve::swept(last * (radius + room), last * radius, PI),
             Curve::swept(last * (radius - room), Point::ORIGIN, -span),
@@ -71,16 +70,16 @@ fn hollow(job: &Job<'_>, width: f64, track: &mut Track, lap: impl Fn(f64) -> Cha
         return faulty(format!("a tool of radius {} does not fit the figure", job.radius));
     }
     let (room, rough_room) = (room.max(0.0), (room - wall).max(0.0));
-    let laps: usize = (rough_room / job.step_aside(job.radius) - 1e-9).ceil().clamp(0.0, 10_000.0) as usize;
+    let laps = (rough_room / job.step_aside(job.radius) - 1e-9).ceil().clamp(0.0, 10_000.0) as usize;
     if rough_room > job.step_aside(job.radius) * 10_000.0 {
         return faulty("the figure is too large for this tool");
     }
     let laps: Vec<Chain> =
         (0..=laps).map(|index| directed(lap(rough_room * index as f64 / laps.max(1) as f64), job)).collect();
-    let travel: f64 = if job.milling.place.is_some() { job.safe } else { job.clearance };
+    let travel = if job.milling.place.is_some() { job.safe } else { job.clearance };
     // Where the spine is short, a ramp takes the first lap around it.
-    let is_short: bool = job.slope().is_some() && region::length(&laps[0]) < 4.0 * job.radius;
-    let entry: &Chain = &laps[usize::from(is_short).min(laps.len() - 1)];
+    let is_short = job.slope().is_some() && region::length(&laps[0]) < 4.0 * job.radius;
+    let entry = &laps[usize::from(is_short).min(laps.len() - 1)];
     let mut stages: Vec<(Vec<f64>, f64)> = Vec::new();
     if scope != 2.0 {
         stages.push((job.levels(job.depth - floor, 0)?, job.feeds[0]));
@@ -88,15 +87,14 @@ fn hollow(job: &Job<'_>, width: f64, track: &mut Track, lap: impl Fn(f64) -> Cha
     if scope != 1.0 && floor > 0.0 {
         stages.push((vec![-job.depth], job.feeds[1]));
     }
-    let mut cleared: f64 = if scope == 2.0 { floor - job.depth } else { 0.0 };
+    let mut cleared = if scope == 2.0 { floor - job.depth } else { 0.0 };
     if !stages.is_empty() {
         track.cross(entry[0].from, travel, job);
     }
     for (levels, feed) in &stages {
         for &level in levels {
             let swings = || (cleared - level) / region::length(entry);
-            let slope: Option<f64> =
-                if job.milling.entry == Entry::Swing { Some(swings()) } else { job.slope() };
+            let slope = if job.milling.entry == Entry::Swing { Some(swings()) } else { job.slope() };
             track.descend(entry, [cleared, level], slope, job);
             laps.iter().for_each(|lap| track.follow(lap, *feed));
             track.line(entry[0].from, *feed);
@@ -107,7 +105,7 @@ fn hollow(job: &Job<'_>, width: f64, track: &mut Track, lap: impl Fn(f64) -> Cha
         }
     }
     if scope == 2.0 || (scope != 1.0 && rough_room < room - SLACK) {
-        let pass: Chain = directed(with_leads(&lap(room), (wall.max(0.0) + job.radius).min(room) / 2.0), job);
+        let pass = directed(with_leads(&lap(room), (wall.max(0.0) + job.radius).min(room) / 2.0), job);
         finish(job, &pass, if stages.is_empty() { travel } else { job.clearance }, track)?;
     }
     Ok(())
@@ -124,13 +122,13 @@ pub(super) fn finish(job: &Job<'_>, pass: &[Curve], travel: f64, track: &mut Tra
 }
 
 pub(super) fn stud(job: &Job<'_>, size: Point, corner: f64, track: &mut Track) -> Result<(), Fault> {
-    let half: Point = Point::new(size.x.abs(), size.y.abs()) * 0.5;
+    let half = Point::new(size.x.abs(), size.y.abs()) * 0.5;
     if corner > half.x.min(half.y) + SLACK || corner < 0.0 {
         return faulty("the corner radius does not fit the sides");
     }
-    let lap: Chain = rounded_rectangle(half + Point::new(job.radius, job.radius), corner + job.radius);
+    let lap = rounded_rectangle(half + Point::new(job.radius, job.radius), corner + job.radius);
     // The tool plunges 3.5 radii from the wall, and further out if the blank reaches there.
-    let reach: f64 = (2.5 * job.radius).max(number(&job.milling.allowances[0]) + job.radius);
+    let reach = (2.5 * job.radius).max(number(&job.milling.allowances[0]) + job.radius);
     finish(job, &directed(with_leads(&region::reversed(&lap), reach / 2.0), job), job.safe, track)
 }
 
@@ -144,14 +142,14 @@ pub(super) fn bore(job: &Job<'_>, diameter: f64, track: &mut Track) -> Result<()
         track.plunge(-job.depth, feed);
         return Ok(());
     }
-    let sign: f64 = if job.climbs() { 1.0 } else { -1.0 };
+    let sign = if job.climbs() { 1.0 } else { -1.0 };
     let (start, drop) = (Point::new(room, 0.0), job.clearance + job.depth);
-    let steepest: f64 = job.slope().map_or(f64::INFINITY, |slope| slope * TAU * room);
-    let turns: f64 = (drop / number(&job.milling.steps[0]).min(steepest) - 1e-9).ceil();
+    let steepest = job.slope().map_or(f64::INFINITY, |slope| slope * TAU * room);
+    let turns = (drop / number(&job.milling.steps[0]).min(steepest) - 1e-9).ceil();
     if !(1.0..=10_000.0).contains(&turns) {
         return faulty("the helix does not reach the depth in 10000 turns");
     }
-    let circle: Curve = Curve::arc(start, start, Point::ORIGIN, TAU * sign);
+    let circle = Curve::arc(start, start, Point::ORIGIN, TAU * sign);
     track.follow(&[Curve::swept(Point::ORIGIN, start * 0.5, PI * sign)], feed);
     for turn in 1..=turns as usize {
         track.go(Some(circle), Some(job.clearance - drop * turn as f64 / turns), Some(feed));

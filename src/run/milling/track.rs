@@ -36,9 +36,8 @@ impl Track {
     }
 
     pub fn go(&mut self, curve: Option<Curve>, height: Option<f64>, feed: Option<f64>) {
-        let curve: Option<Curve> = curve.filter(|curve| self.at.is_none() || curve.length() > 1e-6);
-        let height: Option<f64> =
-            height.filter(|&height| self.level.is_none_or(|level| (level - height).abs() > 1e-9));
+        let curve = curve.filter(|curve| self.at.is_none() || curve.length() > 1e-6);
+        let height = height.filter(|&height| self.level.is_none_or(|level| (level - height).abs() > 1e-9));
         (self.at, self.level) = (curve.map(|curve| curve.to).or(self.at), height.or(self.level));
         if (curve.is_some() || height.is_some()) && !self.is_full() {
             self.cuts.push(Cut { curve, height, feed });
@@ -81,8 +80,8 @@ impl Track {
 
     /// Gets from the start of the closed `lap` down to `level`. All above `cleared` is free.
     pub fn descend(&mut self, lap: &[Curve], [cleared, level]: [f64; 2], slope: Option<f64>, job: &Job<'_>) {
-        let length: f64 = region::length(lap);
-        let laps: Option<f64> = slope.map(|slope| ((cleared - level) / (length * slope) - 1e-9).ceil());
+        let length = region::length(lap);
+        let laps = slope.map(|slope| ((cleared - level) / (length * slope) - 1e-9).ceil());
         let Some(laps) = laps.filter(|laps| length > SLACK && (1.0..=MAX_LAPS).contains(laps)) else {
             return self.plunge(level, job.plunging_feed);
         };
@@ -90,7 +89,7 @@ impl Track {
         let mut done: f64 = 0.0;
         for curve in std::iter::repeat_n(lap, laps as usize).flatten() {
             done += curve.length() / (length * laps);
-            let height: f64 = if done > 1.0 - 1e-9 { level } else { cleared + (level - cleared) * done };
+            let height = if done > 1.0 - 1e-9 { level } else { cleared + (level - cleared) * done };
             self.go(Some(*curve), Some(height), Some(job.feeds[0]));
         }
     }
@@ -100,7 +99,7 @@ impl Track {
 pub(super) fn with_leads(lap: &[Curve], radius: f64) -> Chain {
     let start = lap.first().and_then(|first| Some((first.from, first.start_direction()?)));
     let Some((from, along)) = start.filter(|_| radius > 10.0 * SLACK) else { return lap.to_vec() };
-    let away: Curve = Curve::swept(from, from + along.left() * radius, PI);
+    let away = Curve::swept(from, from + along.left() * radius, PI);
     [&[Curve::swept(away.to, from + along.left() * radius, PI)], lap, &[away]].concat()
 }
 

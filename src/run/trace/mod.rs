@@ -83,16 +83,16 @@ fn number(formula: &Expr) -> f64 {
 
 impl<'a> Trace<'a> {
     pub fn new(program: &'a Program, setup: Setup<'a>) -> Self {
-        let abilities: Abilities = Abilities { habits: setup.habits(), ..Abilities::of_interpreter() };
-        let is_called: bool = if setup.purpose == Purpose::Check {
+        let abilities = Abilities { habits: setup.habits(), ..Abilities::of_interpreter() };
+        let is_called = if setup.purpose == Purpose::Check {
             program.is_called(setup.root)
         } else {
             program.rules.is_called
         };
-        let rules: Rules = Rules { is_called, ..program.rules };
-        let mut machine: Machine<'a> = Machine::new(abilities, setup.options, rules, setup.purpose);
+        let rules = Rules { is_called, ..program.rules };
+        let mut machine = Machine::new(abilities, setup.options, rules, setup.purpose);
         machine.allow_for(program);
-        let mut trace: Self = Self {
+        let mut trace = Self {
             setup,
             flow: Flow::new(program, rules, setup.root, setup.skipping, setup.options),
             state: machine.start(),
@@ -149,7 +149,7 @@ impl<'a> Trace<'a> {
                         *to = rounded;
                     }
                 }
-                let mut solved: Vec<Statement> = std::mem::take(&mut self.solved);
+                let mut solved = std::mem::take(&mut self.solved);
                 if let Err(fault) = self.machine.step(&mut self.state, &statement, &mut solved) {
                     self.record(fault);
                 }
@@ -161,7 +161,7 @@ impl<'a> Trace<'a> {
                 self.record(fault);
             }
             Step::Blind(statement) if self.rules.is_called && self.setup.purpose == Purpose::Compare => {
-                let notice: Notice =
+                let notice =
                     Notice::remark(Code::Unverified, "this block uses a value that the caller gives");
                 self.record(notice.about(statement.subject()).into());
             }
@@ -199,12 +199,11 @@ impl<'a> Trace<'a> {
 
     /// `solved` is one of the statements that the machine has made of `source`.
     fn act(&mut self, solved: &Statement, source: &Statement) {
-        let span: Span = solved.span;
-        let cuts: bool = matches!(solved.kind, Kind::Move(Motion::Feed, _) | Kind::Element(_));
+        let span = solved.span;
+        let cuts = matches!(solved.kind, Kind::Move(Motion::Feed, _) | Kind::Element(_));
         if cuts && self.conditions.feed.value == 0.0 && !self.rules.is_called {
             if self.setup.purpose == Purpose::Check {
-                let notice: Notice =
-                    Notice::caution(Code::NoFeed, "the tool cuts, but no feed has been programmed");
+                let notice = Notice::caution(Code::NoFeed, "the tool cuts, but no feed has been programmed");
                 self.record(notice.about(source.subject()).into());
             }
             // That has been reported, unless a comparison starts in a subprogram, whose caller sets the feed.
@@ -214,7 +213,7 @@ impl<'a> Trace<'a> {
         }
         match &solved.kind {
             Kind::Move(motion, to) => {
-                let mut segment: Segment = self.segment(*motion, to);
+                let mut segment = self.segment(*motion, to);
                 if *motion == Motion::Unknown {
                     self.forget(to.axes());
                     (segment.from, segment.to, segment.blind) = (self.at, self.at, to.axes());
@@ -224,19 +223,19 @@ impl<'a> Trace<'a> {
             }
             Kind::Polyline(polyline) => self.polyline = Some((polyline.clone(), 0)),
             Kind::Element(element) => {
-                let segment: Segment = self.arc(element);
+                let segment = self.arc(element);
                 self.event(span, What::Move(segment));
             }
             Kind::Thread(thread) => {
-                let rate: Rate = Rate::Thread { pitch: number(&thread.pitch) * self.units.in_mm() };
+                let rate = Rate::Thread { pitch: number(&thread.pitch) * self.units.in_mm() };
                 if !thread.angle.is_zero() {
                     self.action(span, "start of the thread at the angle", [('C', number(&thread.angle))]);
                 }
-                let segment: Segment = self.segment(Motion::Feed, &thread.to);
+                let segment = self.segment(Motion::Feed, &thread.to);
                 self.event(span, What::Move(Segment { rate, ..segment }));
             }
             Kind::MachineMove(motion, to) => {
-                let rate: &str = if *motion == Motion::Rapid { "rapid" } else { "feed move" };
+                let rate = if *motion == Motion::Rapid { "rapid" } else { "feed move" };
                 self.action(span, format!("{rate} to the machine position"), self.words(to));
                 self.forget(to.axes());
             }
@@ -266,7 +265,7 @@ impl<'a> Trace<'a> {
             Kind::Orient(angle) => self.action(span, "spindle orientation", [('R', number(angle))]),
             Kind::Comment(text) if is_stop_mark(text) => self.own_stop = Some(span),
             Kind::Stop if self.own_stop != Some(span) => {
-                let before: Rc<Conditions> = self.conditions.clone();
+                let before = self.conditions.clone();
                 if self.setup.habits().pauses_spindle {
                     self.change().spindle.value = None;
                 }
@@ -306,14 +305,14 @@ impl<'a> Trace<'a> {
     fn native(&mut self, native: &Native, span: Span) {
         let addresses: Vec<&str> = native.words.iter().map(|(address, _)| address.as_str()).collect();
         let letter = |address: &String| address.chars().next().unwrap_or_default();
-        let name: String = match self.rules.turning {
+        let name = match self.rules.turning {
             true => format!("{} with {:?}:", native.code, addresses.join(" ")),
             false => native.meaning.clone(),
         };
         self.action(span, name, native.words.iter().map(|(address, value)| (letter(address), number(value))));
         self.forget(native.lost_axes());
         // It may have set a feed of its own kind.
-        let may_feed: bool = addresses.contains(&"F") || native.reach == Reach::Everything;
+        let may_feed = addresses.contains(&"F") || native.reach == Reach::Everything;
         if may_feed && self.setup.purpose == Purpose::Check {
             self.change().feed.value = f64::NAN;
         }

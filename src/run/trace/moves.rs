@@ -1,7 +1,7 @@
 //! Moves as segments of the toolpath.
 
 use super::{Trace, number};
-use crate::geometry::{Curve, Point, arc};
+use crate::geometry::{Point, arc};
 use crate::ir::{AxisSet, Centre, Element, Motion, Shape, Target};
 use crate::run::event::{Path, Rate, Segment, point};
 use std::f64::consts::TAU;
@@ -14,10 +14,10 @@ impl Trace<'_> {
             self.at[axis as usize] =
                 self.metric(axis, &coord) + if coord.incremental { from[axis as usize] } else { 0.0 };
         }
-        let blind: AxisSet = absolute.minus(self.known);
+        let blind = absolute.minus(self.known);
         blind.iter().for_each(|axis| from[axis as usize] = self.at[axis as usize]);
         self.known = self.known.union(absolute);
-        let rate: Rate = match motion {
+        let rate = match motion {
             Motion::Feed => Rate::Feed,
             Motion::PeckReturn => Rate::PeckReturn,
             Motion::Rapid | Motion::Unknown => Rate::Rapid,
@@ -33,16 +33,16 @@ impl Trace<'_> {
     }
 
     pub(super) fn arc(&mut self, element: &Element) -> Segment {
-        let mut segment: Segment = self.segment(Motion::Feed, &element.to);
+        let mut segment = self.segment(Motion::Feed, &element.to);
         let Shape::Arc { turn, centre, extra_turns } = &element.shape else { return segment };
         let (from, to) = (point(&segment.from, self.plane), point(&segment.to, self.plane));
-        let (given, curve): (Point, Option<Curve>) = match centre {
+        let (given, curve) = match centre {
             Centre::FromStart([u, v]) => {
-                let way: Point = Point::new(number(u), number(v)) * self.units.in_mm();
+                let way = Point::new(number(u), number(v)) * self.units.in_mm();
                 (way, Some(arc::about(from, to, from + way, turn.sign())))
             }
             Centre::Radius(radius) => {
-                let radius: f64 = number(radius) * self.units.in_mm();
+                let radius = number(radius) * self.units.in_mm();
                 (Point::new(radius, 0.0), arc::by_radius(from, to, radius, turn.sign(), f64::INFINITY))
             }
             Centre::At(_) | Centre::Pole => return segment,

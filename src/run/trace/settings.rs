@@ -19,29 +19,28 @@ impl Trace<'_> {
             Kind::Plane(plane) => self.plane = *plane,
             Kind::FeedMode(mode) => self.change().feed_mode = *mode,
             Kind::Feed(rate) => {
-                let unit: f64 =
+                let unit =
                     if self.conditions.feed_mode == FeedMode::InverseTime { 1.0 } else { self.units.in_mm() };
-                let is_fine: bool = self.conditions.feed_mode == FeedMode::PerRevolution;
+                let is_fine = self.conditions.feed_mode == FeedMode::PerRevolution;
                 let steps = self.setup.judged_by.and_then(|rules| rules.feed_steps);
-                let step: Option<f64> =
+                let step =
                     steps.map(|steps| steps[usize::from(self.units == Units::Inch)][usize::from(is_fine)]);
-                let rate: f64 =
+                let rate =
                     step.map_or(number(rate), |step| (number(rate) * step.recip().round()).round() * step);
                 self.change().feed.set(rate * unit, span);
             }
             Kind::Speed(_) | Kind::SurfaceSpeed(_)
                 if self.setup.judged_by.is_some_and(|rules| rules.speed_by_hand) => {}
             Kind::Speed(speed) | Kind::SurfaceSpeed(speed) => {
-                let is_surface: bool = matches!(kind, Kind::SurfaceSpeed(_));
-                let unit: f64 = if is_surface && self.units == Units::Inch { 0.3048 } else { 1.0 };
+                let is_surface = matches!(kind, Kind::SurfaceSpeed(_));
+                let unit = if is_surface && self.units == Units::Inch { 0.3048 } else { 1.0 };
                 self.change().speed.set(number(speed) * unit, span);
                 self.change().is_surface_speed = is_surface;
             }
             Kind::SpeedLimit(limit) => self.change().speed_limit.set(number(limit), span),
             // On a lathe the offset comes with the tool, unless another is named.
             Kind::ToolLength(entry) if self.rules.turning && !self.setup.ignores_tools => {
-                let other: Option<f64> =
-                    entry.as_ref().and_then(register).filter(|&entry| Some(entry) != self.tool);
+                let other = entry.as_ref().and_then(register).filter(|&entry| Some(entry) != self.tool);
                 self.change()
                     .length
                     .set(other.map_or(Length::AsFound, |entry| Length::Register(Some(entry))), span);
@@ -85,7 +84,7 @@ impl Trace<'_> {
                 self.segment(Motion::Rapid, to);
             }
             Transform::Tilt(tilt) => {
-                let frame: Option<Affine> = tilt.as_ref().map(|tilt| Affine {
+                let frame = tilt.as_ref().map(|tilt| Affine {
                     offset: tilt.origin.each_ref().map(|part| number(part) * self.units.in_mm()),
                     ..Affine::turns([0, 1, 2], tilt.angles.each_ref().map(number))
                 });

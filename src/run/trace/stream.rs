@@ -37,7 +37,7 @@ impl<'a> Trace<'a> {
                 self.pass(&polyline.vertices);
                 continue;
             }
-            let mut event: Event = self.move_to(&polyline.vertices[0]);
+            let mut event = self.move_to(&polyline.vertices[0]);
             watch.event(&event);
             for vertex in &polyline.vertices[1..] {
                 if let What::Move(segment) = &mut event.what {
@@ -50,8 +50,8 @@ impl<'a> Trace<'a> {
     }
 
     fn move_to(&mut self, vertex: &Vertex) -> Event {
-        let none: AxisSet = AxisSet::default();
-        let mut segment: Segment = Segment {
+        let none = AxisSet::default();
+        let mut segment = Segment {
             rate: Rate::Feed,
             from: self.at,
             to: self.at,
@@ -65,7 +65,7 @@ impl<'a> Trace<'a> {
 
     /// Makes `segment`, which ends where the tool stands, the move on to `vertex`.
     fn extend(&mut self, segment: &mut Segment, vertex: &Vertex) {
-        let (named, mm): (AxisSet, f64) = (vertex.axes(), self.units.in_mm());
+        let (named, mm) = (vertex.axes(), self.units.in_mm());
         for (axis, value) in vertex.at.into_iter().enumerate() {
             segment.from[axis] = self.at[axis];
             self.at[axis] = if value.is_nan() { self.at[axis] } else { value * mm };
@@ -79,7 +79,7 @@ impl<'a> Trace<'a> {
 
     /// Goes to the end of `vertices` without an event.
     fn pass(&mut self, vertices: &[Vertex]) {
-        let mut seen: AxisSet = AxisSet::default();
+        let mut seen = AxisSet::default();
         for vertex in vertices.iter().rev() {
             for (axis, value) in vertex.coordinates().filter(|(axis, _)| !seen.contains(*axis)) {
                 self.at[axis as usize] = value * self.units.in_mm();
@@ -100,17 +100,17 @@ impl<'a> Trace<'a> {
         else {
             return;
         };
-        let units: [f64; 2] = [first.units.in_mm(), second.units.in_mm()];
+        let units = [first.units.in_mm(), second.units.in_mm()];
         let is_near =
             |a: f64, b: f64| (a * units[0] - b * units[1]).abs() <= tolerance || (a.is_nan() && b.is_nan());
         let is_alike = |(a, b): &(&Vertex, &Vertex)| (0..3).all(|axis| is_near(a.at[axis], b.at[axis]));
         if !first.events.is_empty() || !second.events.is_empty() {
             return;
         }
-        let count: usize =
+        let count =
             own.vertices[own_done..].iter().zip(&other.vertices[other_done..]).take_while(is_alike).count();
         // The last one is left to be handed out, as a difference behind it is shown with it.
-        let count: usize = count.saturating_sub(1);
+        let count = count.saturating_sub(1);
         for (trace, polyline, done) in [(first, own, own_done), (second, other, other_done)] {
             trace.pass(&polyline.vertices[done..done + count]);
             trace.polyline = Some((polyline, done + count));
@@ -124,14 +124,14 @@ impl Iterator for Trace<'_> {
     fn next(&mut self) -> Option<Event> {
         while self.events.is_empty() {
             if let Some((polyline, done)) = &mut self.polyline {
-                let vertex: Option<Vertex> = polyline.vertices.get(*done).copied();
+                let vertex = polyline.vertices.get(*done).copied();
                 *done += 1;
                 match vertex {
                     Some(vertex) => return Some(self.move_to(&vertex)),
                     None => self.polyline = None,
                 }
             }
-            let step: Step<'_> = self.next_step()?;
+            let step = self.next_step()?;
             self.follow(step);
         }
         self.events.pop_front()

@@ -10,10 +10,10 @@ use crate::ir::{Fault, Plunging};
 const TIP: f64 = 3.0;
 
 pub(super) fn passes(cycle: &Plunging, site: &Site) -> Result<Path, Fault> {
-    let start: Point = site.start()?;
-    let sign: f64 =
+    let start = site.start()?;
+    let sign =
         (number(&cycle.bottom) - optional(&cycle.surface).unwrap_or(start.dot(unit(cycle.axis)))).signum();
-    let mut path: Path = Path::new(Frame::new(cycle.axis, [sign, 1.0]), start, site.mm);
+    let mut path = Path::new(Frame::new(cycle.axis, [sign, 1.0]), start, site.mm);
     let (surface, bottom) =
         (optional(&cycle.surface).map_or(path.at.x, |at| at * sign), number(&cycle.bottom) * sign);
     if let Some(before) = optional(&cycle.approach) {
@@ -28,7 +28,7 @@ pub(super) fn passes(cycle: &Plunging, site: &Site) -> Result<Path, Fault> {
     let go = |path: &mut Path, x: f64| {
         if cycle.feeds_out { path.cut(point(x), None) } else { path.rapid_along(x) }
     };
-    let slow: f64 = Some(number(&cycle.slow_length)).filter(|&length| length > 0.0).unwrap_or(TIP * site.mm);
+    let slow = Some(number(&cycle.slow_length)).filter(|&length| length > 0.0).unwrap_or(TIP * site.mm);
     let (entry, exit) = (
         if cycle.slows[0] { surface + slow } else { top },
         if cycle.slows[1] { bottom - slow } else { bottom },
@@ -49,13 +49,13 @@ pub(super) fn passes(cycle: &Plunging, site: &Site) -> Result<Path, Fault> {
             path.thread(point(reached), pitch, true);
             continue;
         }
-        let half: Option<f64> = (site.feed > 0.0).then_some(site.feed / 2.0);
+        let half = (site.feed > 0.0).then_some(site.feed / 2.0);
         for (until, feed) in [(entry, half), (exit, None), (bottom, half)] {
             path.cut(point(until.min(reached).max(path.at.x)), feed);
         }
         if reached < bottom {
             go(&mut path, optional(&cycle.retreat).map_or(top, |back| (reached - back).max(top)));
-            let resume: f64 = (reached - optional(&cycle.gap).unwrap_or(site.mm)).max(path.at.x);
+            let resume = (reached - optional(&cycle.gap).unwrap_or(site.mm)).max(path.at.x);
             go(&mut path, resume);
         }
     }

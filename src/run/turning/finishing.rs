@@ -16,7 +16,7 @@ const NEAR: f64 = 3.0;
 /// The side on which the tool runs, which the control takes from the tool's data.
 fn side_of(outline: &Outline, site: &Site) -> Option<Side> {
     let [first, last] = outline.ends();
-    let way: Point = last - first;
+    let way = last - first;
     let facing = |direction: Point| if way.left().dot(direction) > 0.0 { Side::Left } else { Side::Right };
     if outline.air.is_some() {
         return outline.air;
@@ -24,7 +24,7 @@ fn side_of(outline: &Outline, site: &Site) -> Option<Side> {
     if way.x.abs() < LEVEL {
         return Some(facing(Point::new(if site.at?.x < first.x - LEVEL { -1.0 } else { 1.0 }, 0.0)));
     }
-    let outward: Option<f64> = site.stated_side().or_else(|| {
+    let outward = site.stated_side().or_else(|| {
         let (front, back) = if way.x < 0.0 { (first.y, last.y) } else { (last.y, first.y) };
         let ([lowest, highest], tool, near) = (outline.extent(unit(Axis::X)), site.at?.y, NEAR * site.mm);
         match back - front {
@@ -44,8 +44,8 @@ fn with_allowance(
     side: Option<Side>,
     site: &Site,
 ) -> Result<Vec<Piece>, Fault> {
-    let axes: Point = pair(&cycle.allowance.axes);
-    let sign: f64 = side.map_or(1.0, Side::sign);
+    let axes = pair(&cycle.allowance.axes);
+    let sign = side.map_or(1.0, Side::sign);
     let margin = |piece: &Piece| Margin {
         all_round: piece.margin(number(&cycle.allowance.all_round)) * sign,
         axes: Point::new(axes.x.abs(), axes.y.abs()) * sign,
@@ -71,7 +71,7 @@ fn no_side<T>(site: &Site) -> Result<T, Fault> {
 fn limited(pieces: Vec<Piece>, axis: Axis, limit: f64, site: &Site) -> Result<Vec<Piece>, Fault> {
     let (on_it, along) = (unit(axis) * limit, unit(axis).left() * 1e6);
     let beyond = |point: Point| point.dot(unit(axis)) - limit;
-    let sign: f64 = beyond(site.start()?).signum();
+    let sign = beyond(site.start()?).signum();
     let mut kept: Vec<Piece> = Vec::new();
     for piece in pieces {
         let crossings = piece.curve.meetings(Curve::line(on_it - along, on_it + along));
@@ -96,15 +96,15 @@ fn with_descents(
     path: &mut Path,
     site: &Site,
 ) -> Vec<Piece> {
-    let way: Point = pieces[pieces.len() - 1].curve.to - pieces[0].curve.from;
-    let axis: Axis = if way.x.abs() > LEVEL { Axis::Z } else { Axis::X };
-    let along: Point = unit(axis) * way.dot(unit(axis)).signum();
-    let frame: Frame = Frame { along, up: along.left() * side.sign() };
+    let way = pieces[pieces.len() - 1].curve.to - pieces[0].curve.from;
+    let axis = if way.x.abs() > LEVEL { Axis::Z } else { Axis::X };
+    let along = unit(axis) * way.dot(unit(axis)).signum();
+    let frame = Frame { along, up: along.left() * side.sign() };
     let falls = |piece: &Piece| (piece.curve.to - piece.curve.from).dot(frame.up) < -LEVEL;
     // A face that is cut inward before a cylinder is no plunge.
-    let lead: usize = pieces.iter().take_while(|piece| falls(piece)).count();
-    let rest: Vec<Piece> = pieces.split_off(lead);
-    let own: Skyline = Skyline(
+    let lead = pieces.iter().take_while(|piece| falls(piece)).count();
+    let rest = pieces.split_off(lead);
+    let own = Skyline(
         rest.iter()
             .flat_map(|piece| crate::geometry::skyline::quadrants(frame.local_curve(piece.curve), 0.0))
             .collect(),
@@ -137,7 +137,7 @@ fn with_descents(
             ends.map(|line| Some(line).filter(|line| line.to.y > line.from.y + LEVEL))
         });
         for curve in before.into_iter().chain(floor.0).chain(after).map(|curve| frame.real_curve(curve)) {
-            let origin: Option<&Piece> = rest.iter().find(|piece| piece.curve.distance(curve.at(0.5)) < 1e-5);
+            let origin = rest.iter().find(|piece| piece.curve.distance(curve.at(0.5)) < 1e-5);
             pieces.push(Piece { curve, ..origin.copied().unwrap_or(Piece::plain(curve)) });
         }
     } else {
@@ -153,8 +153,8 @@ fn with_descents(
 }
 
 fn feed(piece: &Piece, slows: [bool; 2], site: &Site) -> Option<f64> {
-    let mut rate: f64 = piece.feed.unwrap_or(site.feed) * piece.factor;
-    let revolutions: Option<f64> = match piece.is_corner {
+    let mut rate = piece.feed.unwrap_or(site.feed) * piece.factor;
+    let revolutions = match piece.is_corner {
         true => (slows[0] && piece.feed.is_none()).then_some(3.0),
         false => (slows[1] && piece.curve.bend.is_some()).then_some(4.0),
     };
@@ -165,7 +165,7 @@ fn feed(piece: &Piece, slows: [bool; 2], site: &Site) -> Option<f64> {
 }
 
 fn is_clear([from, corner, to]: [Point; 3], outline: &Outline) -> bool {
-    let legs: [Curve; 2] = [Curve::line(from, corner), Curve::line(corner, to)];
+    let legs = [Curve::line(from, corner), Curve::line(corner, to)];
     let crosses = |leg: &Curve, curve: Curve| {
         leg.meetings(curve).iter().any(|shares| {
             (leg.at(shares[0]) - from).length() > 1e-3 && (leg.at(shares[0]) - to).length() > 1e-3
@@ -182,7 +182,7 @@ pub(crate) fn way_back(
     routes: &[Route],
     site: &Site,
 ) -> Option<Route> {
-    let lifted: Point =
+    let lifted =
         pass(cycle, &Finishing { departure: Departure::Lift, ..finishing.clone() }, site).ok()?.end();
     let (outline, start) = (Outline::of(cycle.section.as_ref()?, site).ok()?, site.at?);
     let is_free = |route: &Route| {
@@ -197,8 +197,7 @@ fn by_way_of(route: Route, from: Point, to: Point, outline: &Outline) -> Result<
     let (x_first, z_first) = (Point::new(from.x, to.y), Point::new(to.x, from.y));
     let room =
         |corner: Point| outline.curves().iter().map(|curve| curve.distance(corner)).fold(f64::MAX, f64::min);
-    let safest: [Point; 2] =
-        if room(x_first) > room(z_first) { [x_first, z_first] } else { [z_first, x_first] };
+    let safest = if room(x_first) > room(z_first) { [x_first, z_first] } else { [z_first, x_first] };
     match route {
         Route::Diagonal => Ok(to),
         Route::First(axis) => Ok(if axis == Axis::X { x_first } else { z_first }),
@@ -210,7 +209,7 @@ fn by_way_of(route: Route, from: Point, to: Point, outline: &Outline) -> Result<
 }
 
 pub(super) fn pass(cycle: &Turning, finishing: &Finishing, site: &Site) -> Result<Path, Fault> {
-    let outline: Outline = Outline::of(section(cycle)?, site)?;
+    let outline = Outline::of(section(cycle)?, site)?;
     along(cycle, finishing, outline, site)
 }
 
@@ -220,15 +219,15 @@ pub(super) fn along(
     outline: Outline,
     site: &Site,
 ) -> Result<Path, Fault> {
-    let side: Option<Side> = match finishing.compensation {
+    let side = match finishing.compensation {
         Nose::On(side) => Some(side),
         Nose::Automatic => Some(side_of(&outline, site).map_or_else(|| no_side(site), Ok)?),
         Nose::Uncompensated => side_of(&outline, site),
     };
-    let compensation: Option<Side> = side.filter(|_| finishing.compensation != Nose::Uncompensated);
-    let mut path: Path = Path::new(Frame::LATHE, site.at.unwrap_or_default(), site.mm);
+    let compensation = side.filter(|_| finishing.compensation != Nose::Uncompensated);
+    let mut path = Path::new(Frame::LATHE, site.at.unwrap_or_default(), site.mm);
     path.say(outline.doubts.iter().cloned());
-    let mut pieces: Vec<Piece> = with_allowance(cycle, outline.pieces.clone(), side, site)?;
+    let mut pieces = with_allowance(cycle, outline.pieces.clone(), side, site)?;
     if let Some(side) = compensation {
         pieces = with_descents(pieces, &finishing.plunge, side, &mut path, site);
     }
@@ -239,7 +238,7 @@ pub(super) fn along(
             pieces = limited(pieces, axis, limit, site)?;
         }
     }
-    let aside: f64 = side.map_or(0.0, Side::sign);
+    let aside = side.map_or(0.0, Side::sign);
     approach(
         &mut path,
         finishing.approach,
@@ -251,14 +250,14 @@ pub(super) fn along(
     )?;
     pieces.iter().for_each(|piece| path.follow(piece.curve, feed(piece, finishing.slows, site)));
     path.steps.extend(compensation.map(|_| Step::Compensation(None)));
-    let last: Point = pieces[pieces.len() - 1].curve.end_direction().unwrap_or_default();
+    let last = pieces[pieces.len() - 1].curve.end_direction().unwrap_or_default();
     let lift = |length: f64| path.at + (last.left() * aside - last) * length;
     match &finishing.departure {
         Departure::Stay => {}
         _ if side.is_none() => return no_side(site),
         Departure::Lift => path.rapid(lift(site.clearance(cycle))),
         Departure::To(route, to) => {
-            let end: Point = to.as_ref().map_or_else(|| site.start(), |to| site.point(to))?;
+            let end = to.as_ref().map_or_else(|| site.start(), |to| site.point(to))?;
             path.rapid(lift(site.clearance(cycle)));
             path.rapid(by_way_of(*route, path.at, end, &outline)?);
             path.rapid(end);
@@ -277,16 +276,16 @@ fn approach(
     clearance: f64,
     site: &Site,
 ) -> Result<(), Fault> {
-    let along: Point = first.start_direction().unwrap_or_default();
-    let before: Option<Point> = outline.neighbours[0].and_then(|piece| piece.curve.end_direction());
+    let along = first.start_direction().unwrap_or_default();
+    let before = outline.neighbours[0].and_then(|piece| piece.curve.end_direction());
     // In an inside corner the line of the first element runs into the part.
     let bisector =
         before.filter(|before| before.cross(along) * aside > 1e-6).and_then(|before| (along - before).unit());
-    let length: f64 = clearance.max(site.mm * (2.5 * site.tool.radius.unwrap_or(0.0)).max(2.0));
-    let lead: Point = first.from + bisector.unwrap_or(-along) * length;
-    let message: &str = "the pass begins in an inside corner, where the nose radius leaves a little standing";
+    let length = clearance.max(site.mm * (2.5 * site.tool.radius.unwrap_or(0.0)).max(2.0));
+    let lead = first.from + bisector.unwrap_or(-along) * length;
+    let message = "the pass begins in an inside corner, where the nose radius leaves a little standing";
     path.say(bisector.and(compensation).map(|_| Notice::remark(Code::Assumed, message)));
-    let is_there: bool = site.at.is_some_and(|at| (at - first.from).length() < 1e-3 * site.mm);
+    let is_there = site.at.is_some_and(|at| (at - first.from).length() < 1e-3 * site.mm);
     let is_in_line = site.at.is_some_and(|at| {
         (first.from - at).cross(along).abs() < LEVEL
             && (LEVEL..=2.0 * length).contains(&(first.from - at).dot(along))
@@ -294,7 +293,7 @@ fn approach(
     if is_there {
         compensation.iter().for_each(|_| path.rapid(lead));
     } else if let Some(route) = route.filter(|_| !is_in_line) {
-        let clear: Point = lead + along.left() * (aside * if bisector.is_some() { 0.0 } else { clearance });
+        let clear = lead + along.left() * (aside * if bisector.is_some() { 0.0 } else { clearance });
         if site.at.is_none() {
             path.say([Notice::caution(
                 Code::UnknownPosition,

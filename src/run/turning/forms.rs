@@ -12,7 +12,7 @@ type Corners = Vec<(Point, f64)>;
 pub(super) fn insert(chain: &mut Chain<'_>, hidden: &[FormKind], site: &Site) {
     let mut element: usize = 0;
     for (item, kind) in chain.contour.parts() {
-        let result: Result<(), Fault> = match kind {
+        let result = match kind {
             Kind::Move(..) | Kind::Sketch(_) => {
                 element = item;
                 continue;
@@ -31,8 +31,8 @@ pub(super) fn insert(chain: &mut Chain<'_>, hidden: &[FormKind], site: &Site) {
 impl Chain<'_> {
     /// Leads the edge at `index` through `corners`. It then ends at the last of them.
     fn detour(&mut self, index: usize, corners: &Corners, form: usize, feed: Option<f64>) {
-        let base: Piece = self.edges[index].piece;
-        let part: Piece = Piece { form: Some(form), feed: feed.or(base.feed), ..base };
+        let base = self.edges[index].piece;
+        let part = Piece { form: Some(form), feed: feed.or(base.feed), ..base };
         let starts = [base.curve.from].into_iter().chain(corners.iter().map(|corner| corner.0));
         let edges = starts.zip(corners).enumerate().map(|(count, (from, &(to, size)))| Edge {
             piece: Piece { curve: Curve::line(from, to), ..if count == 0 { base } else { part } },
@@ -42,7 +42,7 @@ impl Chain<'_> {
     }
 
     fn recess(&mut self, recess: &Recess, element: usize, item: usize) -> Result<(), Fault> {
-        let axis: Point = unit(recess.axis);
+        let axis = unit(recess.axis);
         let share = |line: Curve, at: f64| (at - line.from.dot(axis)) / (line.to - line.from).dot(axis);
         let holds = |edge: &Edge| {
             let Piece { curve, item, form, .. } = edge.piece;
@@ -52,14 +52,14 @@ impl Chain<'_> {
         let Some(index) = self.edges.iter().position(holds) else {
             return invalid("the groove does not lie on the line before it");
         };
-        let whole: Edge = self.edges[index];
-        let line: Curve = whole.piece.curve;
-        let along: Point = line.start_direction().unwrap_or_default();
+        let whole = self.edges[index];
+        let line = whole.piece.curve;
+        let along = line.start_direction().unwrap_or_default();
         let [first, second] = recess.edges.each_ref().map(|edge| share(line, number(edge)));
-        let half: Point = along * (number(&recess.width).abs() / 2.0);
+        let half = along * (number(&recess.width).abs() / 2.0);
         let (opens, closes) = (line.at(first.min(second)) - half, line.at(first.max(second)) + half);
-        let across: Point = unit(if recess.axis == Axis::Z { Axis::X } else { Axis::Z });
-        let down: Point = match &recess.floor {
+        let across = unit(if recess.axis == Axis::Z { Axis::X } else { Axis::Z });
+        let down = match &recess.floor {
             Floor::At(_) if along.dot(across).abs() > 1e-6 => {
                 return invalid("this groove needs a line that is parallel to an axis");
             }
@@ -67,26 +67,26 @@ impl Chain<'_> {
             Floor::At(coord) => across * (number(&coord.value) - opens.dot(across)),
             Floor::Beside(depth) => -along.left() * number(depth),
         };
-        let lean: Point = along * (down.length() * number(&recess.flank).to_radians().tan());
+        let lean = along * (down.length() * number(&recess.flank).to_radians().tan());
         if 2.0 * lean.length() > (closes - opens).length() + 1e-6 {
             return invalid("the flanks of the groove meet above its floor");
         }
         if lean.length() > 1e-6 {
-            let message: &str =
+            let message =
                 "the manual does not say where this groove's width is measured; it is taken at the opening";
             self.notices.push((item, Notice::caution(Code::Doubtful, message)));
         }
         let (radius, [near, far]) = (number(&recess.floor_radius), recess.lips.each_ref().map(number));
-        let corners: Corners =
+        let corners =
             vec![(opens, near), (opens + down + lean, radius), (closes + down - lean, radius), (closes, far)];
-        let rest: Piece = Piece { curve: Curve::line(closes, line.to), ..whole.piece };
+        let rest = Piece { curve: Curve::line(closes, line.to), ..whole.piece };
         self.edges.insert(index + 1, Edge { piece: rest, ..whole });
         self.detour(index, &corners, item, None);
         Ok(())
     }
 
     fn undercut(&mut self, form: &Undercut, element: usize, item: usize, site: &Site) -> Result<(), Fault> {
-        let index: Option<usize> = self.edges.iter().rposition(|edge| edge.piece.item == element);
+        let index = self.edges.iter().rposition(|edge| edge.piece.item == element);
         let pair = index.and_then(|index| {
             Some((index, self.edges[index].piece.curve, self.edges.get(index + 1)?.piece.curve))
         });
@@ -97,10 +97,10 @@ impl Chain<'_> {
         let Some((index, first, second)) = pair.filter(is_square) else {
             return invalid("an undercut needs a square corner between a cylinder and a face");
         };
-        let face_first: bool = (first.to.x - first.from.x).abs() < 1e-6;
+        let face_first = (first.to.x - first.from.x).abs() < 1e-6;
         let (cylinder, face) =
             if face_first { (second.reversed(), first.reversed()) } else { (first, second) };
-        let mut corners: Corners = shape(form, cylinder, face, site)?;
+        let mut corners = shape(form, cylinder, face, site)?;
         if face_first {
             corners.reverse();
         }
@@ -113,11 +113,11 @@ impl Chain<'_> {
 /// From the cylinder to the face.
 pub(super) fn shape(form: &Undercut, cylinder: Curve, face: Curve, site: &Site) -> Result<Corners, Fault> {
     let [along, up] = [cylinder, face].map(|line| line.start_direction().unwrap_or_default());
-    let diameter: f64 = 2.0 * cylinder.to.y.abs() / site.mm;
-    let standard: [Option<f64>; 4] = match form.kind {
+    let diameter = 2.0 * cylinder.to.y.abs() / site.mm;
+    let standard = match form.kind {
         FormKind::Din509 => standards::din_509(diameter).map(Some),
         FormKind::Din76 if up.y > 0.0 => {
-            let pitch: Option<f64> = optional(&form.pitch).map(|pitch| pitch / site.mm);
+            let pitch = optional(&form.pitch).map(|pitch| pitch / site.mm);
             let sizes = pitch.or(standards::coarse_pitch(diameter)).and_then(standards::din_76);
             sizes.map_or([None; 4], |[depth, width, radius]| [Some(depth), Some(width), Some(radius), None])
         }
@@ -125,26 +125,26 @@ pub(super) fn shape(form: &Undercut, cylinder: Curve, face: Curve, site: &Site) 
     };
     let size = |given, index: usize| optional(given).or(standard[index].map(|size| size * site.mm));
     let Some((depth, width)) = size(&form.depth, 0).zip(size(&form.width, 1)) else {
-        let notice: Notice =
+        let notice =
             Notice::refusal(Code::MachineData, "the size of this undercut comes from a table of the control");
         return Err(notice.next_step("give its depth and width").into());
     };
-    let (angle, radius): (f64, f64) = match form.kind {
+    let (angle, radius) = match form.kind {
         FormKind::FormU => (90.0, optional(&form.radius).unwrap_or(0.0)),
         FormKind::Din76 if form.depth.is_some() => (30.0, optional(&form.radius).unwrap_or(0.6 * depth)),
         FormKind::Din76 => (30.0, size(&form.radius, 2).unwrap_or(0.6 * depth)),
         _ => (15.0, size(&form.radius, 2).unwrap_or(0.0)),
     };
-    let ramp: f64 = depth / optional(&form.angle).unwrap_or(angle).to_radians().tan();
+    let ramp = depth / optional(&form.angle).unwrap_or(angle).to_radians().tan();
     if !(depth > 0.0 && (-1e-9..=width).contains(&ramp) && width <= cylinder.length() + 1e-6) {
         return invalid("the depth, width and angle of the undercut do not fit each other or the cylinder");
     }
     let (entry, floor) = (cylinder.to - along * width, cylinder.to - up * depth);
-    let lip: f64 = if form.kind == FormKind::FormU { optional(&form.face_depth).unwrap_or(0.0) } else { 0.0 };
-    let mut corners: Corners = vec![(entry, lip), (floor - along * (width - ramp), radius), (floor, radius)];
+    let lip = if form.kind == FormKind::FormU { optional(&form.face_depth).unwrap_or(0.0) } else { 0.0 };
+    let mut corners = vec![(entry, lip), (floor - along * (width - ramp), radius), (floor, radius)];
     if form.into_face {
-        let deeper: f64 = size(&form.face_depth, 3).unwrap_or(0.0);
-        let rise: f64 = deeper / optional(&form.face_angle).unwrap_or(8.0).to_radians().tan();
+        let deeper = size(&form.face_depth, 3).unwrap_or(0.0);
+        let rise = deeper / optional(&form.face_angle).unwrap_or(8.0).to_radians().tan();
         corners[2].0 = floor + along * deeper;
         corners.push((floor + up * rise.max(depth), 0.0));
     }

@@ -139,7 +139,7 @@ impl Site {
 
     /// `key` is the whole key in a profile, with N for the tool.
     fn advise(&self, notice: Notice, key: &'static str) -> Notice {
-        let name: &str = key.trim_start_matches("tools.N.");
+        let name = key.trim_start_matches("tools.N.");
         notice
             .next_step(format!("set {name} for tool {} under [tools] in a profile", self.tool_key))
             .settled_by(key)
@@ -150,7 +150,7 @@ impl Site {
     }
 
     fn width(&self) -> Result<f64, Fault> {
-        let message: &str = "the passes depend on the width of the tool, which the program does not give";
+        let message = "the passes depend on the width of the tool, which the program does not give";
         self.tool.width.map_or_else(|| self.lacks("tools.N.width", message), |width| Ok(width * self.mm))
     }
 
@@ -194,9 +194,9 @@ pub(crate) fn shifts(
     if !cycle.allowance.all_round.is_zero() {
         return unexpanded("an allowance all round a repeated contour is not written out");
     }
-    let allowance: Point = pair(&cycle.allowance.axes);
+    let allowance = pair(&cycle.allowance.axes);
     let (way, step) = (site.start()? - site.point(target)? - allowance, pair(steps));
-    let parts: [(f64, f64); 2] = [(way.x, step.x.abs()), (way.y, step.y.abs())];
+    let parts = [(way.x, step.x.abs()), (way.y, step.y.abs())];
     let count = |(way, step): (f64, f64)| if step > 0.0 { pass_count(way.abs(), step) } else { Ok(1) };
     let shift = |pass: usize| {
         let left = |(way, step): (f64, f64)| {

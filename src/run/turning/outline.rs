@@ -45,7 +45,7 @@ pub(crate) struct Outline {
 }
 
 pub(crate) fn draft(sketch: &Sketch) -> Draft {
-    let mut draft: Draft = Draft {
+    let mut draft = Draft {
         far: sketch.far,
         crossing: sketch.crossing,
         smooth_start: sketch.smooth_start,
@@ -79,7 +79,7 @@ pub(crate) fn draft(sketch: &Sketch) -> Draft {
 }
 
 pub(crate) fn unsolved(reason: Unsolved, draft: &Draft) -> Notice {
-    let code: Code = if draft.turn == 0.0 { Code::Words } else { Code::Arc };
+    let code = if draft.turn == 0.0 { Code::Words } else { Code::Arc };
     match reason {
         Unsolved::Open => {
             Notice::refusal(Code::Unsupported, "this element and its neighbours do not fix its end")
@@ -101,13 +101,13 @@ pub(super) struct Chain<'c> {
 
 impl<'c> Chain<'c> {
     fn of(contour: &'c Contour, site: &Site) -> Result<Self, Fault> {
-        let mut chain: Self = Self { contour, edges: Vec::new(), notices: Vec::new() };
+        let mut chain = Self { contour, edges: Vec::new(), notices: Vec::new() };
         let mut start: Option<Point> = None;
         let mut drafts: Vec<Draft> = Vec::new();
-        let mut style: Piece = Piece::plain(Curve::line(Point::ORIGIN, Point::ORIGIN));
+        let mut style = Piece::plain(Curve::line(Point::ORIGIN, Point::ORIGIN));
         for (item, kind) in contour.parts() {
             let line: Sketch;
-            let sketch: &Sketch = match kind {
+            let sketch = match kind {
                 Kind::Move(_, to) if start.is_none() => {
                     start = Some(site.point(to)?);
                     continue;
@@ -122,11 +122,11 @@ impl<'c> Chain<'c> {
                     continue;
                 }
             };
-            let piece: Piece = Piece { item, ..style };
+            let piece = Piece { item, ..style };
             let corner = sketch.corner.as_ref().map(|corner| {
-                let sign: f64 = if corner.kind == CornerKind::Chamfer { -1.0 } else { 1.0 };
+                let sign = if corner.kind == CornerKind::Chamfer { -1.0 } else { 1.0 };
                 let (feed, factor) = (optional(&corner.feed), optional(&sketch.corner_factor));
-                let piece: Piece =
+                let piece =
                     Piece { feed: feed.or(piece.feed), factor: factor.unwrap_or(piece.factor), ..piece };
                 (number(&corner.size) * sign, piece)
             });
@@ -143,7 +143,7 @@ impl<'c> Chain<'c> {
         }
         // An element without length only lends its corner to the one before.
         chain.edges.dedup_by(|later, earlier| {
-            let is_empty: bool = later.piece.curve.length() < NOISE;
+            let is_empty = later.piece.curve.length() < NOISE;
             earlier.corner = earlier.corner.or(later.corner.filter(|_| is_empty));
             is_empty
         });
@@ -152,16 +152,16 @@ impl<'c> Chain<'c> {
 
     fn with_corners(&mut self) -> Vec<Piece> {
         let mut pieces: Vec<Piece> = Vec::new();
-        let count: usize = self.edges.len();
+        let count = self.edges.len();
         for index in 0..count {
             let Edge { mut piece, corner } = self.edges[index];
-            let is_last: bool = index + 1 == count;
-            let next: Curve = if is_last {
+            let is_last = index + 1 == count;
+            let next = if is_last {
                 pieces.first().unwrap_or(&piece).curve
             } else {
                 self.edges[index + 1].piece.curve
             };
-            let meets: bool = (next.from - piece.curve.to).length() < 1e-4 && next.length() > NOISE;
+            let meets = (next.from - piece.curve.to).length() < 1e-4 && next.length() > NOISE;
             let Some((size, inserted)) = corner.filter(|(size, _)| *size != 0.0 && meets) else {
                 pieces.push(piece);
                 continue;
@@ -172,9 +172,8 @@ impl<'c> Chain<'c> {
                 corner::round(piece.curve, next, size)
             };
             let Some([first, curve, second]) = joint else {
-                let name: &str = if size < 0.0 { "chamfer" } else { "rounding" };
-                let message: String =
-                    format!("the {name} of {} does not fit between its two elements", size.abs());
+                let name = if size < 0.0 { "chamfer" } else { "rounding" };
+                let message = format!("the {name} of {} does not fit between its two elements", size.abs());
                 self.notices
                     .push((inserted.form.unwrap_or(piece.item), Notice::refusal(Code::Corner, message)));
                 pieces.push(piece);
@@ -225,8 +224,7 @@ impl Piece {
 /// The side without material, for a contour that is closed by way of the smaller radius.
 fn air_side(pieces: &[Piece]) -> Option<Side> {
     let (first, last) = (pieces.first()?.curve.from, pieces.last()?.curve.to);
-    let closing: Point =
-        if first.y <= last.y { Point::new(last.x, first.y) } else { Point::new(first.x, last.y) };
+    let closing = if first.y <= last.y { Point::new(last.x, first.y) } else { Point::new(first.x, last.y) };
     let points = pieces.iter().flat_map(|piece| [0.0, 0.25, 0.5, 0.75].map(|share| piece.curve.at(share)));
     let points: Vec<Point> = points.chain([last, closing, first]).collect();
     let area: f64 = points.windows(2).map(|pair| pair[0].cross(pair[1])).sum();
@@ -235,10 +233,10 @@ fn air_side(pieces: &[Piece]) -> Option<Side> {
 
 impl Outline {
     pub fn of(section: &Section, site: &Site) -> Result<Self, Fault> {
-        let contour: &Contour = &section.contour;
-        let mut chain: Chain<'_> = Chain::of(contour, site)?;
+        let contour = &section.contour;
+        let mut chain = Chain::of(contour, site)?;
         forms::insert(&mut chain, &section.hidden, site);
-        let all: Vec<Piece> = chain.with_corners();
+        let all = chain.with_corners();
         let is_within = |item: usize| section.items.contains(&item);
         let belongs = |piece: &Piece| is_within(piece.item) || piece.form.is_some_and(is_within);
         // A groove or undercut comes with the element before it.
@@ -273,9 +271,9 @@ impl Outline {
                 None => closing = all[last + 1..].last().copied().filter(Piece::is_own_corner),
             }
         }
-        let is_closed: bool = contour.role == Role::Finished;
+        let is_closed = contour.role == Role::Finished;
         let others = all[..first].iter().chain(&all[last + 1..]).filter(|_| is_closed);
-        let outline: Self = Self {
+        let outline = Self {
             pieces: closing.into_iter().chain(all[first..=last].iter().copied()).collect(),
             rest: others.map(|piece| piece.curve).collect(),
             neighbours: [all[..first].last().copied(), all.get(last + 1).copied()],
@@ -317,7 +315,7 @@ impl Outline {
     /// Whether the side without material faces along `direction` (1) or against it (-1), if that is known.
     pub(super) fn faces(&self, direction: Point) -> Option<f64> {
         let [first, last] = self.ends();
-        let share: f64 = (last - first).left().dot(direction) * self.air?.sign();
+        let share = (last - first).left().dot(direction) * self.air?.sign();
         (share.abs() > 1e-6).then(|| share.signum())
     }
 }
@@ -328,12 +326,12 @@ pub(super) fn bounds(blank: &std::sync::Arc<Contour>, site: &Site) -> Result<[Po
         if let Kind::Form(form) = kind
             && let Form::Bar { radius, bore, front, length } = &**form
         {
-            let back: f64 = number(front) - number(length);
+            let back = number(front) - number(length);
             return Ok([Point::new(back, number(bore)), Point::new(number(front), number(radius))]);
         }
     }
-    let hidden: Vec<FormKind> = FormKind::ALL.to_vec();
-    let outline: Outline = Outline::of(&Section { hidden, ..Section::whole(blank.clone()) }, site)?;
+    let hidden = FormKind::ALL.to_vec();
+    let outline = Outline::of(&Section { hidden, ..Section::whole(blank.clone()) }, site)?;
     let [z, radius] = [Frame::LATHE.along, Frame::LATHE.up].map(|direction| outline.extent(direction));
     Ok([0, 1].map(|end| Point::new(z[end], radius[end])))
 }

@@ -25,7 +25,7 @@ impl Frame {
 
     /// Each sign is that of the lathe's axis which becomes x, and y.
     pub fn new(along: Axis, [ahead, up]: [f64; 2]) -> Self {
-        let first: Point = super::unit(along);
+        let first = super::unit(along);
         Self { along: first * ahead, up: Point::new(first.y, first.x) * up }
     }
 

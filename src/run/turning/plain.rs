@@ -10,8 +10,8 @@ use crate::ir::{
 };
 
 pub(super) fn single_pass(pass: &SinglePass, site: &Site) -> Result<Path, Fault> {
-    let frame: Frame = Frame::new(pass.along, [1.0; 2]);
-    let mut path: Path = Path::new(frame, site.start()?, site.mm);
+    let frame = Frame::new(pass.along, [1.0; 2]);
+    let mut path = Path::new(frame, site.start()?, site.mm);
     let (start, end) = (path.at, frame.local(site.point(&pass.to)?));
     path.rapid_across(end.y + number(&pass.taper));
     match optional(&pass.pitch) {
@@ -30,24 +30,24 @@ pub(super) fn single_pass(pass: &SinglePass, site: &Site) -> Result<Path, Fault>
 
 /// The places from `from` to `to`, without the first, a `step` apart but for the last.
 fn stations(from: f64, to: f64, step: f64) -> Result<Vec<f64>, Fault> {
-    let count: usize = if step == 0.0 { 1 } else { pass_count((to - from).abs(), step.abs())? };
+    let count = if step == 0.0 { 1 } else { pass_count((to - from).abs(), step.abs())? };
     let station = |index: usize| from + step.copysign(to - from) * index as f64;
     Ok((1..count).map(station).chain([to]).collect())
 }
 
 pub(super) fn stepping(cycle: &Stepping, site: &Site) -> Result<Path, Fault> {
-    let frame: Frame = Frame::new(cycle.along, [1.0; 2]);
-    let mut path: Path = Path::new(frame, site.start()?, site.mm);
+    let frame = Frame::new(cycle.along, [1.0; 2]);
+    let mut path = Path::new(frame, site.start()?, site.mm);
     let (start, end) = (path.at, frame.local(site.point(&cycle.to)?));
-    let steps: bool = (end.y - start.y).abs() > LEVEL;
+    let steps = (end.y - start.y).abs() > LEVEL;
     if steps && cycle.step.is_zero() {
         return invalid("the cycle has a width, but no step from plunge to plunge");
     }
-    let depths: Vec<f64> = stations(start.x, end.x, number(&cycle.peck))?;
-    let mut places: Vec<f64> = vec![start.y];
+    let depths = stations(start.x, end.x, number(&cycle.peck))?;
+    let mut places = vec![start.y];
     places.extend(if steps { stations(start.y, end.y, number(&cycle.step))? } else { Vec::new() });
     pass_count((places.len() * depths.len()) as f64, 10.0)?;
-    let relief: f64 = number(&cycle.relief);
+    let relief = number(&cycle.relief);
     for place in places {
         path.rapid_across(place);
         for &depth in &depths {
@@ -71,12 +71,12 @@ pub(crate) fn chasing(cycle: &Chasing, site: &Site) -> Result<Vec<Turning>, Faul
     if first <= 0.0 || !(0.0..height).contains(&allowance) || (end.x - start.x).abs() < LEVEL {
         return invalid("the thread needs a length, a first cut above 0, and a height above its allowance");
     }
-    let outward: f64 = if end.y > start.y { -1.0 } else { 1.0 };
-    let flank: f64 = number(&cycle.tool_angle) / 2.0;
+    let outward = if end.y > start.y { -1.0 } else { 1.0 };
+    let flank = number(&cycle.tool_angle) / 2.0;
     let crest = |z: f64| end.y + outward * height + number(&cycle.taper) * (z - end.x) / (start.x - end.x);
     let part = |depth: f64, infeed: Infeed, spring_passes: f64| {
-        let z: f64 = start.x + (depth * flank.to_radians().tan()).copysign(end.x - start.x);
-        let thread: Threading = Threading {
+        let z = start.x + (depth * flank.to_radians().tan()).copysign(end.x - start.x);
+        let thread = Threading {
             start: [Some(z.into()), Some(crest(z).into())],
             end: target(Point::new(end.x, crest(end.x))),
             taper: Taper::Rise(Expr::ZERO),
@@ -94,11 +94,10 @@ pub(crate) fn chasing(cycle: &Chasing, site: &Site) -> Result<Vec<Turning>, Faul
             start_angle: cycle.start_angle.clone(),
         };
         // The tool goes back at the height that it has started from, as the crest may stand higher than stated.
-        let gap: f64 =
-            [z, end.x].map(|z| (start.y - crest(z)) * outward).into_iter().fold(f64::MAX, f64::min);
+        let gap = [z, end.x].map(|z| (start.y - crest(z)) * outward).into_iter().fold(f64::MAX, f64::min);
         Turning { clearance: gap.max(0.1 * site.mm).into(), ..Turning::new(Operation::Thread(thread), None) }
     };
-    let roughing: Infeed = Infeed {
+    let roughing = Infeed {
         rule: InfeedRule::EqualChips,
         first: Some(cycle.first.clone()),
         count: None,
@@ -108,7 +107,7 @@ pub(crate) fn chasing(cycle: &Chasing, site: &Site) -> Result<Vec<Turning>, Faul
     if allowance == 0.0 {
         return Ok(vec![part(height, roughing, finishing)]);
     }
-    let once: Infeed = Infeed {
+    let once = Infeed {
         rule: InfeedRule::EqualCuts,
         first: None,
         count: Some(1.0.into()),
@@ -138,8 +137,8 @@ pub(crate) fn as_chasing(cycle: &Turning, site: &Site) -> Option<Turning> {
         own.windows(2).filter(|pair| pair[1].1).map(|pair| [pair[0].0, pair[1].0]).collect();
     let ([from, root], springs) = (*cuts.last()?, number(&thread.spring_passes));
     // Without a spring pass, the last cut is the finishing pass.
-    let allowance: f64 = if springs > 0.0 { 0.0 } else { (cuts.iter().nth_back(1)?[1].y - root.y).abs() };
-    let candidate: Chasing = Chasing {
+    let allowance = if springs > 0.0 { 0.0 } else { (cuts.iter().nth_back(1)?[1].y - root.y).abs() };
+    let candidate = Chasing {
         root: target(root),
         taper: ((from.y - root.y) * (site.at?.x - root.x) / (from.x - root.x)).into(),
         pitch: crest.pitch.into(),
@@ -152,7 +151,7 @@ pub(crate) fn as_chasing(cycle: &Turning, site: &Site) -> Option<Turning> {
         tool_angle: if thread.flank == Flank::Middle { Expr::ZERO } else { thread.flank_angle.clone() * 2.0 },
         start_angle: Expr::ZERO,
     };
-    let other: Vec<(Point, bool)> = stops(&chasing(&candidate, site).ok()?, site)?;
+    let other = stops(&chasing(&candidate, site).ok()?, site)?;
     let is_same =
         |(a, b): (&(Point, bool), &(Point, bool))| a.1 == b.1 && (a.0 - b.0).length() < 1e-4 * site.mm;
     (own.len() == other.len() && own.iter().zip(&other).all(is_same))

@@ -31,9 +31,9 @@ pub(crate) fn returns(cycle: &Turning) -> bool {
 
 fn roughed(cycle: &Turning, roughing: &Roughing, site: &Site) -> Result<(Vec<Curve>, Values), Fault> {
     // The room that a tool needs belongs to the passes, not to the shape.
-    let tool: Tool = Tool { radius: Some(0.0), plunge_angle: None, ..site.tool };
-    let area: Area = Area::of(cycle, roughing, 0.0, &Site { tool, tool_key: String::new(), ..*site })?;
-    let values: Values = vec![
+    let tool = Tool { radius: Some(0.0), plunge_angle: None, ..site.tool };
+    let area = Area::of(cycle, roughing, 0.0, &Site { tool, tool_key: String::new(), ..*site })?;
+    let values = vec![
         ("greatest infeed", number(&roughing.infeed)),
         // Where a cycle leaves one of these two to the control, any will do.
         ("clearance", if cycle.clearance.is_zero() { f64::NAN } else { number(&cycle.clearance) }),
@@ -55,7 +55,7 @@ fn roughed(cycle: &Turning, roughing: &Roughing, site: &Site) -> Result<(Vec<Cur
 fn grooved(cycle: &Turning, groove: &Grooving, site: &Site) -> Result<(Vec<Curve>, Values), Fault> {
     let (Pause::Seconds(dwell) | Pause::Revolutions(dwell)) = &groove.dwell;
     let given = |value: &Option<Expr>| optional(value).unwrap_or(0.0);
-    let values: Values = vec![
+    let values = vec![
         ("roughing", f64::from(groove.roughs)),
         ("finishing", f64::from(groove.finishes)),
         ("step", given(&groove.step)),
@@ -68,9 +68,9 @@ fn grooved(cycle: &Turning, groove: &Grooving, site: &Site) -> Result<(Vec<Curve
 }
 
 fn threaded(cycle: &Turning, threading: &Threading, site: &Site) -> Result<(Vec<Curve>, Values), Fault> {
-    let crest: Crest = Crest::of(cycle, threading, site)?;
+    let crest = Crest::of(cycle, threading, site)?;
     let root = |point: Point| crest.frame.real(point - Point::new(0.0, crest.depth));
-    let values: Values = vec![
+    let values = vec![
         // Ten times, as the tolerance is that of a length.
         ("tenfold pitch", 10.0 * crest.pitch),
         ("direction of the thread", crest.frame.along.x + 2.0 * crest.frame.along.y),
@@ -88,7 +88,7 @@ fn threaded(cycle: &Turning, threading: &Threading, site: &Site) -> Result<(Vec<
 }
 
 fn allowance(cycle: &Turning) -> Values {
-    let axes: Point = pair(&cycle.allowance.axes);
+    let axes = pair(&cycle.allowance.axes);
     let limit = |axis: usize| {
         cycle.section.as_ref().and_then(|section| optional(&section.limits[axis])).unwrap_or(f64::MAX / 100.0)
     };
@@ -103,16 +103,16 @@ fn allowance(cycle: &Turning) -> Values {
 
 /// For the other cycles, and where the area is not known.
 fn as_given(cycle: &Turning, site: &Site) -> (Vec<Curve>, Values) {
-    let mut values: Values = allowance(cycle);
+    let mut values = allowance(cycle);
     cycle.operation.clone().walk(&mut |value| values.push(("value of the cycle", number(value))));
     if let Operation::Finish(finishing) = &cycle.operation {
-        let side: f64 = match finishing.compensation {
+        let side = match finishing.compensation {
             Nose::On(side) => side.sign(),
             nose => 2.0 * f64::from(nose == Nose::Automatic),
         };
         values.push(("compensation side", side));
     }
-    let outline: Option<Outline> = cycle.section.as_ref().and_then(|section| Outline::of(section, site).ok());
+    let outline = cycle.section.as_ref().and_then(|section| Outline::of(section, site).ok());
     (outline.map_or_else(Vec::new, |outline| outline.curves()), values)
 }
 
@@ -122,7 +122,7 @@ pub(crate) fn removal(cycle: &Turning, path: Option<&Path>, site: &Site) -> Remo
         Operation::Rough(roughing) => ("roughing", roughed(cycle, roughing, site).ok(), false),
         Operation::Groove(groove) => ("grooving", grooved(cycle, groove, site).ok(), false),
         Operation::Thread(thread) => {
-            let is_plain: bool = thread.flank == Flank::Middle
+            let is_plain = thread.flank == Flank::Middle
                 && thread.infeed.rule != InfeedRule::Own
                 && !thread.infeed.splits_last
                 && thread.infeed.first.iter().chain(&thread.infeed.count).next().is_some();
@@ -134,9 +134,9 @@ pub(crate) fn removal(cycle: &Turning, path: Option<&Path>, site: &Site) -> Remo
         _ => ("turning", None, false),
     };
     let (outline, mut values) = shape.unwrap_or_else(|| as_given(cycle, site));
-    let end: Option<Point> = path.map(Path::end).or(site.at.filter(|_| returns(cycle)));
+    let end = path.map(Path::end).or(site.at.filter(|_| returns(cycle)));
     values.extend(end.into_iter().flat_map(|end| [("Z at the end", end.x), ("radius at the end", end.y)]));
-    let passes: Passes = match path {
+    let passes = match path {
         None => Passes::Unknown,
         Some(_) if is_documented => Passes::Documented,
         Some(_) => Passes::Modelled,

@@ -33,7 +33,7 @@ pub(crate) struct Area {
 
 /// The curves of `outline` with the cycle's allowance and `more`, in `frame`.
 pub(super) fn with_allowance(cycle: &Turning, pieces: &[(Curve, f64)], frame: Frame) -> Vec<Curve> {
-    let axes: Point = frame.local(pair(&cycle.allowance.axes));
+    let axes = frame.local(pair(&cycle.allowance.axes));
     let thick: Vec<Curve> =
         pieces.iter().flat_map(|&(curve, margin)| skyline::thickened(curve, margin.max(0.0))).collect();
     skyline::swept(&thick, [-axes.x.abs(), axes.x.abs()], axes.y.abs())
@@ -46,12 +46,12 @@ pub(super) fn within_tool_angle(floor: Skyline, top: f64, site: &Site) -> (Skyli
     }
     let falls = floor.0.iter().filter(|curve| curve.to.y < curve.from.y.min(top) - 0.01 * site.mm);
     let directions = falls.flat_map(|curve| [curve.start_direction(), curve.end_direction()]).flatten();
-    let steepest: f64 =
+    let steepest =
         directions.map(|along| (-along.y).atan2(along.x).min(FRAC_PI_2).to_degrees()).fold(0.0, f64::max);
-    let message: String = format!(
+    let message = format!(
         "the tool plunges at up to {steepest:.0}°; the control would stop at what the tool's angles allow"
     );
-    let notice: Notice = if steepest > STEEP {
+    let notice = if steepest > STEEP {
         Notice::caution(Code::Unstated, message)
     } else {
         Notice::remark(Code::Assumed, message)
@@ -62,7 +62,7 @@ pub(super) fn within_tool_angle(floor: Skyline, top: f64, site: &Site) -> (Skyli
 /// The passes run without compensation. Uphill the nose then leaves a little more; downhill it would cut into
 /// the contour, so there the floor makes room for it.
 fn within_nose(floor: Skyline, site: &Site) -> (Skyline, Option<Notice>) {
-    let radius: f64 = site.tool.radius.unwrap_or(USUAL_NOSE) * site.mm;
+    let radius = site.tool.radius.unwrap_or(USUAL_NOSE) * site.mm;
     let (Some([from, to]), true) =
         (floor.extent(), floor.0.iter().any(|curve| curve.to.y < curve.from.y - LEVEL))
     else {
@@ -70,8 +70,8 @@ fn within_nose(floor: Skyline, site: &Site) -> (Skyline, Option<Notice>) {
     };
     let centres = floor.0.iter().flat_map(|&curve| skyline::thickened(curve, radius));
     let tips = centres.map(|curve| curve.moved(Point::new(radius, -radius)));
-    let message: String = format!("the descents leave room for a nose radius of up to {USUAL_NOSE} mm");
-    let notice: Notice = site.advise(Notice::remark(Code::Assumed, message), "tools.N.radius");
+    let message = format!("the descents leave room for a nose radius of up to {USUAL_NOSE} mm");
+    let notice = site.advise(Notice::remark(Code::Assumed, message), "tools.N.radius");
     (
         Skyline::of(tips.chain(floor.0.iter().copied())).within(from, to),
         site.tool.radius.is_none().then_some(notice),
@@ -80,20 +80,18 @@ fn within_nose(floor: Skyline, site: &Site) -> (Skyline, Option<Notice>) {
 
 fn frame_of(outline: &Outline, roughing: &Roughing, site: &Site) -> Result<Frame, Fault> {
     let [first, last] = outline.ends();
-    let axis: Axis =
-        roughing.along.unwrap_or(if (last.x - first.x).abs() > LEVEL { Axis::Z } else { Axis::X });
+    let axis = roughing.along.unwrap_or(if (last.x - first.x).abs() > LEVEL { Axis::Z } else { Axis::X });
     let Frame { along, up } = Frame::new(axis, [1.0; 2]);
     let sign = |value: f64| (value.abs() > LEVEL).then(|| value.signum());
     let (by_contour, [low, high]) = (sign((last - first).dot(along)), outline.extent(along));
-    let by_tool: Option<f64> = site.at.and_then(|at| sign((low + high) / 2.0 - at.dot(along)));
-    let ahead: f64 = if roughing.follows_contour { by_contour.or(by_tool) } else { by_tool.or(by_contour) }
+    let by_tool = site.at.and_then(|at| sign((low + high) / 2.0 - at.dot(along)));
+    let ahead = if roughing.follows_contour { by_contour.or(by_tool) } else { by_tool.or(by_contour) }
         .unwrap_or(-1.0);
-    let front: Point = if (last - first).dot(along) * ahead >= 0.0 { first } else { last };
+    let front = if (last - first).dot(along) * ahead >= 0.0 { first } else { last };
     let [lowest, highest] = outline.extent(up);
     let beside = |height: f64| site.at.and_then(|at| sign(at.dot(up) - height));
-    let stated: Option<f64> = site.stated_side().filter(|_| axis == Axis::Z);
-    let side: Option<f64> =
-        outline.faces(up).or(stated).or(beside(front.dot(up))).or(beside((lowest + highest) / 2.0));
+    let stated = site.stated_side().filter(|_| axis == Axis::Z);
+    let side = outline.faces(up).or(stated).or(beside(front.dot(up))).or(beside((lowest + highest) / 2.0));
     side.map_or_else(
         || Err(Notice::needs_position("the side of the contour on which the cycle cuts").into()),
         |side| Ok(Frame::new(axis, [ahead, side])),
@@ -111,16 +109,16 @@ fn stock(
     let tool = || site.start().map(|at| frame.local(at));
     match &roughing.stock {
         Stock::Corner(corner) => {
-            let given: Point = frame
+            let given = frame
                 .local(Point::new(optional(&corner[0]).unwrap_or(0.0), optional(&corner[1]).unwrap_or(0.0)));
             let [has_front, has_top] =
                 if frame.axis() == Axis::Z { [0, 1] } else { [1, 0] }.map(|axis| corner[axis].is_some());
-            let front: f64 = if has_front { given.x - clearance } else { tool()?.x };
-            let top: f64 = if has_top { given.y } else { tool()?.y };
+            let front = if has_front { given.x - clearance } else { tool()?.x };
+            let top = if has_top { given.y } else { tool()?.y };
             Ok([front, f64::INFINITY, top, if has_top { top + clearance } else { top }])
         }
         Stock::Layer(thickness) => {
-            let top: f64 = outline.extent(frame.up)[1] + number(thickness) + clearance;
+            let top = outline.extent(frame.up)[1] + number(thickness) + clearance;
             Ok([outline.extent(frame.along)[0] - number(thickness) - clearance, f64::INFINITY, top, top])
         }
         Stock::Blank { contour, oversize } => {
@@ -133,7 +131,7 @@ fn stock(
             }
             // A drill has opened the bore, and only the tool's position tells how wide.
             if tool()?.y > outline.extent(frame.up)[1] / 4.0 && outline.extent(frame.up)[1] < -LEVEL {
-                let notice: Notice = Notice::refusal(
+                let notice = Notice::refusal(
                     Code::MachineData,
                     "the control knows the drilled bore from the drill's data",
                 );
@@ -149,10 +147,10 @@ fn stock(
 impl Area {
     /// With `layer` more all round.
     pub fn of(cycle: &Turning, roughing: &Roughing, layer: f64, site: &Site) -> Result<Self, Fault> {
-        let mut outline: Outline = Outline::of(section(cycle)?, site)?;
-        let frame: Frame = frame_of(&outline, roughing, site)?;
+        let mut outline = Outline::of(section(cycle)?, site)?;
+        let frame = frame_of(&outline, roughing, site)?;
         let bare: Turning;
-        let cycle: &Turning = if roughing.manner == Manner::Planned {
+        let cycle = if roughing.manner == Manner::Planned {
             cycle
         } else {
             outline
@@ -162,7 +160,7 @@ impl Area {
             bare = Turning { allowance: Default::default(), ..cycle.clone() };
             &bare
         };
-        let is_against_contour: bool = (outline.ends()[1] - outline.ends()[0]).dot(frame.along) < -LEVEL;
+        let is_against_contour = (outline.ends()[1] - outline.ends()[0]).dot(frame.along) < -LEVEL;
         if is_against_contour {
             outline = outline.reversed();
         }
@@ -172,26 +170,26 @@ impl Area {
         if front > last.x + LEVEL {
             return unexpanded("the contour runs toward the tool, so it is not clear what the cycle cuts");
         }
-        let all_round: f64 = number(&cycle.allowance.all_round).max(0.0);
+        let all_round = number(&cycle.allowance.all_round).max(0.0);
         let mut pieces: Vec<(Curve, f64)> = outline
             .pieces
             .iter()
             .map(|piece| (frame.local_curve(piece.curve), piece.margin(all_round) + layer))
             .collect();
         let (before, behind) = (pieces[0].1, pieces[pieces.len() - 1].1);
-        let along: f64 = frame.local(pair(&cycle.allowance.axes)).x.abs();
-        let mut is_open: bool = match roughing.manner {
+        let along = frame.local(pair(&cycle.allowance.axes)).x.abs();
+        let mut is_open = match roughing.manner {
             Manner::Planned => front < first.x - LEVEL,
             Manner::Shifted { feeds_in, .. } => !feeds_in,
         };
         if roughing.closed_start {
             (front, is_open) = (first.x + along + before, false);
         }
-        let mut end: f64 = if roughing.open_end { back } else { last.x - along - behind };
-        let mut lowest: f64 = f64::NEG_INFINITY;
+        let mut end = if roughing.open_end { back } else { last.x - along - behind };
+        let mut lowest = f64::NEG_INFINITY;
         for (axis, limit) in [Axis::Z, Axis::X].into_iter().zip(&section(cycle)?.limits) {
             let Some(limit) = optional(limit).map(|limit| frame.local(unit(axis) * limit)) else { continue };
-            let tool: Option<Point> = site.at.map(|at| frame.local(at));
+            let tool = site.at.map(|at| frame.local(at));
             match axis == frame.axis() {
                 true if tool.is_none_or(|tool| tool.x <= limit.x) => end = end.min(limit.x),
                 true => (front, is_open) = (front.max(limit.x), is_open && front >= limit.x),
@@ -204,9 +202,9 @@ impl Area {
         }
         pieces.push((Curve::line(Point::new(front.min(first.x), first.y), first), before));
         pieces.push((Curve::line(last, Point::new(end.max(last.x), last.y)), behind));
-        let own: Skyline = Skyline::of(pieces.iter().map(|piece| piece.0)).within(front, end);
+        let own = Skyline::of(pieces.iter().map(|piece| piece.0)).within(front, end);
         let rest: Vec<Curve> = outline.rest.iter().map(|&curve| frame.local_curve(curve)).collect();
-        let others: Skyline = Skyline::of(rest.iter().copied().chain(own.0.iter().copied()));
+        let others = Skyline::of(rest.iter().copied().chain(own.0.iter().copied()));
         if others.within(first.x, last.x).lowest() > own.within(first.x, last.x).lowest() + 0.01 * site.mm {
             return unexpanded("another part of the contour lies over the one that the cycle cuts");
         }
@@ -215,14 +213,14 @@ impl Area {
                 .map(|curve| (curve, 0.0))
                 .filter(|(curve, _)| curve.from.x.min(curve.to.x) < end),
         );
-        let mut floor: Skyline = Skyline::of(with_allowance(cycle, &pieces, frame));
-        let mut notices: Vec<Notice> = outline.doubts;
+        let mut floor = Skyline::of(with_allowance(cycle, &pieces, frame));
+        let mut notices = outline.doubts;
         if roughing.plunge == Plunge::Skipped {
             floor = floor.within(front, end);
             if roughing.manner != Manner::Planned
                 && floor.0.iter().any(|curve| curve.to.y < curve.from.y.min(top) - 0.01 * site.mm)
             {
-                let message: &str = "the contour has a pocket, which this form of the cycle does not take; it is left standing";
+                let message = "the contour has a pocket, which this form of the cycle does not take; it is left standing";
                 notices.push(
                     Notice::caution(Code::Doubtful, message)
                         .next_step("name both axes in the contour's first block"),

@@ -18,14 +18,14 @@ pub(super) fn clear(cycle: &Turning, clearing: &Clearing, site: &Site) -> Result
         return unexpanded("the manual does not say how the offset slopes the shoulder");
     }
     let (start, corner) = (site.start()?, site.point(&clearing.corner)? + pair(&cycle.allowance.axes));
-    let way: Point = Frame::new(clearing.along, [1.0; 2]).local(corner - start);
-    let frame: Frame = Frame::new(clearing.along, [way.x.signum(), -way.y.signum()]);
-    let mut path: Path = Path::new(frame, start, site.mm);
+    let way = Frame::new(clearing.along, [1.0; 2]).local(corner - start);
+    let frame = Frame::new(clearing.along, [way.x.signum(), -way.y.signum()]);
+    let mut path = Path::new(frame, start, site.mm);
     let (start, corner, depth) = (path.at, frame.local(corner), way.y.abs());
-    let count: usize = pass_count(depth, number(&clearing.infeed))?;
+    let count = pass_count(depth, number(&clearing.infeed))?;
     let level = |index: usize| start.y - depth * index as f64 / count as f64;
     for index in 1..=count {
-        let first: Point = Point::new(start.x, level(index));
+        let first = Point::new(start.x, level(index));
         if clearing.feeds_in {
             path.cut(first, None)
         } else {
@@ -46,13 +46,13 @@ pub(super) fn clear(cycle: &Turning, clearing: &Clearing, site: &Site) -> Result
 
 /// 1 outside, -1 inside: a tool that came up a face works outside.
 fn outward(site: &Site, way: Option<Point>) -> Result<f64, Fault> {
-    let by_way: Option<f64> = way.filter(|way| way.y.abs() > LEVEL).map(|way| way.y.signum());
-    let message: &str = "the control takes the direction of the cycle from the tool's data";
+    let by_way = way.filter(|way| way.y.abs() > LEVEL).map(|way| way.y.signum());
+    let message = "the control takes the direction of the cycle from the tool's data";
     site.stated_side().or(by_way).map_or_else(|| site.lacks("tools.N.inside", message), Ok)
 }
 
 fn outline_of(points: &[Point], form: Option<&Undercut>, site: &Site) -> Result<Outline, Fault> {
-    let mut contour: Contour =
+    let mut contour =
         Contour::through(Span::default(), points.iter().map(|point| [point.x.into(), point.y.into()]));
     contour
         .body
@@ -63,24 +63,24 @@ fn outline_of(points: &[Point], form: Option<&Undercut>, site: &Site) -> Result<
 
 pub(super) fn corner(to: &Target, size: f64, feed: Option<f64>, site: &Site) -> Result<Path, Fault> {
     let (start, at) = (site.start()?, site.point(to)?);
-    let way: Point = at - start;
+    let way = at - start;
     if (way.x.abs() > LEVEL) == (way.y.abs() > LEVEL) {
         return unexpanded("the corner is written out only if the tool stands in line with it");
     }
-    let outward: f64 = outward(site, Some(way))?;
+    let outward = outward(site, Some(way))?;
     // After a face the contour goes on toward the chuck, and after a cylinder away from the material.
-    let next: Point = if way.x.abs() > LEVEL { Point::new(0.0, outward) } else { Point::new(-1.0, 0.0) };
+    let next = if way.x.abs() > LEVEL { Point::new(0.0, outward) } else { Point::new(-1.0, 0.0) };
     let (first, second) = (Curve::line(start, at), Curve::line(at, at + next * (2.0 * size.abs())));
     let Some([line, piece, _]) =
         (if size < 0.0 { corner::chamfer(first, second, -size) } else { corner::round(first, second, size) })
     else {
         return invalid("the chamfer or rounding is longer than the way to the corner");
     };
-    let mut outline: Outline = outline_of(&[start, at, second.to], None, site)?;
+    let mut outline = outline_of(&[start, at, second.to], None, site)?;
     (outline.pieces[0].curve, outline.pieces[1].curve, outline.pieces[1].feed) = (line, piece, feed);
     outline.pieces.retain(|piece| piece.curve.length() > LEVEL);
-    let side: Side = if (outward > 0.0) == (way.x <= LEVEL) { Side::Right } else { Side::Left };
-    let finishing: Finishing = Finishing {
+    let side = if (outward > 0.0) == (way.x <= LEVEL) { Side::Right } else { Side::Left };
+    let finishing = Finishing {
         compensation: Nose::On(side),
         approach: None,
         departure: Departure::Stay,
@@ -92,15 +92,15 @@ pub(super) fn corner(to: &Target, size: f64, feed: Option<f64>, site: &Site) -> 
 
 pub(super) fn undercut(to: &Target, form: &Undercut, site: &Site) -> Result<Path, Fault> {
     let (start, at) = (site.start()?, site.point(to)?);
-    let is_in_line: bool = (start.y - at.y).abs() < LEVEL;
-    let outward: f64 = outward(site, if is_in_line { site.heading } else { Some(start - at) })?;
-    let far: f64 = 50.0 * site.mm;
-    let points: [Point; 3] =
+    let is_in_line = (start.y - at.y).abs() < LEVEL;
+    let outward = outward(site, if is_in_line { site.heading } else { Some(start - at) })?;
+    let far = 50.0 * site.mm;
+    let points =
         [at + Point::new(far.copysign(start.x - at.x), 0.0), at, at + Point::new(0.0, far * outward)];
-    let outline: Outline = outline_of(&points, Some(form), site)?;
-    let mut path: Path = Path::new(Frame::LATHE, start, site.mm);
+    let outline = outline_of(&points, Some(form), site)?;
+    let mut path = Path::new(Frame::LATHE, start, site.mm);
     let pieces = || outline.pieces.iter().filter(|piece| piece.form.is_some());
-    let entry: Point = pieces().next().map_or(at, |piece| piece.curve.from);
+    let entry = pieces().next().map_or(at, |piece| piece.curve.from);
     if !is_in_line {
         path.rapid_along(entry.x);
     }
@@ -118,11 +118,11 @@ pub(super) fn part(cycle: &Turning, parting: &Parting, site: &Site) -> Result<Pa
     if start.y < at.y - LEVEL || inner > at.y - edge.abs() {
         return invalid("the tool must stand outside the diameter that is parted off, and end inside it");
     }
-    let mut path: Path = Path::new(Frame::LATHE, start, site.mm);
-    let message: &str =
+    let mut path = Path::new(Frame::LATHE, start, site.mm);
+    let message =
         "Z is taken as the back face of the part, and the tool as measured at its corner toward the chuck";
     path.say([Notice::remark(Code::SetUp, message)]);
-    let above: f64 = start.y.min(at.y + site.clearance(cycle));
+    let above = start.y.min(at.y + site.clearance(cycle));
     path.travel(Point::new(z, above), start.y);
     if edge != 0.0 {
         // A first plunge makes room for the chip of the edge.
@@ -139,7 +139,7 @@ pub(super) fn part(cycle: &Turning, parting: &Parting, site: &Site) -> Result<Pa
             None,
         );
     }
-    let slow: Option<Point> = parting.slow.as_ref().map(pair);
+    let slow = parting.slow.as_ref().map(pair);
     path.cut(Point::new(z, slow.map_or(inner, |slow| slow.x.max(inner).min(path.at.y))), None);
     path.cut(Point::new(z, inner), slow.map(|slow| slow.y));
     path.rapid_along(z + number(&parting.lift).abs());

@@ -47,9 +47,9 @@ fn marked(section: &Section) -> Option<(&Option<Expr>, &Option<Expr>, f64, f64)>
 }
 
 fn straight(threading: &Threading, site: &Site) -> Result<Vec<Point>, Fault> {
-    let end: Point = site.point(&threading.end)?;
-    let z: f64 = optional(&threading.start[0]).map_or_else(|| site.start().map(|at| at.x), Ok)?;
-    let rise: f64 = match &threading.taper {
+    let end = site.point(&threading.end)?;
+    let z = optional(&threading.start[0]).map_or_else(|| site.start().map(|at| at.x), Ok)?;
+    let rise = match &threading.taper {
         Taper::Rise(rise) => number(rise),
         Taper::Angle(angle) => (end.x - z).abs() * number(angle).to_radians().tan(),
     };
@@ -58,12 +58,11 @@ fn straight(threading: &Threading, site: &Site) -> Result<Vec<Point>, Fault> {
 
 impl Crest {
     pub fn of(cycle: &Turning, threading: &Threading, site: &Site) -> Result<Self, Fault> {
-        let outline: Option<Outline> =
-            cycle.section.as_ref().map(|section| Outline::of(section, site)).transpose()?;
+        let outline = cycle.section.as_ref().map(|section| Outline::of(section, site)).transpose()?;
         let mut notices: Vec<Notice> = Vec::new();
         // What lies before and behind the thread: a chamfer, and an undercut.
         let mut room: [f64; 2] = [0.0; 2];
-        let points: Vec<Point> = match &outline {
+        let points = match &outline {
             None => straight(threading, site)?,
             Some(outline) => {
                 let lines: Vec<&Piece> = outline.pieces.iter().filter(|piece| piece.form.is_none()).collect();
@@ -77,21 +76,20 @@ impl Crest {
                 [lines[0].curve.from].into_iter().chain(lines.iter().map(|piece| piece.curve.to)).collect()
             }
         };
-        let way: Point = points[1] - points[0];
+        let way = points[1] - points[0];
         if way.length() < LEVEL {
             return invalid("the thread has no length");
         }
-        let axis: Axis = if way.x.abs() >= way.y.abs() - LEVEL { Axis::Z } else { Axis::X };
-        let up: Point = Frame::new(axis, [1.0; 2]).up;
-        let stated: Option<f64> =
-            threading.inside.map(|inside| if inside { -1.0 } else { 1.0 }).or(site.stated_side());
+        let axis = if way.x.abs() >= way.y.abs() - LEVEL { Axis::Z } else { Axis::X };
+        let up = Frame::new(axis, [1.0; 2]).up;
+        let stated = threading.inside.map(|inside| if inside { -1.0 } else { 1.0 }).or(site.stated_side());
         let by_tool =
             site.at.map(|at| (at - points[0]).dot(up)).filter(|above| above.abs() > LEVEL).map(f64::signum);
-        let side: Option<f64> = outline.as_ref().and_then(|outline| outline.faces(up)).or(stated).or(by_tool);
+        let side = outline.as_ref().and_then(|outline| outline.faces(up)).or(stated).or(by_tool);
         notices.extend(
             side.is_none().then(|| Notice::remark(Code::Assumed, "the thread is taken to be on the outside")),
         );
-        let frame: Frame = Frame::new(axis, [way.dot(unit(axis)).signum(), side.unwrap_or(1.0)]);
+        let frame = Frame::new(axis, [way.dot(unit(axis)).signum(), side.unwrap_or(1.0)]);
         let mark = cycle.section.as_ref().and_then(marked);
         let coarse = || {
             standards::coarse_pitch(2.0 * points[1].y / site.mm)
@@ -105,8 +103,8 @@ impl Crest {
                 .next_step("give the pitch")
                 .into());
         };
-        let depth: Option<f64> = mark.map_or(optional(&threading.depth), |mark| optional(mark.1));
-        let depth: f64 = depth.unwrap_or(pitch * METRIC_DEPTH[usize::from(side == Some(-1.0))]);
+        let depth = mark.map_or(optional(&threading.depth), |mark| optional(mark.1));
+        let depth = depth.unwrap_or(pitch * METRIC_DEPTH[usize::from(side == Some(-1.0))]);
         if depth == 0.0 && mark.is_some() {
             return Err(Notice::refusal(
                 Code::MachineData,
@@ -126,14 +124,13 @@ impl Crest {
                 ))
             }),
             Overrun::Own => {
-                let message: String =
-                    format!("the control works out the {name} of the thread; {own:.3} is taken");
+                let message = format!("the control works out the {name} of the thread; {own:.3} is taken");
                 notices.push(Notice::remark(Code::Assumed, message));
                 Ok(own)
             }
         };
-        let run_in: f64 = length(&threading.run_in, room[0] + 2.0 * pitch, "run-in")?;
-        let overrun: f64 = length(&threading.overrun, (room[1] / 2.0).min(2.0 * pitch), "overrun")?;
+        let run_in = length(&threading.run_in, room[0] + 2.0 * pitch, "run-in")?;
+        let overrun = length(&threading.overrun, (room[1] / 2.0).min(2.0 * pitch), "overrun")?;
         let (starts, run_out) =
             mark.map_or((number(&threading.starts), number(&threading.run_out)), |mark| (mark.2, mark.3));
         let points: Vec<Point> = points.into_iter().map(|point| frame.local(point)).collect();
@@ -155,7 +152,7 @@ impl Crest {
 
     /// The crest at `x`: before the start in line with it, and level behind the end.
     fn at(&self, x: f64) -> Point {
-        let pair: Option<&[Point]> = self.points.windows(2).find(|pair| x <= pair[1].x);
+        let pair = self.points.windows(2).find(|pair| x <= pair[1].x);
         let y =
             |pair: &[Point]| pair[0].y + (pair[1].y - pair[0].y) * (x - pair[0].x) / (pair[1].x - pair[0].x);
         Point::new(x, pair.map_or(self.points[self.points.len() - 1].y, y))
@@ -164,7 +161,7 @@ impl Crest {
     /// One pass at `depth`, started `ahead` further along.
     fn pass(&self, depth: f64, ahead: f64) -> Vec<Point> {
         let (first, last) = (self.points[0].x, self.points[self.points.len() - 1].x);
-        let ramp: f64 = self.run_out.abs().min(last - first);
+        let ramp = self.run_out.abs().min(last - first);
         let (start, end) = (first - self.run_in + ahead, last + self.overrun);
         let mut xs: Vec<f64> = self.points[1..].iter().map(|point| point.x).chain([start, end]).collect();
         match self.run_out {
@@ -192,20 +189,20 @@ impl Crest {
 /// The depth after each cut.
 fn depths(infeed: &Infeed, crest: &Crest) -> Result<Vec<f64>, Fault> {
     let (whole, count) = (crest.depth, optional(&infeed.count).map(f64::round).filter(|&count| count >= 1.0));
-    let first: f64 = match (infeed.rule, count) {
+    let first = match (infeed.rule, count) {
         (InfeedRule::EqualChips, Some(count)) => whole / count.sqrt(),
         (InfeedRule::EqualCuts, Some(count)) => whole / count,
         (InfeedRule::EqualChips, None) => optional(&infeed.first).unwrap_or(crest.pitch / 3.0),
         _ => optional(&infeed.first).unwrap_or(crest.pitch / 10.0),
     };
-    let cuts: usize = pass_count(whole, first)?;
+    let cuts = pass_count(whole, first)?;
     let mut depths: Vec<f64> = Vec::new();
     while depths.last().is_none_or(|&reached| reached < whole - 1e-9) {
         let (reached, next) = (depths.last().copied().unwrap_or(0.0), depths.len() as f64 + 1.0);
         if next > MAX_PASSES {
             return invalid(format!("the cycle would take more than {MAX_PASSES} passes"));
         }
-        let depth: f64 = match infeed.rule {
+        let depth = match infeed.rule {
             InfeedRule::EqualChips => (first * next.sqrt()).max(reached + number(&infeed.least)),
             InfeedRule::EqualCuts => whole * next / cuts as f64,
             InfeedRule::RemainderFirst | InfeedRule::Own => whole - first * (cuts as f64 - next),
@@ -214,32 +211,31 @@ fn depths(infeed: &Infeed, crest: &Crest) -> Result<Vec<f64>, Fault> {
     }
     if infeed.splits_last {
         depths.pop();
-        let last: f64 = whole - depths.last().copied().unwrap_or(0.0);
+        let last = whole - depths.last().copied().unwrap_or(0.0);
         depths.extend([0.5, 0.25, 0.125, 0.0].map(|left| whole - last * left));
     }
     Ok(depths)
 }
 
 pub(super) fn passes(cycle: &Turning, threading: &Threading, site: &Site) -> Result<Path, Fault> {
-    let crest: Crest = Crest::of(cycle, threading, site)?;
-    let mut path: Path = Path::new(crest.frame, site.start()?, site.mm);
+    let crest = Crest::of(cycle, threading, site)?;
+    let mut path = Path::new(crest.frame, site.start()?, site.mm);
     path.say(crest.notices.iter().cloned());
     if crest.starts > 1.0 {
-        let message: &str = "the manual does not say whether a thread with several starts takes its pitch or its lead; the lead is taken";
+        let message = "the manual does not say whether a thread with several starts takes its pitch or its lead; the lead is taken";
         path.say([Notice::caution(Code::Doubtful, message)]);
     }
-    let mut depths: Vec<f64> = depths(&threading.infeed, &crest)?;
-    let springs: f64 = number(&threading.spring_passes).round().max(0.0);
+    let mut depths = depths(&threading.infeed, &crest)?;
+    let springs = number(&threading.spring_passes).round().max(0.0);
     pass_count((depths.len() as f64 + springs) * crest.starts, 1.0)?;
     depths.extend((0..springs as usize).map(|_| crest.depth));
-    let start: Point = path.at;
-    let highest: f64 = crest.points.iter().map(|point| point.y).fold(f64::MIN, f64::max);
-    let level: f64 =
-        if start.y > highest + 0.1 * site.mm { start.y } else { highest + site.clearance(cycle) };
-    let slope: f64 = number(&threading.flank_angle).abs().min(GREATEST_FLANK).to_radians().tan();
-    let toward_chuck: f64 = if crest.frame.along.x > 0.0 { -1.0 } else { 1.0 };
+    let start = path.at;
+    let highest = crest.points.iter().map(|point| point.y).fold(f64::MIN, f64::max);
+    let level = if start.y > highest + 0.1 * site.mm { start.y } else { highest + site.clearance(cycle) };
+    let slope = number(&threading.flank_angle).abs().min(GREATEST_FLANK).to_radians().tan();
+    let toward_chuck = if crest.frame.along.x > 0.0 { -1.0 } else { 1.0 };
     for (index, depth) in depths.into_iter().enumerate() {
-        let side: f64 = match threading.flank {
+        let side = match threading.flank {
             Flank::Middle => 0.0,
             Flank::TowardChuck => toward_chuck,
             Flank::AwayFromChuck => -toward_chuck,
@@ -247,10 +243,9 @@ pub(super) fn passes(cycle: &Turning, threading: &Threading, site: &Site) -> Res
         };
         for thread in 0..crest.starts as usize {
             // Starting earlier by a part of the pitch does what turning the spindle on by that part does.
-            let turns: f64 =
+            let turns =
                 (thread as f64 / crest.starts + number(&threading.start_angle) / 360.0).rem_euclid(1.0);
-            let points: Vec<Point> =
-                crest.pass(depth, side * slope * (crest.depth - depth) - turns * crest.pitch);
+            let points = crest.pass(depth, side * slope * (crest.depth - depth) - turns * crest.pitch);
             let Some((&first, rest)) = points.split_first() else {
                 return invalid("the thread has no length");
             };

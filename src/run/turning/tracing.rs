@@ -11,7 +11,7 @@ use crate::ir::{
 
 /// The shift of each pass.
 pub(crate) fn traced_shifts(cycle: &Turning, tracing: &Tracing) -> Result<Vec<Point>, Fault> {
-    let count: f64 = optional(&tracing.count).unwrap_or(1.0).round();
+    let count = optional(&tracing.count).unwrap_or(1.0).round();
     if count < 1.0 {
         return invalid("the cycle needs at least one pass");
     }
@@ -23,9 +23,9 @@ pub(crate) fn traced_shifts(cycle: &Turning, tracing: &Tracing) -> Result<Vec<Po
 /// The finishing cycle that cuts the same, and its feed: for one unbroken pass at one feed, with compensation on
 /// one side. `side` is the compensation before the cycle, which the contour must leave as it found it.
 pub(crate) fn as_finishing(cycle: &Turning, side: Option<Side>, site: &Site) -> Option<(Turning, f64)> {
-    let is_plain: bool = matches!(cycle.operation, Operation::Trace(Tracing { count: None, .. }))
+    let is_plain = matches!(cycle.operation, Operation::Trace(Tracing { count: None, .. }))
         && cycle.allowance.axes.iter().all(Expr::is_zero);
-    let section: &Section = cycle.section.as_ref().filter(|_| is_plain)?;
+    let section = cycle.section.as_ref().filter(|_| is_plain)?;
     let (mut now, mut cut, mut end, mut is_over) = ((side, site.feed), None, 0, false);
     for (index, kind) in section.contour.parts() {
         match kind {
@@ -44,14 +44,14 @@ pub(crate) fn as_finishing(cycle: &Turning, side: Option<Side>, site: &Site) -> 
     }
     let (cutting_side, feed) = cut.filter(|cut| now == (side, cut.1) && cut.1 > 0.0)?;
     let curves = Outline::of(&Section { items: 0..end, ..section.clone() }, site).ok()?.curves();
-    let finishing: Finishing = Finishing {
+    let finishing = Finishing {
         compensation: Nose::On(cutting_side?),
         approach: Some(Route::Clear),
         departure: Departure::To(Route::Clear, None),
         plunge: Plunge::Own,
         slows: [true, false],
     };
-    let own: Turning =
+    let own =
         Turning::new(Operation::Finish(finishing), Some(Section::whole(Arc::new(Contour::along(curves)))));
     // Where no way to it or from it is clear, the program's own moves are better.
     super::passes(&own, site).ok().map(|_| (own, feed))

@@ -38,12 +38,11 @@ fn is_listed(code: u32) -> bool {
 
 impl Reader<'_> {
     pub(super) fn machining_line(&mut self, line: Line) {
-        let pushed: usize = self.out.len();
-        let is_other: bool =
-            if line.slides.is_empty() { self.is_other_slide } else { !line.slides.contains(&1) };
+        let pushed = self.out.len();
+        let is_other = if line.slides.is_empty() { self.is_other_slide } else { !line.slides.contains(&1) };
         self.push_comments(&line.comments);
         self.check_form(&line);
-        let result: Result<(), Fault> = match &line.content {
+        let result = match &line.content {
             Content::Slides(slides) => {
                 self.is_other_slide = !slides.is_empty() && !slides.contains(&1);
                 if slides.iter().any(|&slide| slide != 1) { Err(several_slides().into()) } else { Ok(()) }
@@ -68,7 +67,7 @@ impl Reader<'_> {
     }
 
     fn check_form(&mut self, line: &Line) {
-        let digits: u32 = if self.table.is(Generation::Manual) { 4 } else { 5 };
+        let digits = if self.table.is(Generation::Manual) { 4 } else { 5 };
         if line.number >= Some(10u32.pow(digits)) {
             self.lint(Code::Range, format!("a block number has at most {digits} digits"));
         }
@@ -77,7 +76,7 @@ impl Reader<'_> {
         }
         let is = |line: &Line, wanted: &str| matches!(&line.content, Content::Control(keyword, _) if keyword == wanted);
         if self.options.lints && is(line, "IF") {
-            let next: Option<bool> = (0..)
+            let next = (0..)
                 .map_while(|ahead| {
                     self.lines.peek(ahead).map(|next| (!next.is_blank()).then(|| is(next, "THEN")))
                 })
@@ -97,7 +96,7 @@ impl Reader<'_> {
 
     /// Takes along the contour of a block that is, or may be, a cycle: on its own it would run as moves.
     fn refuse(&mut self, line: &Line, notice: Notice) {
-        let text: &str = self.source.slice(line.span).split('[').next().unwrap_or_default();
+        let text = self.source.slice(line.span).split('[').next().unwrap_or_default();
         let digits = text
             .split(['G', 'g'])
             .skip(1)
@@ -107,18 +106,16 @@ impl Reader<'_> {
         } else {
             line.g_codes().collect()
         };
-        let names_contour: bool =
-            line.words().iter().any(|word| ["ID", "NS"].contains(&word.address.as_str()));
-        let is_cycle: bool =
-            codes.iter().any(|&code| self.table.code(code).is_some_and(|entry| entry.contour))
-                && !names_contour;
-        let may_be: bool = matches!(line.content, Content::Faulty(_))
+        let names_contour = line.words().iter().any(|word| ["ID", "NS"].contains(&word.address.as_str()));
+        let is_cycle = codes.iter().any(|&code| self.table.code(code).is_some_and(|entry| entry.contour))
+            && !names_contour;
+        let may_be = matches!(line.content, Content::Faulty(_))
             || codes.iter().any(|&code| self.table.code(code).is_none());
         if self.span == line.span && (is_cycle || may_be) {
-            let has_words: bool = self.table.is(Generation::Manual)
+            let has_words = self.table.is(Generation::Manual)
                 && codes.contains(&31)
                 && text.contains(['X', 'Z', 'x', 'z']);
-            let count: Option<usize> =
+            let count =
                 self.lines_to_end().or_else(|| (is_cycle && !has_words).then(|| self.lines_of_geometry()));
             self.take_lines(count.unwrap_or(0));
         }
@@ -136,7 +133,7 @@ impl Reader<'_> {
         if let Some(Word { value: Value::Text(name), .. }) = words.iter().find(|word| word.address == "L") {
             return self.call(name, words.iter().filter(|word| word.address != "L").cloned().collect());
         }
-        let mut block: Block = Block::of(words, self.table, Setting::Machining, self.motion)?;
+        let mut block = Block::of(words, self.table, Setting::Machining, self.motion)?;
         block.functions.sort_by_key(phase);
         let codes: Vec<Word> = std::iter::from_fn(|| block.take("M")).collect();
         let turns = codes.iter().filter(|word| matches!(word.code("M"), Some(3..=5)));
@@ -146,7 +143,7 @@ impl Reader<'_> {
         {
             return words_error("two functions of the block contradict each other", span);
         }
-        let tool: Option<(Word, Option<Word>)> = block.take("T").map(|word| (word, block.take("ID")));
+        let tool = block.take("T").map(|word| (word, block.take("ID")));
         let (feed, speed) = (block.take("F"), block.take("S"));
         let has_m = |code: u32| codes.iter().any(|word| word.code("M") == Some(code));
         let m_words: Vec<Word> = [(19, "C"), (99, "NS")]
@@ -175,7 +172,7 @@ impl Reader<'_> {
 
     fn bare_rates(&mut self, feed: Option<Word>, speed: Option<Word>) -> Result<(), Fault> {
         for word in feed.into_iter().chain(speed) {
-            let kind: fn(Expr) -> Kind = match (word.address.as_str(), self.is_surface_speed) {
+            let kind = match (word.address.as_str(), self.is_surface_speed) {
                 ("F", _) => Kind::Feed,
                 (_, Some(true)) => Kind::SurfaceSpeed,
                 (_, Some(false)) => Kind::Speed,
@@ -218,8 +215,7 @@ impl Reader<'_> {
             99 if own.is_empty() && self.routine == Some(0) && !self.is_called => self.push(Kind::Return),
             18 => self.push(native("counting parts", Elsewhere::LeftOut)),
             _ => {
-                let function: Native =
-                    native(&format!("M{code}, a function of the machine,"), Elsewhere::default());
+                let function = native(&format!("M{code}, a function of the machine,"), Elsewhere::default());
                 self.push(Native { is_unlisted: !is_listed(code), ..function });
             }
         }
@@ -227,8 +223,8 @@ impl Reader<'_> {
     }
 
     fn function(&mut self, mut function: Function) -> Result<(), Fault> {
-        let name: String = format!("G{} ({})", function.code, function.entry.meaning);
-        let notice: Option<Notice> = match self.table.grade(function.code) {
+        let name = format!("G{} ({})", function.code, function.entry.meaning);
+        let notice = match self.table.grade(function.code) {
             Grade::Same => None,
             Grade::Presumed => Some(Notice::remark(
                 Code::Assumed,
@@ -266,16 +262,15 @@ impl Reader<'_> {
 
     fn travel(&mut self, function: &Function) -> Result<(), Fault> {
         self.motion = Some(function.code);
-        let is_smooth: bool =
-            std::mem::replace(&mut self.is_smooth, function.code != 0 && !function.has("BR"));
-        let is_plain: bool = function.code <= 1 && !function.has_any("AN BR");
+        let is_smooth = std::mem::replace(&mut self.is_smooth, function.code != 0 && !function.has("BR"));
+        let is_plain = function.code <= 1 && !function.has_any("AN BR");
         if function.has("B") && function.code == 1 {
             self.push(
                 Notice::caution(Code::Doubtful, "B moves the B axis on the 620; a chamfer or rounding is BR")
                     .linted_as(Code::Irregular),
             );
         }
-        let kind: Kind = match is_plain && function.has_any("Y C B U V W") {
+        let kind = match is_plain && function.has_any("Y C B U V W") {
             true => {
                 let to: Target =
                     Axis::ALL.into_iter().filter_map(|axis| Some((axis, function.axis(axis)?))).collect();

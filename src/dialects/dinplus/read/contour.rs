@@ -35,7 +35,7 @@ fn attribute(code: u32, function: Option<&Function>) -> Kind {
     match code {
         38 => Form::FeedFactor(value("E", 1.0)).into(),
         52 => {
-            let adds: bool =
+            let adds =
                 function.is_none_or(|function| function.choice("H", &[false, true]) || !function.has("P"));
             Form::Oversize { size: value("P", 0.0), adds }.into()
         }
@@ -46,25 +46,25 @@ fn attribute(code: u32, function: Option<&Function>) -> Kind {
 pub(super) fn undercut(function: &Function, kind: FormKind, into_face: bool) -> Undercut {
     let [depth, width, radius, angle, face_angle, pitch] =
         ["I", "K", "R", "W", "A", "FP"].map(|address| function.get(address));
-    let feed: Option<Expr> = function.get("E").or(function.get("BF")).filter(|feed| !feed.is_zero());
-    let face_depth: Option<Expr> = (kind != FormKind::Din76).then(|| function.get("P")).flatten();
+    let feed = function.get("E").or(function.get("BF")).filter(|feed| !feed.is_zero());
+    let face_depth = (kind != FormKind::Din76).then(|| function.get("P")).flatten();
     Undercut { kind, into_face, depth, width, radius, angle, face_depth, face_angle, pitch, feed }
 }
 
 fn recess(function: &Function) -> Option<Recess> {
-    let is_square: bool = function.code == 22;
+    let is_square = function.code == 22;
     let (axis, place) =
         [Axis::Z, Axis::X].into_iter().find_map(|axis| Some((axis, function.axis(axis)?.value)))?;
     let on = |axis: Axis| {
-        let coord: Coord = function.coord(if axis == Axis::X { "I" } else { "K" })?;
+        let coord = function.coord(if axis == Axis::X { "I" } else { "K" })?;
         Some(if axis == Axis::X { Coord { value: coord.value.scaled(0.5), ..coord } } else { coord })
     };
-    let floor_radius: Expr = function.or("R", 0.0);
+    let floor_radius = function.or("R", 0.0);
     if is_square {
-        let end: Coord = on(axis)?;
-        let edges: [Expr; 2] = [place.clone(), if end.incremental { place + end.value } else { end.value }];
-        let floor: Floor = Floor::At(on(if axis == Axis::X { Axis::Z } else { Axis::X })?);
-        let lips: [Expr; 2] = [function.or("B", 0.0), function.or("B", 0.0)];
+        let end = on(axis)?;
+        let edges = [place.clone(), if end.incremental { place + end.value } else { end.value }];
+        let floor = Floor::At(on(if axis == Axis::X { Axis::Z } else { Axis::X })?);
+        let lips = [function.or("B", 0.0), function.or("B", 0.0)];
         return Some(Recess {
             kind: FormKind::SquareGroove,
             axis,
@@ -78,16 +78,16 @@ fn recess(function: &Function) -> Option<Recess> {
     }
     // On a taper both coordinates name the middle.
     function.ignore("X");
-    let kind: FormKind = function.choice("H", &[FormKind::Groove, FormKind::Relief]);
-    let flank: Expr = match function.get("A") {
+    let kind = function.choice("H", &[FormKind::Groove, FormKind::Relief]);
+    let flank = match function.get("A") {
         Some(angle) if kind == FormKind::Relief => Expr::Number(90.0) - angle,
         angle => angle.map_or(Expr::ZERO, |angle| angle / 2.0),
     };
-    let floor: Floor = function
+    let floor = function
         .radius("U")
         .map(|radius| Floor::At(Coord::absolute(radius)))
         .or_else(|| function.get("I").map(Floor::Beside))?;
-    let lips: [Expr; 2] = [function.or("B", 0.0), function.or("P", 0.0)];
+    let lips = [function.or("B", 0.0), function.or("P", 0.0)];
     Some(Recess {
         kind,
         axis,
@@ -125,25 +125,24 @@ fn form(function: &Function) -> (Option<Vec<Kind>>, Option<FormKind>) {
             Some(function.choice("H", &[FormKind::Groove, FormKind::Relief])),
         ),
         24 => {
-            let relief: Undercut =
-                Undercut { pitch: function.get("F"), ..undercut(function, FormKind::Din76, false) };
+            let relief = Undercut { pitch: function.get("F"), ..undercut(function, FormKind::Din76, false) };
             let forms = [thread(None, 1.0.into(), Expr::ZERO), Form::Undercut(relief)].map(Kind::from);
             (Some([Kind::Move(Motion::Feed, function.target())].into_iter().chain(forms).collect()), None)
         }
         25 => {
             use FormKind::{Din76, Din509, FormH, FormK, FormU};
-            let kind: FormKind = function
+            let kind = function
                 .choice("H", &[Din509, FormK, FormK, FormK, FormU, Din509, Din509, Din76, FormH, FormK]);
-            let shape: Undercut = undercut(function, kind, function.number("H") == Some(6.0));
+            let shape = undercut(function, kind, function.number("H") == Some(6.0));
             (one(Form::Undercut(shape)).filter(|_| ![FormH, FormK].contains(&kind)), Some(kind))
         }
         34 => (one(thread(None, 1.0.into(), Expr::ZERO)), None),
         37 => {
             function.ignore("A W R V");
-            let is_metric: bool = !function.has("Q") || matches!(function.number("Q"), Some(1.0..=4.0));
-            let run_out: Expr = function.or("K", 0.0) * function.choice("D", &[1.0, -1.0]);
+            let is_metric = !function.has("Q") || matches!(function.number("Q"), Some(1.0..=4.0));
+            let run_out = function.or("K", 0.0) * function.choice("D", &[1.0, -1.0]);
             // A thread of another standard leaves the contour as it is; only its own cycle lacks the depth.
-            let depth: Option<Expr> = function.get("P").or((!is_metric).then_some(Expr::ZERO));
+            let depth = function.get("P").or((!is_metric).then_some(Expr::ZERO));
             (one(thread(depth, function.or("H", 1.0), run_out)), None)
         }
         code @ (38 | 52 | 95) => (Some(vec![attribute(code, Some(function))]), None),
@@ -197,7 +196,7 @@ impl Builder {
     }
 
     pub fn line(&mut self, line: &Line, table: &'static Table, setting: Setting) -> Result<(), Fault> {
-        let mut block: Block = Block::of(line.words(), table, setting, self.motion)?;
+        let mut block = Block::of(line.words(), table, setting, self.motion)?;
         block.check_rest()?;
         // Attributes hold for the element of their own block, and forms follow it.
         block.functions.sort_by_key(|function| match function.code {
@@ -226,14 +225,13 @@ impl Builder {
             return words_error("a contour begins with G0, and has only one", function.span);
         }
         self.motion = Some(function.code).filter(|&code| code != 0);
-        let is_smooth: bool =
-            std::mem::replace(&mut self.is_smooth, function.code != 0 && !function.has("BR"));
-        let kind: Kind = element::element(function, table, is_smooth)?;
+        let is_smooth = std::mem::replace(&mut self.is_smooth, function.code != 0 && !function.has("BR"));
+        let kind = element::element(function, table, is_smooth)?;
         if function.unused().is_none() {
             return Ok(kind);
         }
         ignore_idle_attributes(function);
-        let meaning: Kind = if function.unused().is_none() { kind } else { Form::Unknown(None).into() };
+        let meaning = if function.unused().is_none() { kind } else { Form::Unknown(None).into() };
         Ok(function.native(Elsewhere::Means(vec![meaning]), Reach::Nothing).into())
     }
 
@@ -248,7 +246,7 @@ impl Builder {
             return Ok(None);
         }
         if table.is(Generation::Pilot) && [38, 52].contains(&function.code) {
-            let message: String = format!(
+            let message = format!(
                 "G{} held for one element; it is ended behind that, and now acts on its corner too",
                 function.code
             );
@@ -260,8 +258,7 @@ impl Builder {
         }
         let (kinds, kind) = form(function);
         ignore_idle_attributes(function);
-        let kinds: Vec<Kind> =
-            kinds.filter(|_| function.unused().is_none()).unwrap_or(vec![Form::Unknown(kind).into()]);
+        let kinds = kinds.filter(|_| function.unused().is_none()).unwrap_or(vec![Form::Unknown(kind).into()]);
         Ok(Some(function.native(Elsewhere::Means(kinds), Reach::Nothing).into()))
     }
 
@@ -288,7 +285,7 @@ impl Builder {
             match (statement.kind.meant().first(), before) {
                 (Some(kind @ (Kind::Move(..) | Kind::Sketch(_))), _) => before = Some(kind),
                 (Some(Kind::Form(form)), Some(line)) if matches!(**form, Form::Undercut(_)) => {
-                    let notice: Notice = match element::keeps(line) {
+                    let notice = match element::keeps(line) {
                         Some(Axis::X) => continue,
                         Some(_) => Notice::remark(
                             Code::Doubtful,

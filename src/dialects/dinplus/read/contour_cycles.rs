@@ -3,7 +3,6 @@
 use super::Reader;
 use super::cycles::{EXITS, SMOOTHINGS, add_corner, groove_turning, grooving, limits, plunge, through};
 use super::function::{Function, Setting};
-use super::line::Line;
 use crate::dialects::dinplus::table::Treat;
 use crate::geometry::Point;
 use crate::geometry::corner::{Locus, crossings};
@@ -26,17 +25,17 @@ fn one_block(function: &Function, axis: Axis) -> Option<Section> {
         .for_each(|address| function.ignore(address));
     let point = |z: &str, x: &str| Some(Point::new(function.number(z)?, function.number(x)? / 2.0));
     let (start, end) = (point("ZS", "XS")?, point("ZE", "XE")?);
-    let way: Point = end - start;
-    let parts: [Point; 2] = [Point::new(way.x, 0.0).unit()?, Point::new(0.0, way.y).unit()?];
+    let way = end - start;
+    let parts = [Point::new(way.x, 0.0).unit()?, Point::new(0.0, way.y).unit()?];
     let (along, across) = if axis == Axis::Z { (parts[0], parts[1]) } else { (parts[1], parts[0]) };
     let tilted = |from: Point, toward: Point, address: &str| {
         from + toward * function.number(address).unwrap_or(0.0).to_radians().tan()
     };
-    let first: Locus = Locus::Line { through: start, direction: tilted(along, across, "AC").unit()? };
-    let corner: Point =
+    let first = Locus::Line { through: start, direction: tilted(along, across, "AC").unit()? };
+    let corner =
         *crossings(first, Locus::Line { through: end, direction: tilted(across, along, "WC").unit()? })
             .first()?;
-    let mut contour: Contour =
+    let mut contour =
         through(function.span, &[start - across * 100.0, start, corner, end, end + along * 100.0]);
     for (index, address) in [(1, "BS"), (2, "RC"), (3, "BE")] {
         add_corner(&mut contour, index, function.get(address));
@@ -46,7 +45,7 @@ fn one_block(function: &Function, axis: Axis) -> Option<Section> {
 
 /// Whether an approach or departure angle lies along the cuts. Any angle but a right one is left unused.
 fn is_along(function: &Function, address: &str, axis: Axis) -> Option<bool> {
-    let angle: f64 = function
+    let angle = function
         .words
         .iter()
         .find(|word| word.address == address)?
@@ -60,7 +59,7 @@ fn finishing(function: &Function) -> Option<Finishing> {
     function.ignore("HR");
     function.choice("U", &[()]);
     let (x_first, z_first) = (Route::First(Axis::X), Route::First(Axis::Z));
-    let ends: [Option<Expr>; 2] = [function.get("K"), function.radius("I")];
+    let ends = [function.get("K"), function.radius("I")];
     let end: Option<Target> =
         LATHE_AXES.into_iter().zip(ends).map(|(axis, end)| Some((axis, Coord::absolute(end?)))).collect();
     let to = |route: Route| end.clone().map(|end| Departure::To(route, Some(end)));
@@ -75,7 +74,7 @@ fn finishing(function: &Function) -> Option<Finishing> {
         back(x_first),
         back(z_first),
     ];
-    let sides: [Nose; 3] = [Nose::Automatic, Nose::On(Side::Left), Nose::On(Side::Right)];
+    let sides = [Nose::Automatic, Nose::On(Side::Left), Nose::On(Side::Right)];
     Some(Finishing {
         compensation: function.choice("B", &[sides, sides].concat()),
         approach: function.choice("Q", &[Some(Route::Clear), Some(x_first), Some(z_first), None]),
@@ -92,26 +91,26 @@ impl Reader<'_> {
         &mut self,
         function: &Function,
     ) -> Result<(Option<Section>, Option<(Arc<Contour>, Option<&'static str>)>), Fault> {
-        let is_milling: bool = function.entry.treat == Some(Treat::Move) && function.code != 856;
+        let is_milling = function.entry.treat == Some(Treat::Move) && function.code != 856;
         if function.has_any("ID NS") {
-            let is_hole: bool = (71..=74).contains(&function.code) && function.has("ID");
+            let is_hole = (71..=74).contains(&function.code) && function.has("ID");
             return Ok((if is_milling || is_hole { None } else { self.named_section(function)? }, None));
         }
         if !function.entry.contour || (is_milling && self.lines_to_end().is_none()) {
             return Ok((None, None));
         }
-        let lines: Vec<Line> = self.own_lines()?;
+        let lines = self.own_lines()?;
         let (mut contour, end) = self.contour_of(
             &lines,
             Role::Inline,
             if is_milling { Setting::Milling } else { Setting::Contour },
         )?;
         if end.words.is_empty() {
-            let contour: Arc<Contour> = Arc::new(contour);
+            let contour = Arc::new(contour);
             return Ok((Some(Section::whole(contour.clone())), Some((contour, Some("G80")))));
         }
-        let is_across: bool = function.code == 820 || end.number("HC") == Some(1.0);
-        let section: Option<Section> = one_block(&end, if is_across { Axis::X } else { Axis::Z })
+        let is_across = function.code == 820 || end.number("HC") == Some(1.0);
+        let section = one_block(&end, if is_across { Axis::X } else { Axis::Z })
             .filter(|_| !matches!(function.code, 860 | 869 | 31));
         contour.body.extend(lines.last().map(|line| {
             crate::ir::Statement::new(line.span, end.native(Elsewhere::LeftOut, Reach::Nothing).into())
@@ -157,21 +156,21 @@ impl Reader<'_> {
             FormKind::ALL.into_iter().filter(|kind| !machined.contains(kind)).collect()
         };
         let phases = || function.choice("Q", &[(true, true), (true, false), (false, true)]);
-        let (operation, allowance): (Operation, Allowance) = match function.code {
+        let (operation, allowance) = match function.code {
             810..=835 => {
                 section.hidden = hidden(function.choice("D", &self.table.machined.roughing));
                 (Operation::Rough(self.roughing(function)?), self.allowance(function))
             }
             860 => {
                 function.ignore("O U");
-                let dwell: Pause =
+                let dwell =
                     function.get("D").map_or(Pause::Seconds(function.or("EC", 0.0)), Pause::Revolutions);
-                let base: Grooving = Grooving {
+                let base = Grooving {
                     exit: function.choice("H", &EXITS),
                     dwell,
                     ..grooving(phases().0, phases().1)
                 };
-                let groove: Grooving = Grooving {
+                let groove = Grooving {
                     step: function.get("B"),
                     peck: function.get("P"),
                     finishing_feed: function.get("E"),
@@ -181,13 +180,13 @@ impl Reader<'_> {
             }
             869 => {
                 function.ignore("XA ZA");
-                let base: Grooving =
+                let base =
                     Grooving { exit: function.choice("H", &EXITS), ..grooving(phases().0, phases().1) };
                 (Operation::Groove(groove_turning(function, base)), self.allowance(function))
             }
             870 => {
-                let oversize: f64 = function.number("I").unwrap_or(0.0);
-                let dwell: Pause = function.get("E").map_or(Pause::Revolutions(1.0.into()), Pause::Seconds);
+                let oversize = function.number("I").unwrap_or(0.0);
+                let dwell = function.get("E").map_or(Pause::Revolutions(1.0.into()), Pause::Seconds);
                 (
                     Operation::Groove(Grooving { dwell, ..grooving(true, true) }),
                     Allowance { all_round: oversize.into(), ..Allowance::default() },
@@ -202,12 +201,12 @@ impl Reader<'_> {
     }
 
     pub(super) fn roughing(&self, function: &Function) -> Option<Roughing> {
-        let along: Option<Axis> = match function.code {
+        let along = match function.code {
             810 => Some(Axis::Z),
             820 => Some(Axis::X),
             _ => None,
         };
-        let axis: Axis = along.unwrap_or(Axis::Z);
+        let axis = along.unwrap_or(Axis::Z);
         function.ignore(if along.is_some() { "B" } else { "B H HR" });
         Some(Roughing {
             along,

@@ -49,7 +49,7 @@ pub(super) fn grooving(roughs: bool, finishes: bool) -> Grooving {
 
 /// The words that G869 and the 4110's groove-turning cycles share.
 pub(super) fn groove_turning(function: &Function, base: Grooving) -> Grooving {
-    let turning: GrooveTurning = GrooveTurning {
+    let turning = GrooveTurning {
         one_way: function.choice("U", &[false, true]),
         offset: function.get("B"),
         depth_correction: function.get("R"),
@@ -82,8 +82,8 @@ impl Reader<'_> {
     pub(super) fn lines_to_end(&mut self) -> Option<usize> {
         let table = self.table;
         for count in 0..MAX_CONTOUR {
-            let line: &Line = self.lines.peek(count)?;
-            let is_frame: bool =
+            let line = self.lines.peek(count)?;
+            let is_frame =
                 matches!(line.content, Content::Section(..) | Content::Subprogram(_) | Content::End);
             let has_end = |code: u32| code == 31 && line.words().iter().any(|word| word.address == "Z");
             let opens = |code: u32| table.code(code).is_some_and(|entry| entry.contour) && !has_end(code);
@@ -122,7 +122,7 @@ impl Reader<'_> {
         let Some(count) = self.lines_to_end() else {
             return refused(Code::Cycle, "no G80 ends the cycle's contour");
         };
-        let lines: Vec<Line> = self.take_lines(count);
+        let lines = self.take_lines(count);
         for line in &lines {
             match &line.content {
                 Content::Faulty(fault) => {
@@ -131,7 +131,7 @@ impl Reader<'_> {
                 _ if line.is_blank()
                     || (matches!(line.content, Content::Words(_)) && line.skip == self.skip) => {}
                 _ => {
-                    let message: &str =
+                    let message =
                         "only plain blocks of the cycle's own skip level are converted before its G80";
                     return Err(Notice::refusal(Code::Unsupported, message).at(line.span).into());
                 }
@@ -147,7 +147,7 @@ impl Reader<'_> {
         role: Role,
         setting: Setting,
     ) -> Result<(Contour, Function), Fault> {
-        let mut builder: Builder = Builder::default();
+        let mut builder = Builder::default();
         let Some((last, elements)) = lines.split_last() else {
             return refused(Code::Cycle, "the cycle has no contour");
         };
@@ -159,7 +159,7 @@ impl Reader<'_> {
         builder.comments(last);
         builder.finish(self.table);
         self.out.append(&mut builder.notices);
-        let mut end: Block = Block::of(last.words(), self.table, Setting::Machining, None)?;
+        let mut end = Block::of(last.words(), self.table, Setting::Machining, None)?;
         end.check_rest()?;
         match end.functions.pop().filter(|_| end.functions.is_empty()) {
             Some(end) if end.words.is_empty() || elements.iter().all(Line::is_blank) => {
@@ -170,7 +170,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn cycle(&mut self, function: &mut Function) -> Result<(), Fault> {
-        let modifier: Option<u32> = self.next_cycle.take_if(|_| function.code != 14);
+        let modifier = self.next_cycle.take_if(|_| function.code != 14);
         if function.code == 80 {
             return words_error("this G80 ends no contour", function.span);
         }
@@ -190,9 +190,9 @@ impl Reader<'_> {
                 .parts()
                 .all(|(_, kind)| !matches!(kind, Kind::Form(form) if matches!(**form, Form::Oversize { .. })))
         };
-        let is_plain: bool =
+        let is_plain =
             modifier.is_none_or(|code| code < 740 && section.as_ref().is_none_or(ignores_oversizes));
-        let meaning: Option<Vec<Kind>> = match (function.code, section) {
+        let meaning = match (function.code, section) {
             _ if function.entry.treat.is_some() || !is_plain => None,
             (31..=36 | 350..=352, section) => self.thread(function, section),
             (71..=74, section) => self.hole(function, section.as_ref()),
@@ -202,7 +202,7 @@ impl Reader<'_> {
                 .map(|cycle| vec![cycle.into()]),
             _ => self.simple_cycle(function),
         };
-        let closing: Option<&'static str> = own.as_ref().and_then(|(_, closing)| *closing);
+        let closing = own.as_ref().and_then(|(_, closing)| *closing);
         self.push(Native {
             contour: own.map(|(contour, _)| contour),
             closing,

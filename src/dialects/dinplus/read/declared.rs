@@ -32,11 +32,11 @@ impl Reader<'_> {
     }
 
     pub(super) fn declare(&mut self, contour: &Contour, numbers: Vec<Option<u32>>) {
-        let mut contour: Contour = contour.clone();
+        let mut contour = contour.clone();
         for statement in &mut contour.body {
-            let start: u32 = statement.span.start;
+            let start = statement.span.start;
             let value = |read: &Variable| {
-                let index: usize = self
+                let index = self
                     .selected
                     .iter()
                     .rposition(|(span, variable)| span.start < start && variable == read)?;
@@ -53,7 +53,7 @@ impl Reader<'_> {
 
     /// The section that ID, NS and NE name. `None` if it is not one of a turning contour of this file.
     pub(super) fn named_section(&self, function: &Function) -> Result<Option<Section>, Fault> {
-        let name: Option<&str> = function.text("ID");
+        let name = function.text("ID");
         let [first, last] = ["NS", "NE"].map(|address| function.number(address).map(|number| number as u32));
         if function.has("NS") != first.is_some() || function.has("NE") != last.is_some() {
             return Ok(None);
@@ -62,7 +62,7 @@ impl Reader<'_> {
             name.is_none_or(|name| declared.contour.name.as_deref() == Some(name))
                 && (first.is_none() || declared.numbers.contains(&first))
         };
-        let declared: &Declared = match self.contours.iter().filter(fits).collect::<Vec<&Declared>>()[..] {
+        let declared = match self.contours.iter().filter(fits).collect::<Vec<&Declared>>()[..] {
             [declared] => declared,
             [] if self.is_called => return Ok(None),
             [] => {
@@ -81,7 +81,7 @@ impl Reader<'_> {
         if !matches!(declared.contour.role, Role::Finished | Role::Auxiliary) {
             return Ok(None);
         }
-        let mut section: Section = Section::whole(declared.contour.clone());
+        let mut section = Section::whole(declared.contour.clone());
         if first.is_some() {
             let block = |number: Option<u32>| {
                 Some((

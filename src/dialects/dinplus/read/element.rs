@@ -14,7 +14,7 @@ pub(super) fn is_motion(code: u32) -> bool {
 
 /// The axis whose coordinate a line along the other axis keeps.
 pub(super) fn keeps(line: &Kind) -> Option<Axis> {
-    let sketch: Sketch = match line {
+    let sketch = match line {
         Kind::Move(Motion::Feed, to) => Sketch::line(Motion::Feed, to),
         Kind::Sketch(sketch) if matches!(sketch.course, Course::Line { .. }) => (**sketch).clone(),
         _ => return None,
@@ -40,7 +40,7 @@ pub(super) fn corner(size: Expr, span: crate::ir::Span) -> Corner {
 }
 
 fn course(function: &Function, table: &Table) -> Result<Course, Fault> {
-    let size: Option<Expr> = function.get("R");
+    let size = function.get("R");
     if size.as_ref().and_then(Expr::number).is_some_and(|size| !(size > 0.0 && size <= 200_000.0)) {
         return Err(out_of_range(function, "R", "R must be above 0, and at most 200000"));
     }
@@ -52,21 +52,20 @@ fn course(function: &Function, table: &Table) -> Result<Course, Fault> {
             function.ignore(address);
         }
     }
-    let across: Option<Expr> =
-        if table.conventions.centre_is_diameter { function.radius("I") } else { function.get("I") };
-    let turn: Turn = if function.code.is_multiple_of(2) { Turn::Clockwise } else { Turn::Counter };
+    let across = if table.conventions.centre_is_diameter { function.radius("I") } else { function.get("I") };
+    let turn = if function.code.is_multiple_of(2) { Turn::Clockwise } else { Turn::Counter };
     Ok(Course::Arc { turn, centre: [function.get("K"), across], absolute: function.code > 3, radius: size })
 }
 
 /// `is_smooth`: the element before has no BR.
 pub(super) fn element(function: &Function, table: &Table, is_smooth: bool) -> Result<Kind, Fault> {
-    let motion: Motion = if function.code == 0 { Motion::Rapid } else { Motion::Feed };
-    let mut sketch: Sketch = Sketch::line(motion, &function.target());
-    let plain: Sketch = sketch.clone();
+    let motion = if function.code == 0 { Motion::Rapid } else { Motion::Feed };
+    let mut sketch = Sketch::line(motion, &function.target());
+    let plain = sketch.clone();
     if function.code > 0 {
         sketch.course = course(function, table)?;
     }
-    let is_implied: bool =
+    let is_implied =
         matches!(&sketch.course, Course::Line { angle, length } if angle.is_some() || length.is_some());
     for (end, address) in sketch.to.iter_mut().zip(["Z", "X"]) {
         match function.words.iter().find(|word| word.address == address).map(|word| (&word.value, word.span))

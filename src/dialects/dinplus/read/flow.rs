@@ -41,7 +41,7 @@ pub(super) fn check_calls(program: &mut Program) {
     }
     program.edit(|mut statement, out| match (statement.kind.routine(), &mut statement.kind) {
         (Some(index), _) if is_missing[index] => {
-            let notice: Notice = Notice::refusal(Code::Label, "the file has no subprogram of this name");
+            let notice = Notice::refusal(Code::Label, "the file has no subprogram of this name");
             statement.refuse(notice.next_step("add V1 if it is in a file of its own"), out);
         }
         (Some(index), Kind::Call(call)) => {
@@ -69,7 +69,7 @@ impl Reader<'_> {
             self.push(Notice::caution(Code::Frame, "the subprogram before this one has no RETURN"));
         }
         self.close_routine();
-        let mut index: usize = self.routine_named(name);
+        let mut index = self.routine_named(name);
         if !self.routines[index].body.is_empty() {
             self.routines[0].body.insert(
                 0,
@@ -91,7 +91,7 @@ impl Reader<'_> {
             self.push(Notice::refusal(Code::Label, "an IF, WHILE or SWITCH is still open at the end"));
             self.close_innermost();
         }
-        let last: Option<&Statement> = self.out.iter().rfind(|statement| !statement.kind.is_text());
+        let last = self.out.iter().rfind(|statement| !statement.kind.is_text());
         if !last.is_some_and(|last| matches!(last.kind, Kind::End | Kind::Return) && last.skip == 0) {
             self.out.push(Statement::new(
                 self.span.behind(),
@@ -121,7 +121,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn control(&mut self, keyword: &str, value: Option<&Result<Expr, Fault>>) {
-        let takes_value: bool = ["IF", "WHILE", "SWITCH", "CASE"].contains(&keyword);
+        let takes_value = ["IF", "WHILE", "SWITCH", "CASE"].contains(&keyword);
         if self.skip != 0 && keyword != "RETURN" {
             self.skip = 0;
             self.push(Notice::caution(
@@ -135,8 +135,7 @@ impl Reader<'_> {
                 format!("{keyword} takes {} value", if takes_value { "a" } else { "no" }),
             ));
         }
-        let value: Option<Expr> =
-            value.and_then(|value| value.clone().map_err(|fault| self.push(*fault)).ok());
+        let value = value.and_then(|value| value.clone().map_err(|fault| self.push(*fault)).ok());
         if !["IF", "THEN", "SWITCH"].contains(&keyword) {
             self.join_ways();
         }
@@ -177,10 +176,9 @@ impl Reader<'_> {
 
     fn case(&mut self, wanted: Option<Expr>) {
         let Some(Open::Switch { value, conditions, case }) = self.open.last_mut() else { return };
-        let before: Case =
-            std::mem::replace(case, if wanted.is_some() { Case::Running } else { Case::Default });
-        let test: Option<Expr> = wanted.map(|wanted| value.clone().binary(Binary::Equal, wanted));
-        let last: Option<&mut Kind> = self
+        let before = std::mem::replace(case, if wanted.is_some() { Case::Running } else { Case::Default });
+        let test = wanted.map(|wanted| value.clone().binary(Binary::Equal, wanted));
+        let last = self
             .out
             .iter_mut()
             .map(|statement| &mut statement.kind)
@@ -216,7 +214,7 @@ impl Reader<'_> {
         for setting in settings {
             match setting.clone() {
                 (Ok(Some(variable)), Ok(value)) => {
-                    let is_whole: bool =
+                    let is_whole =
                         variable.to_string().strip_prefix("#g").and_then(|number| number.parse().ok())
                             >= Some(200);
                     let has_fraction = &mut |part: &Expr| {
@@ -251,7 +249,7 @@ impl Reader<'_> {
     pub(super) fn dialogue(&mut self, text: &str) {
         let (name, content) = text.split_once('(').unwrap_or((text, ""));
         let outside_texts = || content.split('"').step_by(2);
-        let is_renamed: bool =
+        let is_renamed =
             !self.table.is(Generation::Current) && outside_texts().any(|part| part.contains(['#', 'V']));
         if name.trim() == "INPUT" || is_renamed {
             let places = outside_texts()
@@ -263,8 +261,8 @@ impl Reader<'_> {
                 ..Notice::refusal(Code::MachineData, "talks to the operator about a variable")
             });
         }
-        let shown: String = content.strip_suffix(')').unwrap_or(content).replace('"', "");
-        let elsewhere: Elsewhere = if name.trim() == "PRINT" {
+        let shown = content.strip_suffix(')').unwrap_or(content).replace('"', "");
+        let elsewhere = if name.trim() == "PRINT" {
             Elsewhere::Means(vec![Kind::Message(shown.into())])
         } else {
             Elsewhere::LeftOut
@@ -293,7 +291,7 @@ impl Reader<'_> {
             return words_error(format!("a call takes no {}", word.address), word.span);
         }
         self.join_ways();
-        let is_external: bool =
+        let is_external =
             self.table.is(Generation::Manual) || words.iter().any(|word| word.code("V") == Some(1));
         words.retain(|word| word.address != "V");
         match (is_external, self.takes_in_files) {
@@ -307,7 +305,7 @@ impl Reader<'_> {
         let mut count: Option<Expr> = None;
         let mut arguments: Vec<(u32, Expr)> = Vec::new();
         for word in words {
-            let number: Option<u32> = self
+            let number = self
                 .table
                 .arguments()
                 .find(|(_, address)| *address == word.address)
@@ -326,7 +324,7 @@ impl Reader<'_> {
             }
         }
         arguments.sort_by_key(|(number, _)| *number);
-        let call: Kind = Kind::Call(Box::new(Call {
+        let call = Kind::Call(Box::new(Call {
             callee: Callee::Routine(self.routine_named(name)),
             arguments: Some(arguments),
         }));
@@ -341,15 +339,15 @@ impl Reader<'_> {
 
     fn call_external(&mut self, name: &str, words: &[Word]) -> Result<(), Fault> {
         let conventions = &self.table.conventions;
-        let renamed: String = format!("{}{name}", conventions.prefix);
+        let renamed = format!("{}{name}", conventions.prefix);
         if let Some(longest) = conventions.longest_call.filter(|&longest| renamed.chars().count() > longest) {
-            let message: String =
+            let message =
                 format!("with its prefix the name has more than the {longest} characters that a call takes");
             self.push(
                 Notice::caution(Code::TargetLacks, message).next_step("give the subprogram a shorter name"),
             );
         }
-        let meaning: String = format!("the subprogram {name} is in another file");
+        let meaning = format!("the subprogram {name} is in another file");
         self.push(function::native(
             format!("L\"{renamed}\" V1"),
             &meaning,

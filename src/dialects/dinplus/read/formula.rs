@@ -32,7 +32,7 @@ fn machine_data<T>(message: &str) -> Result<T, Fault> {
 
 /// One of the 620's plain variables.
 fn numbered(kind: char, number: u32) -> Result<Variable, Fault> {
-    let name: String = format!("#{kind}{number}");
+    let name = format!("#{kind}{number}");
     match (kind, number) {
         ('l', 1..=30) => Ok(Variable::Local(Name::Text(name.into()))),
         ('c', 1..=30) | ('g', 1..=299) => Ok(global(&name)),
@@ -75,7 +75,7 @@ impl Scope {
         if self.table.is(Generation::Current) {
             return refused(Code::Words, "this variable is one of the 4110 or the 4290");
         }
-        let variable: Variable = match (is_v, number) {
+        let variable = match (is_v, number) {
             (false, 0..=29) => numbered('c', number + 1)?,
             (false, 256..=285) => numbered('l', number - 255)?,
             // The writer finds a free one.
@@ -91,9 +91,9 @@ impl Scope {
 
     fn place(&mut self, node: &Node<'_>, offset: usize) -> Result<Variable, Fault> {
         let (text, span) = (node.as_str(), syntax::span_of(node, offset));
-        let name: &str = text.trim_start_matches('#').split('(').next().unwrap_or_default();
-        let first: char = name.chars().next().unwrap_or_default();
-        let variable: Result<Variable, Fault> = match node.as_rule() {
+        let name = text.trim_start_matches('#').split('(').next().unwrap_or_default();
+        let first = name.chars().next().unwrap_or_default();
+        let variable = match node.as_rule() {
             Rule::machine_item if first == 'E' => numbered('e', 0),
             Rule::machine_item => numbered(first.to_ascii_lowercase().max('d'), 0),
             Rule::v_variable => self.old(true, syntax::whole(&name[1..])?, span),
@@ -124,7 +124,7 @@ impl Scope {
         if place.as_str().starts_with("#x") {
             return (Ok(None), Ok(Expr::ZERO));
         }
-        let value: Result<Expr, Fault> = match value.as_rule() {
+        let value = match value.as_rule() {
             Rule::text => refused(Code::Words, "only a #x variable holds text"),
             _ => self.formula(value, offset),
         };
@@ -147,7 +147,7 @@ impl Scope {
         least: u8,
         offset: usize,
     ) -> Result<Expr, Fault> {
-        let mut left: Expr = nodes.next().map_or(Ok(Expr::ZERO), |node| self.operand(node, offset))?;
+        let mut left = nodes.next().map_or(Ok(Expr::ZERO), |node| self.operand(node, offset))?;
         while let Some(symbol) = nodes.next_if(|next| operator(next.as_str()).1 >= least) {
             let (operation, binding) = operator(symbol.as_str());
             left = left.binary(operation, self.chain(nodes, binding + 1, offset)?);
@@ -156,10 +156,10 @@ impl Scope {
     }
 
     fn operand(&mut self, node: Node<'_>, offset: usize) -> Result<Expr, Fault> {
-        let mut inner: Pairs<'_, Rule> = node.into_inner();
+        let mut inner = node.into_inner();
         let Some(term) = inner.next_back() else { return Ok(Expr::ZERO) };
-        let span: Span = syntax::span_of(&term, offset);
-        let value: Expr = match term.as_rule() {
+        let span = syntax::span_of(&term, offset);
+        let value = match term.as_rule() {
             Rule::number => syntax::decimal(term.as_str())?.into(),
             Rule::constant if term.as_str() == "_pi" => PI.into(),
             Rule::bracket => {
@@ -177,7 +177,7 @@ impl Scope {
 
     fn query(&self, mut inner: Pairs<'_, Rule>) -> Result<Expr, Fault> {
         let [name, subject] = parts(&mut inner);
-        let test: Binary = match name.as_str() {
+        let test = match name.as_str() {
             "DEF" => Binary::NotEqual,
             "NDEF" => Binary::Equal,
             "STRING" => return refused(Code::Unsupported, "text stands in place of a number"),
@@ -190,8 +190,8 @@ impl Scope {
 
     fn function(&mut self, mut inner: Pairs<'_, Rule>, offset: usize) -> Result<Expr, Fault> {
         let [name, first] = parts(&mut inner);
-        let a: Expr = self.formula(first, offset)?;
-        let b: Option<Expr> = inner.next().map(|second| self.formula(second, offset)).transpose()?;
+        let a = self.formula(first, offset)?;
+        let b = inner.next().map(|second| self.formula(second, offset)).transpose()?;
         let square = |x: Expr| x.clone().binary(Binary::Multiply, x);
         let plain = super::super::write::FUNCTIONS.into_iter().find(|entry| entry.0 == name.as_str());
         Ok(match (name.as_str(), plain, b) {

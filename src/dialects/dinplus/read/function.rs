@@ -51,8 +51,7 @@ impl Function {
         match (entry, elsewhere) {
             (Some(entry), _) => Ok(Self { code, entry, words: Vec::new(), span, used: RefCell::default() }),
             (None, Some(entry)) => {
-                let place: &str =
-                    if setting == Setting::Contour { "in a contour" } else { "outside a contour" };
+                let place = if setting == Setting::Contour { "in a contour" } else { "outside a contour" };
                 words_error(format!("G{code} ({}) cannot stand {place}", entry.meaning), span)
             }
             _ => Err(Notice::refusal(
@@ -92,7 +91,7 @@ impl Function {
     }
 
     pub fn coord(&self, address: &str) -> Option<Coord> {
-        let word: &Word = self.words.iter().find(|word| word.address == address)?;
+        let word = self.words.iter().find(|word| word.address == address)?;
         let Value::Formula(value) = &word.value else { return None };
         self.ignore(address);
         Some(Coord { value: value.clone(), incremental: word.incremental })
@@ -139,7 +138,7 @@ impl Function {
     }
 
     pub fn axis(&self, axis: Axis) -> Option<Coord> {
-        let coord: Coord = self.coord(axis.letter().encode_utf8(&mut [0; 4]))?;
+        let coord = self.coord(axis.letter().encode_utf8(&mut [0; 4]))?;
         Some(if axis == Axis::X { Coord { value: coord.value.scaled(0.5), ..coord } } else { coord })
     }
 
@@ -180,8 +179,7 @@ impl Function {
             (meaning, unused) => {
                 let with =
                     unused.filter(|_| meaning.is_some()).map(|word| format!(" with this {}", word.address));
-                let name: String =
-                    format!("{} (G{}){}", self.entry.meaning, self.code, with.unwrap_or_default());
+                let name = format!("{} (G{}){}", self.entry.meaning, self.code, with.unwrap_or_default());
                 Native { meaning: name, ..self.native(Elsewhere::Refused(self.entry.hazard), reach) }
             }
         }
@@ -198,7 +196,7 @@ pub(super) fn native(
 ) -> Native {
     let mut words: Vec<(String, Expr)> = Vec::new();
     for word in given {
-        let address: String = format!("{}{}", word.address, if word.incremental { "i" } else { "" });
+        let address = format!("{}{}", word.address, if word.incremental { "i" } else { "" });
         match &word.value {
             Value::Formula(value) => words.push((address, value.clone())),
             Value::Text(text) => code = format!("{code} {address}\"{text}\""),
@@ -225,7 +223,7 @@ impl Block {
         setting: Setting,
         modal: Option<u32>,
     ) -> Result<Self, Fault> {
-        let mut block: Self = Self::default();
+        let mut block = Self::default();
         // Each word, with the number of functions that stand before it.
         let mut loose: Vec<(usize, &Word)> = Vec::new();
         for word in words {
@@ -246,7 +244,7 @@ impl Block {
                 .iter()
                 .any(|function| function.entry.words.is_none() || function.entry.lists(address))
         };
-        let stray: Option<&Word> = words
+        let stray = words
             .iter()
             .find(|word| "X Z Y C I K".split(' ').any(|own| own == word.address) && !is_taken(&word.address));
         if let Some(word) = stray.filter(|_| {
@@ -276,10 +274,10 @@ impl Block {
         let takes_all = |index: &usize| {
             self.functions[*index].entry.words.is_none() && !["M", "T"].contains(&word.address.as_str())
         };
-        let previous: Option<usize> = before.checked_sub(1).filter(takes_all).filter(is_free);
+        let previous = before.checked_sub(1).filter(takes_all).filter(is_free);
         match previous.or(order().filter(lists).find(is_free)).or(order().filter(takes_all).find(is_free)) {
             Some(index) => {
-                let address: String = self.functions[index].address(word, table).to_owned();
+                let address = self.functions[index].address(word, table).to_owned();
                 self.functions[index].words.push(Word { address, ..word.clone() });
             }
             None if order().any(|index| lists(&index) || takes_all(&index))
@@ -298,13 +296,13 @@ impl Block {
 
     pub fn check_rest(&self) -> Result<(), Fault> {
         let Some(word) = self.others.first() else { return Ok(()) };
-        let hint: &str = match word.address.as_str() {
+        let hint = match word.address.as_str() {
             "A" => "; the angle of a line is AN on the 620",
             "B" => "; a chamfer or rounding is BR on the 620",
             "E" => "; the feed factor of a corner is BE on the 620",
             _ => "",
         };
-        let is_element: bool = self.functions.iter().any(|function| ELEMENTS.contains(&function.code));
+        let is_element = self.functions.iter().any(|function| ELEMENTS.contains(&function.code));
         words_error(
             format!("nothing in the block uses {}{}", word.address, if is_element { hint } else { "" }),
             word.span,

@@ -8,8 +8,8 @@ use crate::ir::{Axis, Expr, Kind, Notice, Operation, Plunging, Section, Thread, 
 /// The words that G71 to G74 share, for a hole from `surface` to `bottom`.
 pub(super) fn plunging(function: &Function, axis: Axis, surface: Option<Expr>, bottom: Expr) -> Plunging {
     function.ignore("H");
-    let peck: Expr = function.or("P", 0.0);
-    let is_tap: bool = [36, 73].contains(&function.code);
+    let peck = function.or("P", 0.0);
+    let is_tap = [36, 73].contains(&function.code);
     Plunging {
         axis,
         surface,
@@ -37,7 +37,7 @@ pub(super) fn from_tool(function: &Function) -> Option<Plunging> {
 }
 
 fn given(function: &Function) -> Option<Plunging> {
-    let axis: Axis = if function.has_any("XS XE") { Axis::X } else { Axis::Z };
+    let axis = if function.has_any("XS XE") { Axis::X } else { Axis::Z };
     let [start, end] = if axis == Axis::X {
         ["XS", "XE"].map(|address| function.radius(address))
     } else {
@@ -71,7 +71,7 @@ impl Reader<'_> {
             })?;
         let word =
             |address: &str| hole.words.iter().find(|word| word.0 == address).map(|word| word.1.clone());
-        let depth: Expr = match function.code {
+        let depth = match function.code {
             73 => word("J")? + word("K").unwrap_or(Expr::ZERO),
             // What G72 does depends on whether the tool is a reamer or a countersink.
             72 if word("R").is_some() || word("O").is_some() => return None,
@@ -83,11 +83,9 @@ impl Reader<'_> {
                     })?
             }
         };
-        let inward: f64 =
-            if word("A").map_or(Some(0.0), |angle| angle.number())? == 0.0 { -1.0 } else { 1.0 };
-        let surface: Expr = word("Z")?;
-        let mut cycle: Plunging =
-            plunging(function, Axis::Z, Some(surface.clone()), surface + depth * inward);
+        let inward = if word("A").map_or(Some(0.0), |angle| angle.number())? == 0.0 { -1.0 } else { 1.0 };
+        let surface = word("Z")?;
+        let mut cycle = plunging(function, Axis::Z, Some(surface.clone()), surface + depth * inward);
         cycle.approach = Some(
             self.drilling_safety().max(self.mm())
                 + if function.code == 73 { function.or("B", 0.0) } else { Expr::ZERO },
@@ -98,22 +96,22 @@ impl Reader<'_> {
     }
 
     pub(super) fn hole(&self, function: &Function, section: Option<&Section>) -> Option<Vec<Kind>> {
-        let cycle: Plunging =
+        let cycle =
             if function.has_any("ID NS") { self.centred(function, section?) } else { given(function) }?;
-        let is_whole: bool = match function.code {
+        let is_whole = match function.code {
             73 => cycle.pitch.is_some(),
             // Without P the control takes the depth of a peck from the tool.
             74 => function.has("P"),
             _ => true,
         };
-        let note: Option<Kind> = (function.code == 73).then(|| tapping_note(function)).flatten();
+        let note = (function.code == 73).then(|| tapping_note(function)).flatten();
         is_whole
             .then(|| note.into_iter().chain([Turning::new(Operation::Drill(cycle), None).into()]).collect())
     }
 
     /// G36.
     pub(super) fn tap(&self, function: &Function) -> Option<Vec<Kind>> {
-        let tap: Kind = match function.has("P") {
+        let tap = match function.has("P") {
             true => Turning::new(Operation::Drill(from_tool(function)?), None).into(),
             false => Kind::Thread(Box::new(Thread::new(function.target(), function.get("F")?, true))),
         };

@@ -111,7 +111,7 @@ fn without_comments(text: &str) -> (String, Vec<String>) {
     let (mut code, mut comments): (String, Vec<String>) = (String::with_capacity(text.len()), Vec::new());
     let (mut closer, mut depth): (Option<char>, usize) = (None, 0);
     for character in text.chars() {
-        let was_comment: bool = depth > 0;
+        let was_comment = depth > 0;
         match (closer, character) {
             (None, '[') => depth += 1,
             (None, ']') if depth > 0 => depth -= 1,
@@ -136,19 +136,19 @@ fn without_comments(text: &str) -> (String, Vec<String>) {
 /// A block that an editor has put into lower case, with its addresses and keywords as the control has them.
 /// Strings, the names of variables and the `i` of an increment keep their case.
 fn with_capitals(code: String) -> String {
-    let has_capitals: bool =
+    let has_capitals =
         code.split('"').step_by(2).any(|part| part.contains(|letter: char| letter.is_ascii_uppercase()));
     if has_capitals {
         return code;
     }
-    let (mut in_string, mut in_name): (bool, bool) = (false, false);
-    let bytes: &[u8] = code.as_bytes();
+    let (mut in_string, mut in_name) = (false, false);
+    let bytes = code.as_bytes();
     let is_letter = |index: usize| bytes.get(index).is_some_and(u8::is_ascii_alphabetic);
     let capital = |(index, character): (usize, char)| {
         in_string ^= character == '"';
-        let starts_name: bool = character == '#' || (character == '_' && !is_letter(index.wrapping_sub(1)));
+        let starts_name = character == '#' || (character == '_' && !is_letter(index.wrapping_sub(1)));
         in_name = starts_name || (in_name && (character.is_ascii_alphanumeric() || character == '_'));
-        let is_increment: bool = character == 'i'
+        let is_increment = character == 'i'
             && is_letter(index.wrapping_sub(1))
             && !is_letter(index.wrapping_sub(2))
             && !is_letter(index + 1);
@@ -182,7 +182,7 @@ impl<'a> Lines<'a> {
     pub fn peek(&mut self, skipped: usize) -> Option<&Line> {
         while self.ahead.len() <= skipped {
             let (span, text) = self.text.next()?;
-            let line: Line = self.line(span, text);
+            let line = self.line(span, text);
             self.ahead.push_back(line);
         }
         self.ahead.get(skipped)
@@ -190,7 +190,7 @@ impl<'a> Lines<'a> {
 
     /// The variable that `text` names.
     pub(super) fn variable(&mut self, text: &str) -> Option<Variable> {
-        let node: Pair<'_, Rule> = syntax::parse::<Grammar, Rule>(Rule::formula, text, 0).ok()?.next()?;
+        let node = syntax::parse::<Grammar, Rule>(Rule::formula, text, 0).ok()?.next()?;
         if let Expr::Variable(variable) = self.scope.formula(node, 0).ok()? {
             Some((*variable).clone())
         } else {
@@ -199,7 +199,7 @@ impl<'a> Lines<'a> {
     }
 
     fn line(&mut self, span: Span, text: &str) -> Line {
-        let mut line: Line = Line {
+        let mut line = Line {
             span,
             number: None,
             skip: 0,
@@ -208,24 +208,24 @@ impl<'a> Lines<'a> {
             content: Content::Words(Vec::new()),
         };
         if self.open_comment.is_some() || text == "[" || text == "[[]" {
-            let is_mark: bool = self.open_comment.is_none() || text == "]" || text == "[]]";
+            let is_mark = self.open_comment.is_none() || text == "]" || text == "[]]";
             self.open_comment = if is_mark { self.open_comment.xor(Some(span)) } else { self.open_comment };
             line.comments.extend((!is_mark).then(|| text.to_owned()));
             return line;
         }
         let (code, comments) = without_comments(text);
         line.comments = comments;
-        let offset: usize = span.start as usize;
-        let content: Result<Content, Fault> = match code.trim() {
+        let offset = span.start as usize;
+        let content = match code.trim() {
             name if name.starts_with('%') => Ok(Content::Name(name[1..].trim().to_owned())),
             entry if entry.starts_with('#') && self.section == Some(Role::Header) => {
-                let key: usize = entry[1..]
+                let key = entry[1..]
                     .find(|next: char| !next.is_alphanumeric() && next != '_')
                     .map_or(entry.len(), |end| end + 1);
                 Ok(Content::Entry(entry[1..key].to_uppercase(), entry[key..].trim().to_owned()))
             }
             _ => {
-                let code: String = with_capitals(code);
+                let code = with_capitals(code);
                 self.keyword_line(&code, offset).unwrap_or_else(|| self.block(&code, offset, &mut line))
             }
         };
@@ -234,12 +234,12 @@ impl<'a> Lines<'a> {
     }
 
     fn keyword_line(&mut self, code: &str, offset: usize) -> Option<Result<Content, Fault>> {
-        let numbered: Option<&str> = code
+        let numbered = code
             .trim_start()
             .strip_prefix('N')
             .map(str::trim_start)
             .filter(|rest| rest.starts_with(|first: char| first.is_ascii_digit()));
-        let text: &str = numbered
+        let text = numbered
             .map_or(code, |rest| rest.trim_start_matches(|digit: char| digit.is_ascii_digit()))
             .trim_start();
         let rest = |names: &[String]| {
@@ -275,7 +275,7 @@ impl<'a> Lines<'a> {
         let (mut other, mut said): (Option<Content>, Vec<&str>) = (None, Vec::new());
         for node in syntax::parse::<Grammar, Rule>(Rule::block, code, offset)? {
             let (rule, text, span) = (node.as_rule(), node.as_str(), syntax::span_of(&node, offset));
-            let mut inner: Pairs<'_, Rule> = node.into_inner();
+            let mut inner = node.into_inner();
             match rule {
                 Rule::sequence => line.number = Some(syntax::whole(text[1..].trim())?),
                 Rule::slide => line.slides.extend(slide_numbers(text)),
@@ -310,14 +310,14 @@ impl<'a> Lines<'a> {
                 }
                 Rule::word => {
                     let [address, value] = parts(&mut inner);
-                    let value: Value = match (value.as_rule(), value.as_str()) {
+                    let value = match (value.as_rule(), value.as_str()) {
                         (Rule::text, _) => Value::Text(unquoted(&value)),
                         (Rule::unknown, "?<") => Value::Open(Pick::Smaller),
                         (Rule::unknown, "?>") => Value::Open(Pick::Larger),
                         (Rule::unknown, _) => Value::Open(Pick::Any),
                         _ => self.scope.formula(value, offset).map_or_else(Value::Faulty, Value::Formula),
                     };
-                    let name: &str = address.as_str();
+                    let name = address.as_str();
                     words.push(Word {
                         address: name.trim_end_matches('i').to_owned(),
                         incremental: name.ends_with('i'),
@@ -337,10 +337,10 @@ impl<'a> Lines<'a> {
 }
 
 fn heading(nodes: Pairs<'_, Rule>) -> Heading {
-    let mut heading: Heading = Heading::default();
+    let mut heading = Heading::default();
     let mut said: Vec<&str> = Vec::new();
     for node in nodes.filter(|node| node.as_rule() != Rule::EOI) {
-        let name: Option<Pair<'_, Rule>> = [node.clone()]
+        let name = [node.clone()]
             .into_iter()
             .chain(node.clone().into_inner())
             .find(|part| part.as_rule() == Rule::text);

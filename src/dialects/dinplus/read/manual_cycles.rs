@@ -13,9 +13,9 @@ use crate::dialects::dinplus::table::Generation;
 use crate::dialects::syntax::refused;
 use crate::geometry::{Curve, Point};
 use crate::ir::{
-    Allowance, Axis, Binary, Contour, Coord, Course, Departure, Elsewhere, End, Exit, Expr, Fault, Finishing,
-    Grooving, Kind, Motion, Nose, Notice, Operation, Overrun, Pause, Plunge, Reach, Role, Roughing, Route,
-    Section, Side, Sketch, Smoothing, Statement, Stock, Taper, Threading, Turning,
+    Axis, Binary, Contour, Coord, Course, Departure, Elsewhere, End, Exit, Expr, Fault, Finishing, Grooving,
+    Kind, Motion, Nose, Notice, Operation, Overrun, Pause, Plunge, Reach, Role, Roughing, Route, Section,
+    Side, Sketch, Smoothing, Statement, Stock, Taper, Threading, Turning,
 };
 use crate::run::turning::{Outline, Site};
 
@@ -25,7 +25,7 @@ fn needs<T>(value: Option<T>, what: &str) -> Result<T, Fault> {
 
 /// Makes `sketch`, which began at `start`, the same element from any other point on it.
 fn detach(sketch: &mut Sketch, start: Point) {
-    let is_arc: bool = matches!(sketch.course, Course::Arc { .. });
+    let is_arc = matches!(sketch.course, Course::Arc { .. });
     for (end, from) in sketch.to.iter_mut().zip([start.x, start.y]) {
         match end {
             End::Given(coord) if coord.incremental => *coord = Coord::absolute(coord.value.clone() + from),
@@ -45,13 +45,13 @@ fn detach(sketch: &mut Sketch, start: Point) {
 impl Reader<'_> {
     /// G20, or G21 with the contour behind it.
     pub(super) fn shown_blank(&mut self, function: &Function) -> Result<(), Fault> {
-        let contour: Contour = if function.code == 20 {
+        let contour = if function.code == 20 {
             Contour::new(
                 Role::ShownBlank,
                 vec![Statement::new(self.span, function.native(Elsewhere::LeftOut, Reach::Nothing).into())],
             )
         } else {
-            let lines: Vec<Line> = self.own_lines()?;
+            let lines = self.own_lines()?;
             self.contour_of(&lines, Role::ShownBlank, Setting::Contour)?.0
         };
         if contour.has_formulas() {
@@ -66,7 +66,7 @@ impl Reader<'_> {
     }
 
     fn behind(&mut self) -> Result<Section, Fault> {
-        let lines: Vec<Line> = self.own_lines()?;
+        let lines = self.own_lines()?;
         self.section_of(&lines)
     }
 
@@ -80,7 +80,7 @@ impl Reader<'_> {
 
     /// Reads a cycle that is not copied to the 620, and says whether it is one.
     pub(super) fn older_cycle(&mut self, function: &Function) -> Result<bool, Fault> {
-        let cycle: Turning = match function.code {
+        let cycle = match function.code {
             71 | 74 if function.has_any("X Z") && !function.has("NS") => {
                 Turning::new(Operation::Drill(needs(holes::from_tool(function), "its end")?), None)
             }
@@ -93,7 +93,7 @@ impl Reader<'_> {
             _ => return Ok(false),
         };
         if let Some(word) = function.unused() {
-            let message: String = format!("{} is not converted with this value", word.address);
+            let message = format!("{} is not converted with this value", word.address);
             return Err(Notice::refusal(Code::Unsupported, message).at(word.span).into());
         }
         self.push(cycle);
@@ -108,11 +108,10 @@ impl Reader<'_> {
         let verdict = |line: &Line| {
             let has =
                 |address: &str| line.words().iter().any(|word| word.address == address && !word.incremental);
-            let moves: bool =
-                line.g_codes().any(|code| !matches!(code, 4 | 26 | 40..=42 | 47 | 57 | 58 | 94..=97))
-                    || has("X")
-                    || has("Z")
-                    || has("L");
+            let moves = line.g_codes().any(|code| !matches!(code, 4 | 26 | 40..=42 | 47 | 57 | 58 | 94..=97))
+                || has("X")
+                || has("Z")
+                || has("L");
             match &line.content {
                 Content::Words(_) | Content::Grouping if !moves => None,
                 Content::Words(_) => {
@@ -125,14 +124,14 @@ impl Reader<'_> {
     }
 
     fn manual_roughing(&mut self, function: &Function) -> Result<Turning, Fault> {
-        let section: Section = Section { limits: limits(function), ..self.behind()? };
-        let exit: Exit = if function.code % 10 == 7 { Exit::InFront } else { Exit::ToStart };
+        let section = Section { limits: limits(function), ..self.behind()? };
+        let exit = if function.code % 10 == 7 { Exit::InFront } else { Exit::ToStart };
         if exit == Exit::InFront && !self.next_move_is_whole() {
-            let message: &str =
+            let message =
                 "the cycle may end at another place than on the 4110, and the next move depends on that";
             self.push(Notice::caution(Code::Doubtful, message).next_step("give X and Z in the next move"));
         }
-        let roughing: Roughing = Roughing {
+        let roughing = Roughing {
             along: Some(if function.code < 820 { Axis::Z } else { Axis::X }),
             infeed: needs(function.get("P"), "its greatest infeed, P")?,
             equal_passes: true,
@@ -152,20 +151,19 @@ impl Reader<'_> {
     }
 
     fn manual_groove(&mut self, function: &Function) -> Result<Turning, Fault> {
-        let mut section: Option<Section> = function.entry.contour.then(|| self.behind()).transpose()?;
-        let is_turning: bool = function.code < 860;
-        let is_radial: bool = if is_turning { function.code < 820 } else { function.code.is_multiple_of(2) };
+        let mut section = function.entry.contour.then(|| self.behind()).transpose()?;
+        let is_turning = function.code < 860;
+        let is_radial = if is_turning { function.code < 820 } else { function.code.is_multiple_of(2) };
         let (roughs, finishes) = match function.code {
             863 | 864 | 867 | 868 => (false, true),
             861.. => function.choice("Q", &[(true, false), (true, true)]),
             _ => function.choice("Q", &[(true, true), (true, false), (false, true)]),
         };
         if is_turning && roughs {
-            let message: &str =
-                "the sources disagree on Q; Q0 is taken to rough and finish, and Q1 to rough only";
+            let message = "the sources disagree on Q; Q0 is taken to rough and finish, and Q1 to rough only";
             self.push(Notice::caution(Code::Doubtful, message).at(function.span));
         }
-        let mut groove: Grooving = Grooving {
+        let mut groove = Grooving {
             across: Some(if is_radial { Axis::X } else { Axis::Z }),
             ..grooving(roughs, finishes)
         };
@@ -188,14 +186,13 @@ impl Reader<'_> {
     }
 
     fn manual_thread(&mut self, function: &Function) -> Result<Turning, Fault> {
-        let section: Option<Section> = (!function.has_any("X Z")).then(|| self.behind()).transpose()?;
+        let section = (!function.has_any("X Z")).then(|| self.behind()).transpose()?;
         let (pitch, (depth, inside)) = (needs(function.get("F"), "its pitch, F")?, signed_depth(function));
-        let inside: bool = inside.unwrap_or(false);
-        let depth: Expr =
-            depth.unwrap_or(pitch.clone() * crate::run::turning::METRIC_DEPTH[usize::from(inside)]);
+        let inside = inside.unwrap_or(false);
+        let depth = depth.unwrap_or(pitch.clone() * crate::run::turning::METRIC_DEPTH[usize::from(inside)]);
         let [run_in, overrun] =
             ["B", "P"].map(|address| function.get(address).map_or(Overrun::BySpeed, Overrun::Length));
-        let thread: Threading = Threading {
+        let thread = Threading {
             taper: Taper::Rise(if section.is_none() { function.or("R", 0.0) } else { Expr::ZERO }),
             flank_angle: function
                 .get("A")
@@ -213,8 +210,8 @@ impl Reader<'_> {
     }
 
     fn manual_finishing(&mut self, function: &Function) -> Result<Turning, Fault> {
-        let mut lines: Vec<Line> = self.own_lines()?;
-        let mut compensation: Nose = Nose::Uncompensated;
+        let mut lines = self.own_lines()?;
+        let mut compensation = Nose::Uncompensated;
         let is_element = |line: &Line| line.g_codes().any(|code| (1..=13).contains(&code));
         let (first, last) = (lines.iter().position(is_element), lines.iter().rposition(is_element));
         for (index, line) in lines.iter_mut().enumerate() {
@@ -227,25 +224,25 @@ impl Reader<'_> {
                 code => code != Some(40) || Some(index) <= last,
             });
         }
-        let mut section: Section = self.section_of(&lines)?;
+        let mut section = self.section_of(&lines)?;
         let arrivals = [(1.0, (0.0, 1.0)), (-1.0, (0.0, -1.0)), (2.0, (1.0, 0.0)), (-2.0, (-1.0, 0.0))];
         let arrival = arrivals.into_iter().find(|(code, _)| *code == function.number("J").unwrap_or(1.0));
         let (z, x) = needs(arrival, "1, -1, 2 or -2 in J")?.1;
         if let Some(size) = function.get("B").filter(|size| !size.is_zero()) {
             section = Section::whole(Arc::new(self.with_entry(&section.contour, size, Point::new(z, x))?));
         }
-        let lift: Option<f64> = function.number("K");
-        let departure: Departure = lift.map_or(Departure::To(Route::Clear, None), |lift| {
+        let lift = function.number("K");
+        let departure = lift.map_or(Departure::To(Route::Clear, None), |lift| {
             if lift > 0.0 { Departure::Lift } else { Departure::Stay }
         });
-        let finishing: Finishing = Finishing {
+        let finishing = Finishing {
             compensation,
             approach: Some(Route::Clear),
             departure,
             plunge: Plunge::Own,
             slows: [false; 2],
         };
-        let mut allowance: Allowance = self.oversizes();
+        let mut allowance = self.oversizes();
         if let Some(all_round) = function.get("I") {
             (allowance.all_round, allowance.is_modal[1]) = (all_round, false);
         }
@@ -273,25 +270,25 @@ impl Reader<'_> {
                 "the corner at the start is converted only for a contour of plain numbers",
             );
         };
-        let site: Site = Site::nowhere(self.mm(), self.table.common.rules.arc_tolerance.always * self.mm());
-        let at: Point =
+        let site = Site::nowhere(self.mm(), self.table.common.rules.arc_tolerance.always * self.mm());
+        let at =
             if let Kind::Move(_, to) = &contour.body[start].kind { site.point(to)? } else { Point::ORIGIN };
         let span = contour.body[start].span;
-        let mut trial: Contour = through(span, &[at - arrival * (1000.0 * length.abs()), at]);
+        let mut trial = through(span, &[at - arrival * (1000.0 * length.abs()), at]);
         add_corner(&mut trial, 1, Some(size));
         trial.body.extend_from_slice(&contour.body[start + 1..]);
-        let outline: Outline =
+        let outline =
             Outline::of(&Section { items: 1..first - start + 2, ..Section::whole(Arc::new(trial)) }, &site)?;
         let Some(corner) =
             outline.pieces.get(1).filter(|piece| piece.is_corner && piece.item == 1).map(|piece| piece.curve)
         else {
             return Ok(contour.clone());
         };
-        let mut entered: Contour = contour.clone();
+        let mut entered = contour.clone();
         match &mut entered.body[first].kind {
             Kind::Sketch(sketch) => detach(sketch, at),
             Kind::Move(motion, to) => {
-                let mut sketch: Sketch = Sketch::line(*motion, to);
+                let mut sketch = Sketch::line(*motion, to);
                 detach(&mut sketch, at);
                 *to = sketch.target();
             }

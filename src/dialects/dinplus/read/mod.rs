@@ -94,7 +94,7 @@ pub(in crate::dialects) fn read(
         line.g_codes().any(|code| code == 57)
             && line.words().iter().any(|word| word.number() < Some(0.0) && word.number().is_some())
     };
-    let mut reader: Reader<'_> = Reader {
+    let mut reader = Reader {
         source,
         table,
         options,
@@ -126,7 +126,7 @@ pub(in crate::dialects) fn read(
             && ["G57", "g57"].iter().any(|code| source.text().contains(code))
             && Lines::new(source, table).any(is_negative),
     };
-    let has_end: bool = reader.read_lines();
+    let has_end = reader.read_lines();
     reader.finish(has_end)
 }
 
@@ -136,7 +136,7 @@ pub(in crate::dialects) fn file_name(source: &Source, table: &'static Table, ste
         .take(20)
         .find_map(|line| if let Content::Name(name) = line.content { Some(name) } else { None });
     let (name, ending) = own.as_ref().map_or((stem, ""), |own| own.rsplit_once('.').unwrap_or((own, "")));
-    let name: String = format!("{}{name}", table.conventions.prefix)
+    let name = format!("{}{name}", table.conventions.prefix)
         .replace(|other: char| !other.is_ascii_alphanumeric() && !"_-".contains(other), "_");
     (name, if ending.eq_ignore_ascii_case("ncs") { "ncs" } else { "nc" }.to_owned())
 }
@@ -156,7 +156,7 @@ impl Reader<'_> {
 
     /// Says whether the program has its end.
     fn read_lines(&mut self) -> bool {
-        let mut has_end: bool = false;
+        let mut has_end = false;
         let (source, mut own_has_end): (&Source, Option<bool>) = (self.source, None);
         let mut files = source.parts().skip(1).peekable();
         while let Some(line) = self.lines.next() {
@@ -237,7 +237,7 @@ impl Reader<'_> {
                 Notice::refusal(Code::Frame, "this comment is never closed").into(),
             ));
         } else if !has_end {
-            let end: &str = if self.is_called { "RETURN" } else { "END" };
+            let end = if self.is_called { "RETURN" } else { "END" };
             self.push(Notice::caution(Code::Frame, format!("the program has no {end}")));
         }
         self.close_routine();
@@ -247,10 +247,10 @@ impl Reader<'_> {
                 std::path::Path::new(self.source.name()).file_stem().map(|stem| stem.to_string_lossy());
             self.routines[0].name = file.unwrap_or_default().into_owned();
         }
-        let top: Vec<Statement> = self.top();
+        let top = self.top();
         self.routines[0].body.splice(..0, top);
-        let rules: Rules = Rules { is_called: self.is_called, ..self.table.common.rules };
-        let mut program: Program = Program { routines: std::mem::take(&mut self.routines), rules };
+        let rules = Rules { is_called: self.is_called, ..self.table.common.rules };
+        let mut program = Program { routines: std::mem::take(&mut self.routines), rules };
         flow::check_calls(&mut program);
         tools::number_tools(&mut program, self.table, self.options);
         program
@@ -258,13 +258,12 @@ impl Reader<'_> {
 
     /// What holds before the first block.
     fn top(&self) -> Vec<Statement> {
-        let file: Contour = Contour {
+        let file = Contour {
             name: Some(format!("{}{}", self.table.conventions.prefix, self.routines[0].name)),
             ..Contour::new(Role::File, Vec::new())
         };
-        let units: Option<Units> = self.units.or(self.options.units);
-        let first: Span =
-            self.source.lines(self.source.whole()).next().map_or(Span::default(), |(span, _)| span);
+        let units = self.units.or(self.options.units);
+        let first = self.source.lines(self.source.whole()).next().map_or(Span::default(), |(span, _)| span);
         let modes =
             [Kind::Declare(Arc::new(file)), Kind::Plane(Plane::ZX), Kind::FeedMode(FeedMode::PerRevolution)];
         let mut top: Vec<Statement> = modes
@@ -280,7 +279,7 @@ impl Reader<'_> {
             ),
         );
         if units.is_none() {
-            let notice: Notice = syntax::unstated_units();
+            let notice = syntax::unstated_units();
             top.push(Statement::new(
                 first,
                 Notice::remark(notice.code, "the program states no unit; it is checked in millimetres")
@@ -295,7 +294,7 @@ impl Reader<'_> {
             ));
         }
         if let Some(span) = self.lines.scope.old_variable {
-            let message: &str = "no source confirms which of the 620's variables stand for the older controls' # and V variables";
+            let message = "no source confirms which of the 620's variables stand for the older controls' # and V variables";
             top.push(Statement::new(span, Notice::remark(Code::Doubtful, message).into()));
         }
         top

@@ -27,7 +27,7 @@ pub(super) fn several_slides() -> Notice {
 
 /// A line that other families keep as a comment.
 fn listed(code: String, comment: String) -> Kind {
-    let elsewhere: Elsewhere = Elsewhere::Means(vec![Kind::Comment(comment.into())]);
+    let elsewhere = Elsewhere::Means(vec![Kind::Comment(comment.into())]);
     Native { dialect: FAMILY, code, elsewhere, ..Native::default() }.into()
 }
 
@@ -38,8 +38,7 @@ impl Reader<'_> {
             return self.push_comments(&line.comments);
         }
         self.close_section();
-        let is_refused: bool =
-            role == Role::Tools && self.table.is(Generation::Pilot) && heading.number > Some(1);
+        let is_refused = role == Role::Tools && self.table.is(Generation::Pilot) && heading.number > Some(1);
         if is_refused {
             self.push(several_slides());
         } else if self.is_machining {
@@ -48,13 +47,11 @@ impl Reader<'_> {
                 "this section must stand before the machining; it is moved there",
             ));
         }
-        let mut builder: Builder = Builder::default();
+        let mut builder = Builder::default();
         builder.comments(line);
         // The 4290's cycles name their contours by block numbers alone.
-        let name: Option<String> =
-            heading.name.clone().or((role == Role::Auxiliary).then(|| self.free_contour_name()));
-        let contour: Contour =
-            Contour { name, heading: heading.text.clone(), ..Contour::new(role, Vec::new()) };
+        let name = heading.name.clone().or((role == Role::Auxiliary).then(|| self.free_contour_name()));
+        let contour = Contour { name, heading: heading.text.clone(), ..Contour::new(role, Vec::new()) };
         self.part = Some(Part { contour, builder, span: line.span, is_refused });
     }
 
@@ -68,15 +65,15 @@ impl Reader<'_> {
         let Some(Part { contour, mut builder, span, is_refused: false }) = self.part.take() else { return };
         builder.finish(self.table);
         self.out.append(&mut builder.notices);
-        let contour: Contour = Contour { body: builder.body, ..contour };
+        let contour = Contour { body: builder.body, ..contour };
         self.declare(&contour, builder.numbers);
         self.out.push(Statement::new(span, Kind::Declare(Arc::new(contour))));
     }
 
     pub(super) fn section_line(&mut self, line: Line) {
         let Some(mut part) = self.part.take() else { return };
-        let role: Role = part.contour.role;
-        let result: Result<(), Fault> = match (&line.content, role) {
+        let role = part.contour.role;
+        let result = match (&line.content, role) {
             _ if line.is_blank() => {
                 part.builder.comments(&line);
                 Ok(())
@@ -98,7 +95,7 @@ impl Reader<'_> {
                 })
             }
             (Content::Assign(settings, text), _) => {
-                let pushed: usize = self.out.len();
+                let pushed = self.out.len();
                 self.assign(settings, text);
                 let kept =
                     self.out[pushed..].iter().filter(|statement| !matches!(statement.kind, Kind::Notice(_)));
@@ -150,9 +147,8 @@ impl Reader<'_> {
             }
             .into());
         }
-        let known: Option<&Vec<String>> =
-            header.others.iter().chain([&header.slide]).find(|names| is_named(names));
-        let key: &str = known.map_or(key, |names| &names[0]);
+        let known = header.others.iter().chain([&header.slide]).find(|names| is_named(names));
+        let key = known.map_or(key, |names| &names[0]);
         Ok(Some(listed(format!("#{key} {text}"), format!("{key} {text}"))))
     }
 
@@ -162,10 +158,10 @@ impl Reader<'_> {
                 (self.station(station), id.address.as_str(), &id.value)
         {
             self.listed_tools.insert((number, edge), id.clone());
-            let code: String = format!("{} ID\"{id}\"", self.source.slice(station.span).replace(' ', ""));
+            let code = format!("{} ID\"{id}\"", self.source.slice(station.span).replace(' ', ""));
             return Ok(listed(code.clone(), code));
         }
-        let notice: Notice = Notice::refusal(
+        let notice = Notice::refusal(
             Code::MachineData,
             "the 620's tool list takes only the ID of a tool in its database",
         );

@@ -4,8 +4,8 @@ use super::Reader;
 use super::function::{Function, words_error};
 use crate::code::Code;
 use crate::ir::{
-    Allowance, Axis, AxisSet, Coord, Elsewhere, Expr, Fault, FeedMode, Hazard, Kind, LATHE_AXES, Native,
-    Notice, PathMode, Reach, Register, Side, Target, Transform, Variable,
+    Allowance, Axis, AxisSet, Coord, Elsewhere, Expr, Fault, FeedMode, Hazard, Kind, LATHE_AXES, Notice,
+    PathMode, Reach, Register, Side, Target, Transform, Variable,
 };
 
 const OVERSIZES: [&str; 3] = ["oversize Z", "oversize X", "oversize all round"];
@@ -66,7 +66,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn setting(&mut self, function: &Function) -> Result<(), Fault> {
-        let meaning: Option<Vec<Kind>> = match (function.code, function.get("F"), function.get("S")) {
+        let meaning = match (function.code, function.get("F"), function.get("S")) {
             (4, Some(time), _) if !function.has("D") => {
                 self.push(Kind::Dwell(time));
                 return Ok(());
@@ -105,7 +105,7 @@ impl Reader<'_> {
             (40, ..) => Some(vec![Kind::Compensation(None, Register::OfTool)]),
             (code @ (41 | 42), ..) => {
                 function.ignore("H O");
-                let side: Side = if code == 41 { Side::Left } else { Side::Right };
+                let side = if code == 41 { Side::Left } else { Side::Right };
                 function.choice("Q", &[()]);
                 Some(vec![Kind::Compensation(Some(side), Register::OfTool)])
             }
@@ -132,7 +132,7 @@ impl Reader<'_> {
             }
             _ => None,
         };
-        let mut native: Native = function.meaning(meaning, Reach::Nothing);
+        let mut native = function.meaning(meaning, Reach::Nothing);
         match (&mut native.elsewhere, function.code) {
             (Elsewhere::Refused(hazard), 41 | 42) => *hazard = Some(Hazard::Compensation),
             (Elsewhere::Refused(hazard), 51 | 56 | 59) => {
@@ -145,7 +145,7 @@ impl Reader<'_> {
     }
 
     fn oversize(&mut self, function: &Function) -> Result<(), Fault> {
-        let sizes: [Expr; 2] = [function.or("Z", 0.0), function.radius("X").unwrap_or(Expr::ZERO)];
+        let sizes = [function.or("Z", 0.0), function.radius("X").unwrap_or(Expr::ZERO)];
         if sizes.iter().any(|size| size.number().is_some_and(|size| size < 0.0)) {
             if !self.works_in_oversize {
                 return Err(Notice::refusal(Code::Range, "G57 takes no negative oversize")
@@ -166,12 +166,12 @@ impl Reader<'_> {
 
     /// X is a radius in all shifts.
     fn shift(&mut self, function: &Function) -> Option<Vec<Kind>> {
-        let given: [Option<Expr>; 2] = [function.get("Z"), function.get("X")];
-        let named: AxisSet = AxisSet::of(
+        let given = [function.get("Z"), function.get("X")];
+        let named = AxisSet::of(
             LATHE_AXES.into_iter().zip(&given).filter(|(_, by)| by.is_some()).map(|(axis, _)| axis),
         );
         let mut kinds: Vec<Kind> = Vec::new();
-        let by: [Option<Coord>; 2] = match (function.code, &self.shifts.origin) {
+        let by = match (function.code, &self.shifts.origin) {
             (56, _) => given.map(|by| by.map(Coord::incremental)),
             (51, None) => given.map(|by| by.map(Coord::absolute)),
             (59, None)
@@ -180,7 +180,7 @@ impl Reader<'_> {
                     && given.iter().flatten().all(|by| by.number().is_some()) =>
             {
                 self.shifts.origin = Some(given.map(|by| by.unwrap_or(Expr::ZERO)));
-                let message: &str = "G59 sets the workpiece zero from the old machine's own zero; the target's work offset stands for it";
+                let message = "G59 sets the workpiece zero from the old machine's own zero; the target's work offset stands for it";
                 kinds.push(Notice::remark(Code::SetUp, message).into());
                 [Some(Coord::absolute(0.0)), Some(Coord::absolute(0.0))]
             }

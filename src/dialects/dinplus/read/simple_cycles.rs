@@ -6,13 +6,12 @@ use super::Reader;
 use super::contour::undercut;
 use super::cycles::{add_corner, grooving, through};
 use super::function::{Block, Function, Setting, words_error};
-use super::line::Line;
 use crate::code::Code;
 use crate::geometry::Point;
 use crate::ir::{
-    Allowance, Axis, AxisSet, Clearing, Contour, Departure, Exit, Expr, Fault, Finishing, Form, FormKind,
-    Grooving, Kind, Motion, Native, Nose, Notice, Operation, Parting, Pause, Plunge, Reach, Repetition,
-    Route, Section, Side, Statement, Target, Turning, Undercut,
+    Allowance, Axis, AxisSet, Clearing, Departure, Exit, Expr, Fault, Finishing, Form, FormKind, Grooving,
+    Kind, Motion, Native, Nose, Notice, Operation, Parting, Pause, Plunge, Reach, Repetition, Route, Section,
+    Side, Statement, Target, Turning, Undercut,
 };
 
 /// The chamfers of G86 begin at the tool and are this wide, in millimetres.
@@ -21,9 +20,9 @@ const GROOVE_CHAMFER: f64 = 1.3;
 fn to_change_point(function: &Function) -> Option<Vec<Kind>> {
     use Axis::{X, Z};
     function.ignore("D");
-    let steps: &[&[Axis]] =
+    let steps =
         function.choice::<&[&[Axis]]>("Q", &[&[&[X, Z]], &[&[X], &[Z]], &[&[Z], &[X]], &[&[X]], &[&[Z]]]);
-    let note: Notice =
+    let note =
         Notice::remark(Code::SetUp, "the target's first reference point stands for the tool change point");
     Some(
         [note.into()]
@@ -38,9 +37,9 @@ impl Reader<'_> {
     pub(super) fn clearing(&self, function: &Function) -> Option<Turning> {
         let (along, [infeed, offset]) =
             if function.code == 81 { (Axis::Z, ["I", "K"]) } else { (Axis::X, ["K", "I"]) };
-        let infeed: Expr =
+        let infeed =
             if function.entry.lists("H") { function.get(infeed)? } else { function.number(infeed)?.into() };
-        let clearing: Clearing = Clearing {
+        let clearing = Clearing {
             along,
             corner: function.target(),
             cleans_shoulder: function.choice("H", &[Some(true), None, Some(false)])?
@@ -57,8 +56,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn simple_cycle(&self, function: &Function) -> Option<Vec<Kind>> {
-        let to: Target = function.target();
-        let operation: Operation = match function.code {
+        let to = function.target();
+        let operation = match function.code {
             14 => return to_change_point(function),
             100 | 110 => {
                 return Some(vec![Kind::Move(
@@ -71,9 +70,9 @@ impl Reader<'_> {
             }
             81 | 82 => return self.clearing(function).map(|cycle| vec![cycle.into()]),
             85 => {
-                let width: Option<f64> = function.number("K");
-                let is_thread: bool = width > Some(0.0);
-                let form: Undercut = undercut(
+                let width = function.number("K");
+                let is_thread = width > Some(0.0);
+                let form = undercut(
                     function,
                     if is_thread { FormKind::Din76 } else { FormKind::Din509 },
                     width == Some(0.0),
@@ -111,9 +110,9 @@ impl Reader<'_> {
     /// Of I and K, the larger is taken as the width, which tells a groove in a cylinder from one in a face.
     fn simple_groove(&self, function: &Function, to: Target) -> Option<Vec<Kind>> {
         let [across, along] = ["I", "K"].map(|address| function.number(address).unwrap_or(0.0));
-        let is_radial: bool = along >= across || across < self.mm();
+        let is_radial = along >= across || across < self.mm();
         let (width, oversize) = if is_radial { (along, across / 2.0) } else { (across, along) };
-        let groove: Grooving = Grooving {
+        let groove = Grooving {
             across: Some(if is_radial { Axis::X } else { Axis::Z }),
             corner: Some(to),
             width: Some(width.into()),
@@ -122,16 +121,16 @@ impl Reader<'_> {
             exit: Exit::Lifted,
             ..grooving(true, true)
         };
-        let kind: &str = if is_radial {
+        let kind = if is_radial {
             "in a cylinder, reaching from Z toward +Z"
         } else {
             "in a face, reaching from X outward"
         };
-        let notice: Notice = Notice::caution(
+        let notice = Notice::caution(
             Code::Doubtful,
             format!("the tool's data tell the control how this groove lies; it is taken to be {kind}"),
         );
-        let allowance: Allowance = Allowance { all_round: oversize.into(), ..Allowance::default() };
+        let allowance = Allowance { all_round: oversize.into(), ..Allowance::default() };
         Some(vec![
             notice.into(),
             Turning { allowance, ..Turning::new(Operation::Groove(groove), None) }.into(),
@@ -140,7 +139,7 @@ impl Reader<'_> {
 
     /// G851 to G853, whose contour is a cylinder and the face behind it.
     pub(super) fn undercut_cycle(&self, function: &Function, section: &Section) -> Option<Vec<Kind>> {
-        let mut at: [Option<f64>; 2] = [None; 2];
+        let mut at = [None; 2];
         let point = |(_, kind): (usize, &Kind)| {
             let Kind::Move(_, to) = kind else { return None };
             at = [0, 1].map(|index| {
@@ -155,11 +154,11 @@ impl Reader<'_> {
         let (along, up) = ((corner - start).unit()?, (end - corner).unit()?);
         let (lead, slope) =
             (function.number("B").unwrap_or(0.0), function.number("WB").unwrap_or(45.0).to_radians().tan());
-        let mut contour: Contour =
+        let mut contour =
             through(self.span, &[start - up * (lead * slope), start + along * lead, corner, end]);
         add_corner(&mut contour, 1, function.get("RB").filter(|_| lead > 0.0));
         function.choice("U", &[()]);
-        let form: Undercut = undercut(
+        let form = undercut(
             function,
             if function.code == 853 { FormKind::Din76 } else { FormKind::Din509 },
             function.code == 852,
@@ -168,7 +167,7 @@ impl Reader<'_> {
         if lead == 0.0 {
             contour.body.remove(1);
         }
-        let finishing: Finishing = Finishing {
+        let finishing = Finishing {
             compensation: Nose::On(if along.cross(up) > 0.0 { Side::Left } else { Side::Right }),
             approach: Some(Route::Clear),
             departure: function.choice("H", &[Departure::To(Route::Clear, None), Departure::Stay]),
@@ -180,8 +179,8 @@ impl Reader<'_> {
 
     /// G83, whose blocks are moves and cycles like any others.
     pub(super) fn repetition(&mut self, function: &Function) -> Result<(), Fault> {
-        let mut lines: Vec<Line> = self.own_lines()?;
-        let end: Option<Line> = lines.pop().filter(|end| {
+        let mut lines = self.own_lines()?;
+        let end = lines.pop().filter(|end| {
             Block::of(end.words(), self.table, Setting::Machining, None).is_ok() && end.words().len() == 1
         });
         let Some(end) = end else {
@@ -219,12 +218,12 @@ impl Reader<'_> {
             .into());
         }
         self.out.extend(notices);
-        let repetition: Repetition = Repetition {
+        let repetition = Repetition {
             target: function.target(),
             steps: [function.or("K", 0.0), function.or("I", 0.0)],
             body,
         };
-        let cycle: Turning =
+        let cycle =
             Turning { allowance: self.oversizes(), ..Turning::new(Operation::Repeat(repetition), None) };
         if let Some(word) = function.unused() {
             return words_error("this word cannot stand so on G83", word.span);

@@ -26,7 +26,7 @@ pub(in crate::dialects::dinplus) const FLANKS: [Flank; 4] =
 /// A depth whose sign gives the side, as the 4110 has it: the depth unless it is left to the control, and
 /// whether the thread is inside.
 pub(super) fn signed_depth(function: &Function) -> (Option<Expr>, Option<bool>) {
-    let depth: Option<f64> = function.number("U");
+    let depth = function.number("U");
     (
         depth.map(f64::abs).filter(|depth| ![0.0, 999.0].contains(depth)).map(Expr::Number),
         depth.map(|depth| depth > 0.0),
@@ -79,10 +79,10 @@ impl Reader<'_> {
             36 => return self.tap(function),
             _ => {}
         }
-        let mut thread: Threading = threading(function);
+        let mut thread = threading(function);
         let mut kinds: Vec<Kind> = Vec::new();
-        let sides: [Option<bool>; 2] = [Some(false), Some(true)];
-        let stated: Option<bool> = function.has("BD").then(|| function.choice("BD", &sides)).flatten();
+        let sides = [Some(false), Some(true)];
+        let stated = function.has("BD").then(|| function.choice("BD", &sides)).flatten();
         match function.code {
             31 => {
                 function.ignore("J E");
@@ -93,7 +93,7 @@ impl Reader<'_> {
                     ([true; 2], false),
                     ([true; 2], true),
                 ];
-                let section: &mut Section = section.as_mut()?;
+                let section = section.as_mut()?;
                 (section.corners, section.only_corner) = function.choice("O", &corners);
                 (thread.depth, thread.inside) = if stated.is_some() {
                     (function.get("U").map(Expr::abs), stated)
@@ -146,7 +146,7 @@ impl Reader<'_> {
     pub(super) fn respell_pilot(&self, function: &mut Function) {
         match function.code {
             31 | 32 => {
-                let splits: bool =
+                let splits =
                     function.words.iter().any(|word| word.address == "V" && word.number() != Some(0.0));
                 function.set("V", if splits { 6.0 } else { 5.0 });
             }
@@ -162,14 +162,14 @@ fn api_thread(function: &Function, thread: &mut Threading) -> Option<()> {
     if let (None, [Some(z), Some(x)], Taper::Angle(angle)) =
         (thread.end.get(Axis::X), &thread.start, &thread.taper)
     {
-        let end: Expr = thread.end.get(Axis::Z).filter(|end| !end.incremental)?.value;
-        let radius: Expr = x.clone() + (end.clone() - z.clone()).abs() * angle.clone().unary(Unary::Tan);
+        let end = thread.end.get(Axis::Z).filter(|end| !end.incremental)?.value;
+        let radius = x.clone() + (end.clone() - z.clone()).abs() * angle.clone().unary(Unary::Tan);
         thread.end = Target::from_iter(
             [(Axis::Z, end), (Axis::X, radius)]
                 .map(|(axis, value)| (axis, crate::ir::Coord::absolute(value))),
         );
     }
-    let depth: Expr = thread.depth.clone().or(thread.pitch.clone().map(|pitch| pitch * 0.6))?;
+    let depth = thread.depth.clone().or(thread.pitch.clone().map(|pitch| pitch * 0.6))?;
     thread.run_out = depth / function.or("WE", 12.0).unary(Unary::Tan);
     // The tool waits in front of the start.
     thread.run_in = Overrun::Own;

@@ -20,19 +20,19 @@ fn changes(program: &mut Program) -> impl Iterator<Item = &mut ToolChange> {
 /// Where all tools share one holder, their IDs are their numbers. A profile may give any ID a number.
 pub(super) fn number_tools(program: &mut Program, table: &Table, options: &Options) {
     let in_holder = |change: &ToolChange| {
-        let mounting: &Mounting = change
+        let mounting = change
             .mounting
             .as_ref()
             .filter(|mounting| mounting.names_id && mounting.station.number() == Some(1.0))?;
         mounting.id.as_ref()?.parse::<u32>().ok()
     };
-    let is_holder: bool =
+    let is_holder =
         !table.is(Generation::Manual) && changes(program).all(|change| in_holder(change).is_some());
     let mut ids: HashMap<Option<u64>, HashSet<Option<String>>> = HashMap::new();
     let key = |change: &ToolChange| change.number.as_ref().and_then(Expr::number).map(f64::to_bits);
     for change in changes(program) {
-        let id: Option<String> = change.mounting.as_ref().and_then(|mounting| mounting.id.clone());
-        let given: Option<u32> = id
+        let id = change.mounting.as_ref().and_then(|mounting| mounting.id.clone());
+        let given = id
             .as_ref()
             .and_then(|id| options.tools.get(id)?.number)
             .or(in_holder(change).filter(|_| is_holder));
@@ -40,7 +40,7 @@ pub(super) fn number_tools(program: &mut Program, table: &Table, options: &Optio
         ids.entry(key(change)).or_default().extend(id.map(Some));
     }
     for change in changes(program) {
-        let shares_number: bool = ids[&key(change)].len() > 1;
+        let shares_number = ids[&key(change)].len() > 1;
         change.mounting.iter_mut().for_each(|mounting| mounting.shares_number = shares_number);
     }
 }
@@ -48,13 +48,13 @@ pub(super) fn number_tools(program: &mut Program, table: &Table, options: &Optio
 impl Reader<'_> {
     /// The station and the edge of a word such as `T12.2`.
     pub(super) fn station(&self, word: &Word) -> Option<(u32, u32)> {
-        let text: &str = self.source.slice(word.span).strip_prefix(['T', 't'])?.trim();
+        let text = self.source.slice(word.span).strip_prefix(['T', 't'])?.trim();
         let (station, edge) = text.split_once('.').unwrap_or((text, "0"));
         station.parse().ok().zip(edge.parse().ok())
     }
 
     pub(super) fn tool(&mut self, word: &Word, id: Option<Word>) -> Result<(), Fault> {
-        let id: Option<String> = match id.map(|id| (id.value, id.span)) {
+        let id = match id.map(|id| (id.value, id.span)) {
             Some((Value::Text(id), _)) => Some(id),
             Some((_, span)) => return words_error("the ID of a tool is a text in quotes", span),
             None => None,
@@ -66,7 +66,7 @@ impl Reader<'_> {
             id: id.clone(),
             shares_number: false,
         };
-        let (number, mounting): (Expr, Mounting) =
+        let (number, mounting) =
             match (self.station(word), &word.value, self.table.conventions.station_digits) {
                 (Some((_, 0)), _, Some(digits)) => self.numbered_tool(word, digits)?,
                 (_, _, Some(_)) => {
@@ -78,8 +78,7 @@ impl Reader<'_> {
                     .into());
                 }
                 (Some((station, edge)), ..) => {
-                    let listed: Option<String> =
-                        id.clone().or(self.listed_tools.get(&(station, edge)).cloned());
+                    let listed = id.clone().or(self.listed_tools.get(&(station, edge)).cloned());
                     (
                         f64::from(station).into(),
                         Mounting { id: listed, ..plain(f64::from(station).into(), edge) },
@@ -88,7 +87,7 @@ impl Reader<'_> {
                 (None, Value::Formula(station), _) => (station.clone(), plain(station.clone(), 0)),
                 _ => return words_error("T takes the number of a station", word.span),
             };
-        let change: ToolChange = ToolChange {
+        let change = ToolChange {
             number: Some(number),
             keeps_spindle: true,
             mounting: Some(mounting),
@@ -104,27 +103,27 @@ impl Reader<'_> {
 
     /// The 4110's `Tdd` and `Tddpp`.
     fn numbered_tool(&mut self, word: &Word, digits: usize) -> Result<(Expr, Mounting), Fault> {
-        let text: &str = self.source.slice(word.span)[1..].trim();
+        let text = self.source.slice(word.span)[1..].trim();
         if text.len() > 2 * digits || text.contains('.') {
             return Err(Notice::refusal(Code::Range, "a tool number has two digits or four")
                 .at(word.span)
                 .into());
         }
-        let has_station: bool = text.len() > digits;
+        let has_station = text.len() > digits;
         let (id, station) = text.split_at(if has_station { text.len() - digits } else { text.len() });
         if has_station && id.len() < digits {
-            let message: String = format!(
+            let message = format!(
                 "a tool number has two digits or four; this one is taken as tool {id} in station {station}"
             );
             self.push(Notice::caution(Code::Doubtful, message).at(word.span));
         }
         if *self.has_stations.get_or_insert(has_station) != has_station {
-            let message: &str =
+            let message =
                 "the program calls tools both with a turret station and without; those without get station 1";
             self.push(Notice::caution(Code::Doubtful, message).at(word.span));
         }
         let number = |digits: &str| Expr::Number(digits.parse().unwrap_or_default());
-        let mounting: Mounting = Mounting {
+        let mounting = Mounting {
             station: if has_station {
                 number(station)
             } else {

@@ -24,8 +24,7 @@ impl Writer<'_> {
             Kind::Sketch(sketch) => self.sketch(sketch),
             Kind::Move(motion, to) => {
                 // Without BR the control would take the joint with an arc to be tangent.
-                let kink: bool =
-                    *motion == Motion::Feed && matches!(next_move(following), Some(Kind::Element(_)));
+                let kink = *motion == Motion::Feed && matches!(next_move(following), Some(Kind::Element(_)));
                 self.moves(
                     if *motion == Motion::Feed { "G1" } else { "G0" },
                     to,
@@ -42,13 +41,12 @@ impl Writer<'_> {
     }
 
     pub(super) fn message(&mut self, text: &str) {
-        let shown: String =
-            text::ascii(text, false).replace(|other: char| other == '"' || other.is_control(), " ");
+        let shown = text::ascii(text, false).replace(|other: char| other == '"' || other.is_control(), " ");
         self.alone(format!("PRINT(\"{shown}\")"));
     }
 
     fn coordinate(&mut self, axis: Axis, coord: &Coord) -> String {
-        let address: String = format!("{}{}", axis.letter(), if coord.incremental { "i" } else { "" });
+        let address = format!("{}{}", axis.letter(), if coord.incremental { "i" } else { "" });
         self.word(&address, &if axis == Axis::X { coord.value.scaled(2.0) } else { coord.value.clone() }, 0)
     }
 
@@ -62,7 +60,7 @@ impl Writer<'_> {
     }
 
     fn sketch(&mut self, sketch: &Sketch) {
-        let (code, course): (u32, Vec<String>) = match &sketch.course {
+        let (code, course) = match &sketch.course {
             Course::Line { angle, length } => {
                 (u32::from(sketch.motion == Motion::Feed), self.optional(&[("AN", angle), ("R", length)]))
             }
@@ -71,7 +69,7 @@ impl Writer<'_> {
                 self.optional(&[("I", x), ("K", z), ("R", radius)]),
             ),
         };
-        let mut words: Vec<String> = vec![format!("G{code}")];
+        let mut words = vec![format!("G{code}")];
         for (axis, end) in [(Axis::X, &sketch.to[1]), (Axis::Z, &sketch.to[0])] {
             match end {
                 End::Given(coord) => words.push(self.coordinate(axis, coord)),
@@ -83,8 +81,8 @@ impl Writer<'_> {
         let size = sketch.corner.as_ref().map(|corner| {
             if corner.kind == CornerKind::Chamfer { -corner.size.clone() } else { corner.size.clone() }
         });
-        let feed: Option<Expr> = sketch.corner.as_ref().and_then(|corner| corner.feed.clone());
-        let factor: Option<Expr> = sketch.corner_factor.clone().filter(|_| size.is_some());
+        let feed = sketch.corner.as_ref().and_then(|corner| corner.feed.clone());
+        let factor = sketch.corner_factor.clone().filter(|_| size.is_some());
         words.extend(self.optional(&[
             ("BR", &size.or(sketch.kink.then_some(Expr::ZERO))),
             ("BE", &factor),
@@ -98,7 +96,7 @@ impl Writer<'_> {
         else {
             return self.obstacle.cannot("the target turns only in the plane of X and Z");
         };
-        let mut words: Vec<String> = match centre {
+        let mut words = match centre {
             Centre::FromStart([z, x]) => vec![self.word("I", x, 0), self.word("K", z, 0)],
             Centre::Radius(radius) if radius.number().is_none_or(|radius| radius > 0.0) => {
                 vec![self.word("R", radius, 0)]
@@ -113,14 +111,13 @@ impl Writer<'_> {
     }
 
     fn thread(&mut self, thread: &Thread) {
-        let reference: Option<&str> =
-            match (thread.measured, thread.to.axes().iter().collect::<Vec<Axis>>().as_slice()) {
-                _ if thread.returns => None,
-                (Pitch::Axis(Axis::Z), _) | (Pitch::Path, [Axis::Z]) => None,
-                (Pitch::Axis(_), _) => Some("H1"),
-                (Pitch::Path | Pitch::LongerAxis, _) => Some("H3"),
-            };
-        let mut words: Vec<String> = vec![self.word("F", &thread.pitch, 2)];
+        let reference = match (thread.measured, thread.to.axes().iter().collect::<Vec<Axis>>().as_slice()) {
+            _ if thread.returns => None,
+            (Pitch::Axis(Axis::Z), _) | (Pitch::Path, [Axis::Z]) => None,
+            (Pitch::Axis(_), _) => Some("H1"),
+            (Pitch::Path | Pitch::LongerAxis, _) => Some("H3"),
+        };
+        let mut words = vec![self.word("F", &thread.pitch, 2)];
         words.extend((!thread.angle.is_zero()).then(|| self.word("C", &thread.angle, 0)));
         if thread.returns && thread.to.axes().iter().count() != 1 {
             self.obstacle.cannot("the target taps only along one axis");
@@ -133,9 +130,9 @@ impl Writer<'_> {
     }
 
     fn tool(&mut self, change: &ToolChange) {
-        let words: Vec<String> = match (&change.mounting, &change.number) {
+        let words = match (&change.mounting, &change.number) {
             (Some(Mounting { station, edge, id, names_id, .. }), _) => {
-                let edge: String = if *edge > 0 { format!(".{edge}") } else { String::new() };
+                let edge = if *edge > 0 { format!(".{edge}") } else { String::new() };
                 let id = id.iter().filter(|_| *names_id).map(|id| format!("ID\"{id}\""));
                 [self.word("T", station, 0) + &edge].into_iter().chain(id).collect()
             }
@@ -151,10 +148,10 @@ impl Writer<'_> {
     }
 
     fn native(&mut self, native: &Native) {
-        let mut words: Vec<String> = self.native_words(native);
-        let name: Option<String> = native.contour.as_ref().and_then(|contour| self.hoist(contour));
+        let mut words = self.native_words(native);
+        let name = native.contour.as_ref().and_then(|contour| self.hoist(contour));
         words.splice(1.min(words.len())..1.min(words.len()), name.iter().map(|name| format!("ID\"{name}\"")));
-        let is_setting: bool = native.reach == Reach::Nothing && native.code.starts_with(['G', 'M']);
+        let is_setting = native.reach == Reach::Nothing && native.code.starts_with(['G', 'M']);
         match native.code.as_str() {
             "G41" | "G42" | "G4" | "G47" | "G80" => self.alone(words.join(" ")),
             "M2" | "M99" => self.add(Stage::Late, words, &[]),
@@ -176,7 +173,7 @@ impl Writer<'_> {
     }
 
     fn rate(&mut self, code: &str, address: &str, value: &Expr) {
-        let word: String = self.word(address, value, 1);
+        let word = self.word(address, value, 1);
         self.add(Stage::Setting, vec![code.to_owned(), word], &[]);
     }
 
@@ -218,13 +215,12 @@ impl Writer<'_> {
                 self.obstacle.cannot("the target dwells for at most 999 seconds")
             }
             Kind::Dwell(time) => {
-                let word: String = self.word("F", time, 0);
+                let word = self.word("F", time, 0);
                 self.alone(format!("G4 {word}"));
             }
             Kind::MachineMove(_, to) => self.moves("G701", to, []),
             Kind::Home(_, axes) => {
-                let named: usize =
-                    usize::from(axes.contains(Axis::X)) + 2 * usize::from(axes.contains(Axis::Z));
+                let named = usize::from(axes.contains(Axis::X)) + 2 * usize::from(axes.contains(Axis::Z));
                 self.moves("G14", &Target::default(), [["Q0", "Q3", "Q4", "Q0"][named].to_owned()]);
             }
             Kind::Transform(transform) => self.transform(transform),

@@ -18,14 +18,14 @@ fn is_fixed(contour: &Contour) -> bool {
 impl Writer<'_> {
     /// Writes all that stands before the machining, and gives the statements of that.
     pub(super) fn front(&mut self, program: &Program) -> Result<Vec<Statement>, Fault> {
-        let main: &[Statement] = &program.routines[0].body;
+        let main = &program.routines[0].body;
         let is_opening = |statement: &&Statement| {
             matches!(statement.kind, Kind::Comment(_) | Kind::Units(_))
                 || (statement.span.is_empty()
                     && !statement.kind.is_flow()
                     && !matches!(statement.kind, Kind::Verbatim(_)))
         };
-        let count: usize = main
+        let count = main
             .iter()
             .position(|statement| role(statement) == Some(Role::Machining))
             .map_or_else(|| main.iter().take_while(is_opening).count(), |marker| marker + 1);
@@ -36,7 +36,7 @@ impl Writer<'_> {
         let own = main.iter().find_map(|statement| {
             if let Kind::Declare(file) = &statement.kind { file.name.clone() } else { None }
         });
-        let name: String = names::file_name(
+        let name = names::file_name(
             own.as_ref()
                 .filter(|_| self.is_home)
                 .or(self.options.output_name.as_ref())
@@ -48,7 +48,7 @@ impl Writer<'_> {
             self.comment(&program.routines[0].name);
         }
         // A unit that the source's reader has had to assume is not written.
-        let mut header: Option<Option<Units>> =
+        let mut header =
             Some(unit.filter(|(_, span)| !span.is_empty() || !self.is_home).map(|(units, _)| units));
         let (mut machining, mut early): (Vec<Statement>, Vec<&Statement>) = (Vec::new(), Vec::new());
         for statement in &main[..count] {
@@ -89,10 +89,10 @@ impl Writer<'_> {
 
     /// `header` holds the unit until the header has been written.
     fn section(&mut self, section: &Contour, header: &mut Option<Option<Units>>) {
-        let is_first: bool = header.is_some();
+        let is_first = header.is_some();
         if let Some(units) = header.take() {
             self.keyword_line(&self.table.sections[&Role::Header], "");
-            let key: &str = &self.table.header.unit[self.language];
+            let key = &self.table.header.unit[self.language];
             self.text.extend(
                 units.map(|units| format!("#{key} {}\n", if units == Units::Mm { "METRIC" } else { "INCH" })),
             );
@@ -101,8 +101,7 @@ impl Writer<'_> {
             Role::Machining => return,
             Role::Header if is_first => {}
             role => {
-                let name: String =
-                    section.name.as_ref().map_or_else(String::new, |name| format!("ID\"{name}\""));
+                let name = section.name.as_ref().map_or_else(String::new, |name| format!("ID\"{name}\""));
                 self.keyword_line(&self.table.sections[&role], format!("{name} {}", section.heading).trim());
             }
         }
@@ -118,13 +117,12 @@ impl Writer<'_> {
     /// These lines have no block number.
     fn list_line(&mut self, statement: &Statement, role: Role) {
         self.enter(statement);
-        let line: String = match &statement.kind {
+        let line = match &statement.kind {
             Kind::Comment(text) => return self.comment(text),
             Kind::Native(native) if role == Role::Header => {
                 let (key, value) = native.code[1..].split_once(' ').unwrap_or_default();
                 let mut known = self.table.header.others.iter().chain([&self.table.header.slide]);
-                let key: &str =
-                    known.find(|names| names[0] == key).map_or(key, |names| &names[self.language]);
+                let key = known.find(|names| names[0] == key).map_or(key, |names| &names[self.language]);
                 text::ascii(&format!("#{key} {value}"), false).replace('[', "(").replace(']', ")")
             }
             Kind::Native(native) => self.native_words(native).join(" "),
@@ -134,7 +132,7 @@ impl Writer<'_> {
             Kind::Assign(name, value) => self.assign(name, value).replacen('=', " = ", 1),
             _ => return,
         };
-        let comment: String = self.comment.take().map_or_else(String::new, |comment| format!(" [{comment}]"));
+        let comment = self.comment.take().map_or_else(String::new, |comment| format!(" [{comment}]"));
         self.text.extend([line.trim_end(), &comment, "\n"]);
     }
 
@@ -146,7 +144,7 @@ impl Writer<'_> {
                 // A refused block leaves this mark, and has its warning elsewhere.
                 Kind::Form(_) => {}
                 Kind::Native(native) => {
-                    let words: Vec<String> = self.native_words(native);
+                    let words = self.native_words(native);
                     self.line.words.extend(words);
                 }
                 Kind::Move(..) | Kind::Sketch(_) | Kind::Comment(_) | Kind::Assign(..) => {
@@ -162,16 +160,16 @@ impl Writer<'_> {
     /// Moves a blank or contour into a section of its own, if it can stand there, and gives its name. Sections
     /// are worked out once, when the program is selected.
     pub(super) fn hoist(&mut self, contour: &Arc<Contour>) -> Option<String> {
-        let is_once: bool = self.routine == 0 && self.loops == 0 && !self.is_called;
+        let is_once = self.routine == 0 && self.loops == 0 && !self.is_called;
         if contour.role == Role::Inline
             || (contour.role == Role::Auxiliary && contour.name.is_none() && !(is_once && is_fixed(contour)))
         {
             return None;
         }
-        let is_blank: bool = contour.role == Role::ShownBlank;
-        let name: String =
+        let is_blank = contour.role == Role::ShownBlank;
+        let name =
             format!("{}{}", if is_blank { 'B' } else { 'C' }, self.hoisted[usize::from(!is_blank)].len() + 1);
-        let named: Contour = Contour {
+        let named = Contour {
             name: contour.name.clone().or((is_blank || contour.role == Role::Auxiliary).then_some(name)),
             ..(**contour).clone()
         };

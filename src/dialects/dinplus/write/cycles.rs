@@ -12,7 +12,7 @@ use crate::ir::{
     Plunging, Reach, Role, Roughing, Route, Section, Side, Span, Stock, Taper, Target, Threading, Turning,
     Unary,
 };
-use crate::run::turning::{self, Area, Outline, Site, Situation};
+use crate::run::turning::{self, Area, Outline, Situation};
 use crate::verify;
 
 /// A cycle block, and the blocks around it.
@@ -73,7 +73,7 @@ impl Spelling {
 
     /// D0 would leave out the undercuts.
     fn forms(&mut self, section: &Section, otherwise: Option<usize>) {
-        let has_forms: bool = FormKind::ALL.into_iter().any(|kind| section.contour.has_form(kind));
+        let has_forms = FormKind::ALL.into_iter().any(|kind| section.contour.has_form(kind));
         if has_forms { Some(1) } else { otherwise }.into_iter().for_each(|choice| self.choice("D", choice));
     }
 
@@ -89,8 +89,8 @@ impl Spelling {
 /// The roughing of a shifted contour as the 620 plans it: with an allowance if that leaves the same, else with
 /// the shift in the contour.
 fn planned(cycle: &Turning, roughing: &Roughing, situation: &Situation<'_>) -> Option<Turning> {
-    let site: &Site = Some(situation.site).filter(|_| situation.is_numeric)?;
-    let mut curves: Vec<Curve> = Outline::of(cycle.section.as_ref()?, site).ok()?.curves();
+    let site = Some(situation.site).filter(|_| situation.is_numeric)?;
+    let mut curves = Outline::of(cycle.section.as_ref()?, site).ok()?.curves();
     // The 620 feeds in at rapid only in front of its contour.
     let (lead, ahead) = (curves[0], curves[0].to - curves[0].from);
     if lead.bend.is_none()
@@ -124,7 +124,7 @@ fn point(to: &Target, situation: &Situation<'_>) -> Option<[Expr; 2]> {
 
 /// Lines that name only the coordinates which change.
 fn lines(role: Role, points: &[[Expr; 2]]) -> Arc<Contour> {
-    let mut contour: Contour = Contour { role, ..Contour::through(Span::default(), points.iter().cloned()) };
+    let mut contour = Contour { role, ..Contour::through(Span::default(), points.iter().cloned()) };
     for (statement, pair) in contour.body[1..].iter_mut().zip(points.windows(2)) {
         let changes = (0..2).filter(|&index| pair[0][index] != pair[1][index]);
         statement.kind = Kind::Move(
@@ -141,11 +141,9 @@ fn roughing(
     roughing: &Roughing,
     situation: &Situation<'_>,
 ) -> Option<&'static str> {
-    let section: &Section =
-        cycle.section.as_ref().filter(|_| roughing.stock == Stock::Corner([None, None]))?;
+    let section = cycle.section.as_ref().filter(|_| roughing.stock == Stock::Corner([None, None]))?;
     // The 620 cuts in the direction of the contour.
-    let area: Option<Area> =
-        situation.is_numeric.then(|| Area::of(cycle, roughing, 0.0, situation.site).ok()).flatten();
+    let area = situation.is_numeric.then(|| Area::of(cycle, roughing, 0.0, situation.site).ok()).flatten();
     if area.is_some_and(|area| area.is_against_contour) {
         out.cycle.contour = Some(Arc::new(Contour::along(
             Outline::of(section, situation.site).ok()?.curves().into_iter().rev().map(Curve::reversed),
@@ -170,17 +168,17 @@ fn finishing(
     situation: &Situation<'_>,
 ) -> Option<&'static str> {
     let (Nose::On(side), Some(section)) = (finishing.compensation, &cycle.section) else { return None };
-    let routes: [Route; 3] = [Route::Diagonal, Route::First(Axis::X), Route::First(Axis::Z)];
-    let departure: usize = match &finishing.departure {
+    let routes = [Route::Diagonal, Route::First(Axis::X), Route::First(Axis::Z)];
+    let departure = match &finishing.departure {
         Departure::Lift => 3,
         Departure::Stay => 4,
         Departure::To(_, Some(_)) => return None,
         Departure::To(Route::Clear, None) => {
-            let route: Option<Route> = situation
+            let route = situation
                 .is_numeric
                 .then(|| turning::way_back(cycle, finishing, &routes, situation.site))
                 .flatten();
-            let message: &str = "the way back to the start of the cycle is not documented, and none is known to stay clear of the part";
+            let message = "the way back to the start of the cycle is not documented, and none is known to stay clear of the part";
             out.before.extend(route.is_none().then(|| Notice::caution(Code::Doubtful, message).into()));
             5 + routes.iter().position(|own| Some(*own) == route).unwrap_or(1)
         }
@@ -205,8 +203,7 @@ fn grooving(
             point(&Target::default(), situation)?,
             point(corner, situation).filter(|_| groove.width.is_none())?,
         );
-        let corners: [[Expr; 2]; 2] =
-            [[start[0].clone(), end[1].clone()], [end[0].clone(), start[1].clone()]];
+        let corners = [[start[0].clone(), end[1].clone()], [end[0].clone(), start[1].clone()]];
         let [down, up] =
             if groove.across == Some(Axis::Z) { [1, 0] } else { [0, 1] }.map(|index| corners[index].clone());
         out.cycle.contour = Some(lines(Role::Auxiliary, &[start, down, end, up]));
@@ -248,7 +245,7 @@ fn threading(
         None => {
             let (end, z) =
                 (point(&thread.end, situation)?, thread.start[0].clone().or(situation.at[0].clone())?);
-            let rise: Expr = match &thread.taper {
+            let rise = match &thread.taper {
                 Taper::Rise(rise) => rise.clone(),
                 Taper::Angle(angle) => (end[0].clone() - z.clone()).abs() * angle.clone().unary(Unary::Tan),
             };
@@ -273,7 +270,7 @@ fn threading(
             ((angle * 1e3 + 1e-6_f64.copysign(angle)).trunc() / 1e3).into()
         }),
     );
-    let has_least: bool = infeed.rule == InfeedRule::EqualChips && !infeed.least.is_zero();
+    let has_least = infeed.rule == InfeedRule::EqualChips && !infeed.least.is_zero();
     out.choice(
         "V",
         if has_least {
@@ -309,12 +306,12 @@ fn threading(
 
 fn clearing(out: &mut Spelling, cycle: &Turning, clearing: &Clearing) -> &'static str {
     for (index, axis) in LATHE_AXES.into_iter().enumerate().rev() {
-        let oversize: Expr =
+        let oversize =
             if cycle.allowance.is_modal[0] { Expr::ZERO } else { cycle.allowance.axes[index].clone() };
         if let Some(coord) =
             clearing.corner.get(axis).or((!oversize.is_zero()).then(|| Coord::incremental(0.0)))
         {
-            let address: String = format!("{}{}", axis.letter(), if coord.incremental { "i" } else { "" });
+            let address = format!("{}{}", axis.letter(), if coord.incremental { "i" } else { "" });
             out.word(&address, (coord.value + oversize).scaled(index as f64 + 1.0));
         }
     }
@@ -330,7 +327,7 @@ fn clearing(out: &mut Spelling, cycle: &Turning, clearing: &Clearing) -> &'stati
 
 fn drilling(out: &mut Spelling, hole: &Plunging, situation: &Situation<'_>) -> Option<&'static str> {
     let (index, factor) = if hole.axis == Axis::Z { (0, 1.0) } else { (1, 2.0) };
-    let surface: Expr = hole
+    let surface = hole
         .surface
         .clone()
         .or(situation.at[index].clone())
@@ -358,11 +355,11 @@ pub(in crate::dialects) fn spell(cycle: &Turning, situation: &Situation<'_>) -> 
     {
         return spell(&planned(cycle, own, situation)?, situation);
     }
-    let mut out: Spelling = Spelling::default();
+    let mut out = Spelling::default();
     if let Some(section) = &cycle.section {
         out.cycle.contour = Some(section.is_whole().then(|| section.contour.clone())?);
     }
-    let code: &str = match &cycle.operation {
+    let code = match &cycle.operation {
         Operation::Rough(own) => roughing(&mut out, cycle, own, situation)?,
         Operation::Finish(own) => finishing(&mut out, cycle, own, situation)?,
         Operation::Groove(own) => grooving(&mut out, cycle, own, situation)?,
@@ -372,8 +369,7 @@ pub(in crate::dialects) fn spell(cycle: &Turning, situation: &Situation<'_>) -> 
         _ => return None,
     };
     if matches!(cycle.operation, Operation::Rough(_) | Operation::Finish(_) | Operation::Groove(_)) {
-        let message: &str =
-            "the 620 takes inside or outside, and the direction of a groove, from its tool data";
+        let message = "the 620 takes inside or outside, and the direction of a groove, from its tool data";
         out.before.push(
             Notice::remark(Code::SetUp, message)
                 .next_step("check the orientation of each tool in its table")
@@ -384,8 +380,8 @@ pub(in crate::dialects) fn spell(cycle: &Turning, situation: &Situation<'_>) -> 
         out.before.push(block("G47", [("P", cycle.clearance.clone())]));
         out.after.push(block("G47", []));
     }
-    let closing: Option<&'static str> = out.cycle.contour.is_some().then_some("G80");
-    let native: Native =
+    let closing = out.cycle.contour.is_some().then_some("G80");
+    let native =
         Native { dialect: FAMILY, code: code.to_owned(), closing, reach: Reach::Position, ..out.cycle };
     Some(out.before.into_iter().chain([native.into()]).chain(out.after).collect())
 }

@@ -27,7 +27,7 @@ impl Writer<'_> {
                 }
             }
         }
-        let body: &[Statement] = &program.routines[index].body;
+        let body = &program.routines[index].body;
         self.body(body)?;
         if !self
             .text
@@ -80,16 +80,16 @@ impl Writer<'_> {
             (Kind::Assign(variable, value), [next, rest @ ..])
                 if variable.to_string() == RESULT && next.kind == Kind::Return =>
             {
-                let result: String = self.calculation(value);
+                let result = self.calculation(value);
                 self.leave(&result, is_last(rest) && self.skip == 0);
                 return 1;
             }
             (Kind::Assign(variable, value), _) => {
-                let block: String = self.assign(variable, value);
+                let block = self.assign(variable, value);
                 self.alone(block);
             }
             (Kind::If(condition), _) => {
-                let condition: String = self.condition(condition);
+                let condition = self.condition(condition);
                 self.alone(format!("IF {condition}"));
                 self.opens("THEN".to_owned(), None);
             }
@@ -99,7 +99,7 @@ impl Writer<'_> {
             }
             (Kind::EndIf, _) => self.closes("ENDIF"),
             (Kind::While(condition), _) => {
-                let condition: String = self.condition(condition);
+                let condition = self.condition(condition);
                 self.opens(format!("WHILE {condition}"), None);
                 self.loops += 1;
             }
@@ -140,7 +140,7 @@ impl Writer<'_> {
         let Some(counter) = self.names.free(true) else {
             return self.obstacle.cannot("the target has no variable left");
         };
-        let passes: String = self.calculation(&count.clone().unary(Unary::Round));
+        let passes = self.calculation(&count.clone().unary(Unary::Round));
         self.alone(format!("{counter}={passes}"));
         self.opens(format!("WHILE {counter}>0"), Some(counter));
         self.loops += 1;
@@ -150,7 +150,7 @@ impl Writer<'_> {
         let Callee::Routine(index) = call.callee else {
             return self.obstacle.cannot("the target cannot call a subprogram by a variable");
         };
-        let mut words: Vec<String> = vec![format!("L\"{}\" V0", self.names.routines[index])];
+        let mut words = vec![format!("L\"{}\" V0", self.names.routines[index])];
         for (number, value) in call.arguments.iter().flatten() {
             match argument(*number) {
                 Some(address) => words.push(self.word(address, value, 3)),

@@ -50,7 +50,7 @@ impl Writer<'_> {
 
     /// A length, with `more` decimals than usual.
     pub(super) fn word(&mut self, address: &str, value: &Expr, more: u8) -> String {
-        let text: String = match value {
+        let text = match value {
             Expr::Number(number) => decimal(*number, self.decimals() + more, false),
             Expr::Variable(variable)
                 if self.names.variable(variable).is_some_and(|name| name.starts_with('#')) =>
@@ -63,7 +63,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn calculation(&mut self, formula: &Expr) -> String {
-        let text: String = self.part(formula, 0);
+        let text = self.part(formula, 0);
         self.within_limits(text)
     }
 
@@ -76,9 +76,9 @@ impl Writer<'_> {
     }
 
     pub(super) fn condition(&mut self, formula: &Expr) -> String {
-        let text: String = match formula {
+        let text = match formula {
             Expr::Binary(operator @ (Binary::And | Binary::Or), operands) => {
-                let symbol: &str = entry(*operator).map_or("", |entry| entry.0);
+                let symbol = entry(*operator).map_or("", |entry| entry.0);
                 format!("({}) {symbol} ({})", self.comparison(&operands[0]), self.comparison(&operands[1]))
             }
             _ => self.comparison(formula),
@@ -89,11 +89,11 @@ impl Writer<'_> {
     fn comparison(&mut self, formula: &Expr) -> String {
         match formula {
             Expr::Binary(operator, operands) if operands[1] == Expr::Empty && self.is_home => {
-                let name: String = self.part(&operands[0], 0).replace('#', "");
+                let name = self.part(&operands[0], 0).replace('#', "");
                 format!("{}({name})", if *operator == Binary::Equal { "NDEF" } else { "DEF" })
             }
             Expr::Binary(operator, operands) if operator.opposite().is_some() => {
-                let symbol: &str = entry(*operator).map_or("", |entry| entry.0);
+                let symbol = entry(*operator).map_or("", |entry| entry.0);
                 format!("{}{symbol}{}", self.part(&operands[0], SUM), self.part(&operands[1], SUM))
             }
             _ => format!("{}<>0", self.part(formula, SUM)),
@@ -107,7 +107,7 @@ impl Writer<'_> {
 
     /// In brackets, unless it binds at least as tightly as `least`.
     fn part(&mut self, formula: &Expr, least: u8) -> String {
-        let (text, binding): (String, u8) = match formula {
+        let (text, binding) = match formula {
             Expr::Number(number) if number.abs() >= 1e10 => self.lacking("number so large"),
             Expr::Number(number) => {
                 (decimal(*number, DECIMALS, false), if *number < 0.0 { SUM } else { OPERAND })
@@ -131,9 +131,8 @@ impl Writer<'_> {
             Expr::Binary(operator, operands) => match entry(*operator).filter(|entry| entry.1 >= SUM) {
                 Some((symbol, binding)) => {
                     // The manual can be read as ranking multiplication above division.
-                    let is_quotient: bool =
-                        binding > SUM && matches!(operands[0], Expr::Binary(Binary::Divide, _));
-                    let left: String = self.part(&operands[0], binding + u8::from(is_quotient));
+                    let is_quotient = binding > SUM && matches!(operands[0], Expr::Binary(Binary::Divide, _));
+                    let left = self.part(&operands[0], binding + u8::from(is_quotient));
                     (format!("{left}{symbol}{}", self.part(&operands[1], binding + 1)), binding)
                 }
                 None => self.lacking("such operation, and joins at most two comparisons"),

@@ -80,7 +80,7 @@ struct Writer<'a> {
 }
 
 fn block_number(line: &str) -> Option<u32> {
-    let rest: &str = line
+    let rest = line
         .trim_start_matches(|mark: char| "/$ \t".contains(mark) || mark.is_ascii_digit())
         .strip_prefix(['N', 'n'])?;
     rest.trim_start()
@@ -100,11 +100,11 @@ pub(in crate::dialects) fn write(
     source: &Source,
     options: &Options,
 ) -> Result<String, Fault> {
-    let main: &[Statement] = &program.routines[0].body;
-    let is_home: bool = main.iter().any(|statement| role(statement) == Some(Role::File));
+    let main = &program.routines[0].body;
+    let is_home = main.iter().any(|statement| role(statement) == Some(Role::File));
     let source_numbers: HashSet<u32> =
         source.lines(source.whole()).filter(|_| is_home).filter_map(|(_, line)| block_number(line)).collect();
-    let mut writer: Writer<'_> = Writer {
+    let mut writer = Writer {
         table: &DINPLUS,
         source,
         options,
@@ -130,8 +130,8 @@ pub(in crate::dialects) fn write(
         stop: false,
         obstacle: Obstacle::default(),
     };
-    let machining: Vec<Statement> = writer.front(program)?;
-    let front: String = std::mem::take(&mut writer.text);
+    let machining = writer.front(program)?;
+    let front = std::mem::take(&mut writer.text);
     writer.keyword_line(&writer.table.sections[&Role::Machining], "");
     writer.body(&machining)?;
     for index in 1..program.routines.len() {
@@ -145,7 +145,7 @@ pub(in crate::dialects) fn write(
 
 impl Writer<'_> {
     fn body(&mut self, body: &[Statement]) -> Result<(), Fault> {
-        let mut rest: &[Statement] = body;
+        let mut rest = body;
         while let [statement, following @ ..] = rest {
             self.enter(statement);
             if !statement.kind.is_text() {
@@ -187,7 +187,7 @@ impl Writer<'_> {
             .filter(|address| address != "G" && address != "M")
             .chain(taken.iter().map(|&name| name.to_owned()))
             .collect();
-        let is_second: bool = stage == self.line.stage && matches!(stage, Stage::Tool | Stage::Action);
+        let is_second = stage == self.line.stage && matches!(stage, Stage::Tool | Stage::Action);
         if stage < self.line.stage
             || is_second
             || taken.iter().any(|address| self.line.taken.contains(address))
@@ -212,7 +212,7 @@ impl Writer<'_> {
     }
 
     fn number(&mut self) -> u32 {
-        let own: Option<u32> = block_number(self.source.slice(self.span))
+        let own = block_number(self.source.slice(self.span))
             .filter(|_| self.is_home && self.numbered.insert(self.span.start));
         own.unwrap_or_else(|| {
             // Only the numbers that cycles refer to must be unique, and those are the source's.
@@ -225,13 +225,13 @@ impl Writer<'_> {
     }
 
     fn end_line(&mut self) {
-        let line: Line = std::mem::take(&mut self.line);
+        let line = std::mem::take(&mut self.line);
         if line.words.is_empty() && line.functions.is_empty() {
             return;
         }
-        let skip: String = if self.skip == 0 { String::new() } else { format!("/{} ", self.skip) };
+        let skip = if self.skip == 0 { String::new() } else { format!("/{} ", self.skip) };
         let (number, indent) = (self.number(), "  ".repeat(self.open.len()));
-        let comment: String = self.comment.take().map_or_else(String::new, |comment| format!(" [{comment}]"));
+        let comment = self.comment.take().map_or_else(String::new, |comment| format!(" [{comment}]"));
         self.text.push_str(&format!(
             "{skip}N{number} {indent}{}{comment}{}",
             [line.words, line.functions].concat().join(" "),
@@ -262,12 +262,12 @@ impl Writer<'_> {
     }
 
     fn notice(&mut self, notice: &Notice) {
-        let is_quoted: bool =
+        let is_quoted =
             notice.code == Code::Unreached || (notice.code == Code::NoEffect && notice.at.is_none());
         if notice.is_note() && !is_quoted {
             return;
         }
-        let is_again: bool =
+        let is_again =
             self.stop && self.last_warning.replace(notice.message.clone()).as_ref() == Some(&notice.message);
         self.last_warning = Some(notice.message.clone());
         let (source, whole) = (self.source, notice.refuses() || notice.is_note());

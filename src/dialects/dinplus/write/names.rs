@@ -21,7 +21,7 @@ pub(super) struct Names {
 pub(super) fn file_name(name: &str, is_home: bool) -> String {
     let plain = |character: char| if character.is_ascii_alphanumeric() { character } else { '_' };
     let name: String = text::ascii(name, false).chars().map(plain).collect();
-    let name: String = if is_home { name } else { name.to_ascii_uppercase() };
+    let name = if is_home { name } else { name.to_ascii_uppercase() };
     Some(name.trim_start_matches('_'))
         .filter(|name| !name.is_empty())
         .unwrap_or("PROGRAM")
@@ -31,7 +31,7 @@ pub(super) fn file_name(name: &str, is_home: bool) -> String {
 }
 
 fn mentioned(statement: &Statement) -> Vec<Variable> {
-    let mut variables: Vec<Variable> = statement.kind.variables();
+    let mut variables = statement.kind.variables();
     match &statement.kind {
         Kind::Assign(variable, _) => variables.push((**variable).clone()),
         Kind::Declare(contour) => variables.extend(contour.body.iter().flat_map(mentioned)),
@@ -46,7 +46,7 @@ pub(super) fn argument(number: u32) -> Option<&'static str> {
 
 impl Names {
     pub fn new(program: &Program, is_home: bool) -> Result<Self, Fault> {
-        let mut names: Self = Self {
+        let mut names = Self {
             variables: HashMap::new(),
             taken: HashSet::new(),
             legend: BTreeMap::new(),
@@ -67,10 +67,9 @@ impl Names {
             .collect();
         names.taken = names.variables.values().cloned().collect();
         // Every call has its own locals here, so shared ones must be global.
-        let sharing: Option<&Statement> = program.call_sharing_locals();
+        let sharing = program.call_sharing_locals();
         if let Some(call) = sharing.filter(|_| program.has_scopes()) {
-            let message: &str =
-                "this subprogram shares its caller's local variables, which the target cannot do";
+            let message = "this subprogram shares its caller's local variables, which the target cannot do";
             return Err(Notice::refusal(Code::TargetLacks, message).about(call.subject()).into());
         }
         for variable in used.iter().filter(|variable| !is_home || own(variable).is_none()) {
@@ -86,7 +85,7 @@ impl Names {
 
     /// Never takes a `#g` variable: other programs share those.
     pub fn free(&mut self, is_local: bool) -> Option<String> {
-        let name: String = (1..=30)
+        let name = (1..=30)
             .map(|number| format!("#{}{number}", if is_local { 'l' } else { 'c' }))
             .find(|name| !self.taken.contains(name))?;
         self.taken.insert(name.clone());
@@ -113,14 +112,13 @@ impl Names {
     }
 
     fn add_routine(&mut self, routine: &Routine, is_home: bool) {
-        let wish: String = match routine.number {
+        let wish = match routine.number {
             _ if is_home => routine.name.replace('"', ""),
             Some(number) => number.to_string(),
             None => file_name(&routine.name, false).chars().take(12).collect(),
         };
         let candidates = [wish.clone()].into_iter().chain((2..).map(|count| format!("{wish}_{count}")));
-        let name: Option<String> =
-            { candidates }.find(|name| !self.routines.iter().skip(1).any(|other| other == name));
+        let name = { candidates }.find(|name| !self.routines.iter().skip(1).any(|other| other == name));
         self.routines.push(name.unwrap_or_default());
     }
 

@@ -38,21 +38,20 @@ impl Reader<'_> {
     /// G78, G84 and G88.
     pub(super) fn boxes(&mut self, block: &Block) {
         let (start, [_, _, rate, depth]) = (self.begin(), block.values());
-        let way: Point = self.end_of(block) - start;
-        let (across, along): (Point, Point) = match block.op {
+        let way = self.end_of(block) - start;
+        let (across, along) = match block.op {
             Op::Facing => (Point::new(1.0, 0.0), Point::new(0.0, way.y)),
             _ => (Point::new(0.0, 1.0), Point::new(way.x, 0.0)),
         };
         if block.op == Op::Threading {
-            let message: &str =
-                "the rate at which G78 leaves the thread is not documented; it becomes a rapid";
+            let message = "the rate at which G78 leaves the thread is not documented; it becomes a rapid";
             self.abroad(TAPE_MARK, Notice::remark(Code::Assumed, message));
         } else {
             self.use_feed(rate);
         }
         self.need_spindle();
         for level in levels(way.dot(across), f64::from(depth)) {
-            let entry: Point = start + across * level;
+            let entry = start + across * level;
             self.leg(Motion::Rapid, entry);
             if block.op == Op::Threading {
                 self.thread(entry + along, rate);
@@ -76,10 +75,10 @@ impl Reader<'_> {
             return self
                 .push(Notice::refusal(Code::Cycle, "the tool is no wider than the overlap of its plunges"));
         }
-        let start: Point = self.begin();
+        let start = self.begin();
         self.use_feed(rate);
         for level in [0.0].into_iter().chain(levels(travel.copysign(way.x), step).filter(|_| travel > 0.0)) {
-            let top: Point = start + Point::new(level, 0.0);
+            let top = start + Point::new(level, 0.0);
             self.leg(Motion::Rapid, top);
             self.leg(Motion::Feed, top + Point::new(0.0, way.y));
             self.leg(Motion::Rapid, top);
@@ -88,13 +87,12 @@ impl Reader<'_> {
     }
 
     pub(super) fn drill(&mut self, block: &Block) {
-        let message: String =
-            format!("the moves of {} are not documented; the usual ones are taken", block.code);
+        let message = format!("the moves of {} are not documented; the usual ones are taken", block.code);
         self.abroad("", Notice::caution(Code::Doubtful, message));
-        let start: Point = self.begin();
-        let depth: f64 = self.end_of(block).x - start.x;
+        let start = self.begin();
+        let depth = self.end_of(block).x - start.x;
         let steps = |mm: f64| (mm / self.units.in_mm() * table::steps_per_unit(self.units)).round();
-        let (peck, back): (f64, f64) = match block.op {
+        let (peck, back) = match block.op {
             Op::Peck => (steps(6.0), steps(0.5)),
             Op::BreakChips => (steps(2.0), steps(0.2)),
             _ => (0.0, 0.0),

@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::block::Block;
 use super::table::{Op, TABLE};
-use super::tape::{Line, Tape};
+use super::tape::Tape;
 use super::{FAMILY, TAPE_MARK};
 use crate::code::Code;
 use crate::dialects::syntax;
@@ -78,9 +78,9 @@ pub(in crate::dialects) fn read(source: &Source, options: &Options) -> Program {
 
 /// Also gives the Z that each arc of software 003 implies, by the index of its block.
 pub(super) fn run(tape: &Tape<'_>, options: &Options) -> (Program, BTreeMap<usize, i32>) {
-    let units: Option<Units> = tape.units.map(|(_, units)| units).or(options.units);
+    let units = tape.units.map(|(_, units)| units).or(options.units);
     let numbered = tape.lines.iter().enumerate().rev();
-    let mut reader: Reader<'_> = Reader {
+    let mut reader = Reader {
         tape,
         options,
         units: units.unwrap_or(Units::Mm),
@@ -106,7 +106,7 @@ pub(super) fn run(tape: &Tape<'_>, options: &Options) -> (Program, BTreeMap<usiz
         arc_ends: BTreeMap::new(),
     };
     reader.run_from(0, 0);
-    let body: Vec<Statement> = std::mem::take(&mut reader.out);
+    let body = std::mem::take(&mut reader.out);
     reader.top(units.is_some());
     reader.out.extend(body);
     reader.unreached();
@@ -134,16 +134,16 @@ impl Reader<'_> {
 
     /// What holds before the first block.
     fn top(&mut self, has_units: bool) {
-        let tape: &Tape<'_> = self.tape;
+        let tape = self.tape;
         self.out
             .extend(tape.notes.iter().map(|&(span, note)| Statement::new(span, Kind::Comment(note.into()))));
-        let last: Span = tape.lines.last().map_or(Span::default(), |line| line.span);
+        let last = tape.lines.last().map_or(Span::default(), |line| line.span);
         self.span = tape.units.map_or(last, |(span, _)| span);
         self.push(Kind::Units(self.units));
         self.span = Span::default();
         self.push(Kind::Plane(Plane::ZX));
         self.push(Kind::FeedMode(FeedMode::PerMinute));
-        let elsewhere: Elsewhere = Elsewhere::Means(Vec::new());
+        let elsewhere = Elsewhere::Means(Vec::new());
         self.push(Native { dialect: FAMILY, code: TAPE_MARK.to_owned(), elsewhere, ..Native::default() });
         if !has_units {
             self.span = last;
@@ -153,7 +153,7 @@ impl Reader<'_> {
         // The loader rejects a faulty block even if no run reaches it.
         for (line, _) in tape.lines.iter().zip(&self.reached).filter(|(_, reached)| !**reached) {
             if let Err(fault) = &line.block {
-                let notice: Notice = Notice { effect: Effect::None, hazard: None, ..(**fault).clone() };
+                let notice = Notice { effect: Effect::None, hazard: None, ..(**fault).clone() };
                 self.out.push(Statement::new(line.span, notice.into()));
             }
         }
@@ -161,7 +161,7 @@ impl Reader<'_> {
 
     fn unreached(&mut self) {
         for (line, _) in self.tape.lines.iter().zip(&self.reached).filter(|(_, reached)| !**reached) {
-            let kind: Kind = match &line.block {
+            let kind = match &line.block {
                 Ok(block) if block.op != Op::Empty => {
                     Notice::remark(Code::Unreached, "no run reaches this block; it is kept as a comment")
                         .into()
@@ -180,7 +180,7 @@ impl Reader<'_> {
     }
 
     fn enter(&mut self, index: usize) {
-        let line: &Line<'_> = &self.tape.lines[index];
+        let line = &self.tape.lines[index];
         (self.span, self.reached[index]) = (line.span, true);
         self.work += 1;
         if !line.comment.is_empty() {
@@ -190,7 +190,7 @@ impl Reader<'_> {
 
     /// Runs until the program ends or, in a call, until it returns.
     fn run_from(&mut self, mut index: usize, depth: usize) {
-        let tape: &Tape<'_> = self.tape;
+        let tape = self.tape;
         let mut visited: HashSet<usize> = HashSet::new();
         while !self.has_ended {
             let Some(line) = tape.lines.get(index) else {
@@ -199,12 +199,12 @@ impl Reader<'_> {
             self.enter(index);
             visited.insert(index);
             if self.work > MAX_WORK + 4 * tape.lines.len() {
-                let message: String =
+                let message =
                     format!("the program has not ended after {MAX_WORK} steps, and is cut off here");
                 return self.end_with(Notice::refusal(Code::Endless, message));
             }
             index += 1;
-            let block: &Block = match &line.block {
+            let block = match &line.block {
                 Ok(block) => block,
                 Err(fault) => {
                     self.push(Notice { effect: Effect::Moved, ..(**fault).clone() });
@@ -216,8 +216,7 @@ impl Reader<'_> {
                 Op::Jump => match self.place_of(block) {
                     // With no conditions, a block that runs twice in one call runs for ever.
                     Some(to) if visited.contains(&to) => {
-                        let message: &str =
-                            "this jump repeats the program for ever; the output ends here instead";
+                        let message = "this jump repeats the program for ever; the output ends here instead";
                         self.end_with(Notice::caution(Code::Endless, message));
                     }
                     Some(to) => index = to,
@@ -235,8 +234,8 @@ impl Reader<'_> {
     }
 
     fn place_of(&mut self, block: &Block) -> Option<usize> {
-        let number: i32 = block.values()[2];
-        let place: Option<usize> = self.places.get(&number.unsigned_abs()).copied();
+        let number = block.values()[2];
+        let place = self.places.get(&number.unsigned_abs()).copied();
         if place.is_none() {
             self.push(Notice::lost_move(Code::Label, format!("there is no block {number:02}")));
         }
@@ -246,24 +245,23 @@ impl Reader<'_> {
     fn call(&mut self, block: &Block, depth: usize) {
         let Some(entry) = self.place_of(block) else { return };
         if depth == CALL_DEPTH {
-            let message: String = format!("calls nest deeper than the control's {CALL_DEPTH} levels");
+            let message = format!("calls nest deeper than the control's {CALL_DEPTH} levels");
             return self.end_with(Notice::refusal(Code::Label, message));
         }
         let (span, caller) = (self.span, std::mem::take(&mut self.out));
         self.feed = None;
         self.run_from(entry, depth + 1);
-        let mut body: Vec<Statement> = std::mem::replace(&mut self.out, caller);
+        let mut body = std::mem::replace(&mut self.out, caller);
         (self.span, self.feed) = (span, None);
-        let forms: &mut Vec<usize> = self.forms.entry(entry).or_default();
-        let routine: usize = match forms.iter().find(|&&form| self.routines[form].body == body) {
+        let forms = self.forms.entry(entry).or_default();
+        let routine = match forms.iter().find(|&&form| self.routines[form].body == body) {
             Some(&form) => form,
             None if self.has_ended || forms.len() == MAX_FORMS => {
                 body.pop_if(|last| last.kind == Kind::Return);
                 return self.out.append(&mut body);
             }
             None => {
-                let form: String =
-                    if forms.is_empty() { String::new() } else { format!("_{}", forms.len() + 1) };
+                let form = if forms.is_empty() { String::new() } else { format!("_{}", forms.len() + 1) };
                 forms.push(self.routines.len());
                 self.routines.push(Routine { name: format!("L{entry:02}{form}"), number: None, body });
                 self.routines.len() - 1

@@ -16,8 +16,8 @@ impl Reader<'_> {
     /// An axis whose column is blank stays where it is.
     pub(super) fn end_of(&self, block: &Block) -> Point {
         let [x, z, ..] = block.fields.map(|field| field.map(f64::from));
-        let from: Point = self.zero.filter(|_| self.is_absolute).unwrap_or(self.at);
-        let share: f64 = if self.is_absolute && !self.has_radii { 0.5 } else { 1.0 };
+        let from = self.zero.filter(|_| self.is_absolute).unwrap_or(self.at);
+        let share = if self.is_absolute && !self.has_radii { 0.5 } else { 1.0 };
         Point::new(z.map_or(self.at.x, |z| from.x + z), x.map_or(self.at.y, |x| from.y + x * share))
     }
 
@@ -30,12 +30,11 @@ impl Reader<'_> {
     fn travel(&mut self, motion: Motion, to: Point) -> Target {
         if self.frame == Frame::Open {
             self.frame = Frame::Relative;
-            let message: &str =
-                "no G92 says where the tool starts, so every move is a step from where it stands";
+            let message = "no G92 says where the tool starts, so every move is a step from where it stands";
             self.abroad(TAPE_MARK, Notice::remark(Code::SetUp, message));
         }
-        let from: Point = std::mem::replace(&mut self.at, to);
-        let is_lost: bool = !std::mem::replace(&mut self.is_placed, true) && self.frame == Frame::Stated;
+        let from = std::mem::replace(&mut self.at, to);
+        let is_lost = !std::mem::replace(&mut self.is_placed, true) && self.frame == Frame::Stated;
         if motion == Motion::Feed {
             self.need_spindle();
             // A cut must begin at its place, wherever the target's tool has been.
@@ -54,7 +53,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn go(&mut self, motion: Motion, to: Point) {
-        let target: Target = self.travel(motion, to);
+        let target = self.travel(motion, to);
         if !target.axes().is_empty() {
             self.push(Kind::Move(motion, target));
         }
@@ -66,28 +65,28 @@ impl Reader<'_> {
         }
         let along: Target =
             self.travel(Motion::Feed, to).iter().filter(|(axis, _)| *axis == Axis::Z).collect();
-        let thread: Thread = Thread::new(along, self.length(f64::from(pitch)).into(), false);
+        let thread = Thread::new(along, self.length(f64::from(pitch)).into(), false);
         self.push(Kind::Thread(Box::new(thread)));
     }
 
     /// Gives 1 if the next block holds the centre.
     pub(super) fn arc(&mut self, block: &Block, index: usize) -> usize {
-        let turn: Turn = if block.op == Op::Clockwise { Turn::Clockwise } else { Turn::Counter };
-        let mut to: Point = self.end_of(block);
+        let turn = if block.op == Op::Clockwise { Turn::Clockwise } else { Turn::Counter };
+        let mut to = self.end_of(block);
         if self.tape.software == Software::Old {
-            let radius: f64 = (to.y - self.at.y).abs();
+            let radius = (to.y - self.at.y).abs();
             to.x -= radius;
-            let from: Point = self.zero.filter(|_| self.is_absolute).unwrap_or(self.at);
+            let from = self.zero.filter(|_| self.is_absolute).unwrap_or(self.at);
             self.arc_ends.insert(index, (to.x - from.x).round() as i32);
             if self.units == Units::Mm && ![25.0, 50.0].contains(&radius) && radius % 100.0 != 0.0 {
-                let message: &str = "software 003 takes only radii of 0.25, 0.5 and whole millimetres";
+                let message = "software 003 takes only radii of 0.25, 0.5 and whole millimetres";
                 self.push(Notice::caution(Code::Arc, message));
             }
         }
-        let next: Option<&Block> = self.tape.lines.get(index + 1).and_then(|line| line.block.as_ref().ok());
-        let given: Option<&Block> = next.filter(|next| next.op == Op::Centre);
+        let next = self.tape.lines.get(index + 1).and_then(|line| line.block.as_ref().ok());
+        let given = next.filter(|next| next.op == Op::Centre);
         let (span, way) = (self.span, to - self.at);
-        let centre: Result<Point, &str> = match given {
+        let centre = match given {
             Some(given) => {
                 self.enter(index + 1);
                 self.check_ranges(given);
@@ -104,10 +103,9 @@ impl Reader<'_> {
                     self.push(Notice::caution(Code::Arc, "the arc leaves its quadrant"));
                 }
                 self.use_feed(block.values()[2]);
-                let target: Target = self.travel(Motion::Feed, to);
-                let centre: Centre =
-                    Centre::FromStart([centre.x, centre.y].map(|steps| self.length(steps).into()));
-                let shape: Shape = Shape::Arc { turn, centre, extra_turns: 0 };
+                let target = self.travel(Motion::Feed, to);
+                let centre = Centre::FromStart([centre.x, centre.y].map(|steps| self.length(steps).into()));
+                let shape = Shape::Arc { turn, centre, extra_turns: 0 };
                 self.push(Kind::Element(Box::new(Element::new(Motion::Feed, shape, target))));
             }
             Err(reason) => {

@@ -56,7 +56,7 @@ impl Reader<'_> {
             Op::SpindleOn => self.spindle(Some(Turn::Clockwise)),
             Op::SpindleOff => self.spindle(None),
             Op::CoolantOn => {
-                let message: &str = "M08 and M09 switch an output, which is taken to be the coolant";
+                let message = "M08 and M09 switch an output, which is taken to be the coolant";
                 self.abroad(TAPE_MARK, Notice::remark(Code::Assumed, message));
                 self.push(Kind::Coolant(Coolant::Flood));
             }
@@ -67,7 +67,7 @@ impl Reader<'_> {
             }
             Op::Backlash => self.push(native(block, "backlash compensation", Elsewhere::LeftOut)),
             Op::Keyboard => {
-                let message: String = format!("{} is a keyboard command, which no program holds", block.code);
+                let message = format!("{} is a keyboard command, which no program holds", block.code);
                 self.push(Notice::refusal(Code::Unsupported, message));
             }
             Op::Stop => self.push(Kind::Stop),
@@ -77,9 +77,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn check_ranges(&mut self, block: &Block) {
-        let is_place: bool =
-            !matches!(block.op, Op::Dwell | Op::Tool | Op::Backlash | Op::Output | Op::Centre);
-        let is_diameter: bool = is_place && !self.has_radii && (self.is_absolute || block.op == Op::Position);
+        let is_place = !matches!(block.op, Op::Dwell | Op::Tool | Op::Backlash | Op::Output | Op::Centre);
+        let is_diameter = is_place && !self.has_radii && (self.is_absolute || block.op == Op::Position);
         let (x, most) = (block.values()[0].abs(), table::limits(self.units).x);
         if let Some(notice) = block.out_of_range(self.tape.software, self.units, is_diameter) {
             self.push(notice);
@@ -90,19 +89,18 @@ impl Reader<'_> {
             ));
         }
         if is_diameter && x % 2 == 1 {
-            let message: &str =
-                "an odd diameter lies between two steps of the slide; it is taken as it stands";
+            let message = "an odd diameter lies between two steps of the slide; it is taken as it stands";
             self.abroad(TAPE_MARK, Notice::remark(Code::Assumed, message));
         }
     }
 
     fn set_position(&mut self, block: &Block) {
         let [x, z, ..] = block.values().map(f64::from);
-        let stated: Point = Point::new(z, if self.has_radii { x } else { x / 2.0 });
+        let stated = Point::new(z, if self.has_radii { x } else { x / 2.0 });
         if self.frame == Frame::Open {
             (self.frame, self.at) = (Frame::Stated, stated);
             let [x, z] = [2.0 * stated.y, stated.x].map(|steps| self.shown(steps));
-            let message: String = format!("the tool starts at X{x} Z{z}; set the workpiece zero to match");
+            let message = format!("the tool starts at X{x} Z{z}; set the workpiece zero to match");
             self.abroad(TAPE_MARK, Notice::remark(Code::SetUp, message));
         }
         (self.zero, self.is_absolute) = (Some(self.at - stated), true);
@@ -121,10 +119,10 @@ impl Reader<'_> {
         if self.feed.replace(rate) == Some(rate) {
             return;
         }
-        let feed: f64 = f64::from(rate) / table::feed_scale(self.units, self.feed_mode);
-        let speed: f64 = self.options.spindle_speed.unwrap_or(0.0);
+        let feed = f64::from(rate) / table::feed_scale(self.units, self.feed_mode);
+        let speed = self.options.spindle_speed.unwrap_or(0.0);
         if self.feed_mode == FeedMode::PerRevolution && feed * self.units.in_mm() * speed > FASTEST_FEED {
-            let message: String =
+            let message =
                 format!("the Compact 5 holds this feed to {FASTEST_FEED} mm/min, and the target will not");
             self.abroad(TAPE_MARK, Notice::caution(Code::Doubtful, message));
         }
@@ -133,8 +131,7 @@ impl Reader<'_> {
 
     fn spindle(&mut self, turn: Option<Turn>) {
         if turn.is_some() && self.options.spindle_speed.is_none() {
-            let notice: Notice =
-                Notice::caution(Code::Unstated, "the speed is set by hand, so the tape holds none");
+            let notice = Notice::caution(Code::Unstated, "the speed is set by hand, so the tape holds none");
             self.abroad(
                 TAPE_MARK,
                 notice.next_step("give it with --spindle-speed").settled_by("spindle-speed"),
@@ -147,8 +144,7 @@ impl Reader<'_> {
     /// A tape that cuts without a word on the spindle leaves it to the operator.
     pub(super) fn need_spindle(&mut self) {
         if !self.has_spindle {
-            let message: &str =
-                "the tape leaves the spindle to the operator; it is started before the first cut";
+            let message = "the tape leaves the spindle to the operator; it is started before the first cut";
             self.abroad(TAPE_MARK, Notice::remark(Code::Assumed, message));
             self.spindle(Some(Turn::Clockwise));
         }
@@ -157,16 +153,16 @@ impl Reader<'_> {
     /// Coordinates stay those of the tool's tip, so the offset belongs in the target's tool table.
     fn tool(&mut self, block: &Block) {
         let [x, z, stations, _] = block.values();
-        let is_new_offset: bool = std::mem::replace(&mut self.offset, [x, z]) != [x, z];
+        let is_new_offset = std::mem::replace(&mut self.offset, [x, z]) != [x, z];
         let [x, z] = [x, z].map(|steps| self.shown(f64::from(steps)));
-        let offset: String = format!("the slide shifts by X{x} (radius) Z{z} from the reference tool");
+        let offset = format!("the slide shifts by X{x} (radius) Z{z} from the reference tool");
         let mut kinds: Vec<Kind> = Vec::new();
         if stations > 0 {
             self.station = (self.station + stations) % STATIONS;
-            let tool: i32 = self.station + 1;
-            let message: String =
+            let tool = self.station + 1;
+            let message =
                 format!("the turret is taken to start at station 1, which makes this tool {tool}; {offset}");
-            let advice: &str = "check the tool's number, and measure it on the target";
+            let advice = "check the tool's number, and measure it on the target";
             kinds.push(Notice::caution(Code::Unstated, message).next_step(advice).into());
             let number = Some(f64::from(tool).into());
             kinds.push(Kind::ChangeTool(Box::new(ToolChange {
@@ -175,12 +171,11 @@ impl Reader<'_> {
                 ..ToolChange::default()
             })));
         } else if is_new_offset {
-            let message: String = format!("a tool without a number is put in by hand; {offset}");
+            let message = format!("a tool without a number is put in by hand; {offset}");
             kinds.push(Notice::caution(Code::Unstated, message).next_step("call the tool here").into());
         }
         if !kinds.is_empty() && self.frame == Frame::Relative {
-            let message: &str =
-                "the moves are steps, so the new tip must be brought to where the old one stood";
+            let message = "the moves are steps, so the new tip must be brought to where the old one stood";
             kinds.push(
                 Notice::caution(Code::UnknownPosition, message).next_step("begin the tape with G92").into(),
             );

@@ -20,16 +20,14 @@ pub(super) fn block(op: Op, values: [i32; 4]) -> Option<Block> {
 }
 
 fn columns(number: usize, block: &Block) -> String {
-    let names: &[u8] =
-        TABLE.codes.get(block.code).and_then(|entry| entry.columns(Software::New)).unwrap_or(b"----");
+    let names = TABLE.codes.get(block.code).and_then(|entry| entry.columns(Software::New)).unwrap_or(b"----");
     let [x, z, f, h] = [(0, 4), (1, 5), (2, 3), (3, 3)].map(|(column, width)| {
-        let mark: char = match block.fields[column] {
+        let mark = match block.fields[column] {
             Some(..0) => '-',
             _ if b"IKLT".contains(&names[column]) => char::from(names[column]),
             _ => ' ',
         };
-        let digits: String =
-            block.fields[column].map_or_else(String::new, |value| format!("{:02}", value.abs()));
+        let digits = block.fields[column].map_or_else(String::new, |value| format!("{:02}", value.abs()));
         format!("{mark}{digits:>width$}")
     });
     format!("{:>6}{} {x} {z}{f}{h}", format!("{number:02}"), block.code.replace('G', " "))
@@ -48,7 +46,7 @@ pub(super) fn text(
         format!("{}{}{comment}{end}", columns(number, block), if comment.is_empty() { "" } else { "  " })
     };
     let frame = ["%", "    N` G`   X `    Z `  F`  H "].map(str::to_owned);
-    let unit: String = if units == Units::Mm { "   M" } else { "   \"" }.to_owned();
+    let unit = if units == Units::Mm { "   M" } else { "   \"" }.to_owned();
     let front = notes.iter().cloned().chain(frame).map(|line| line + "\n");
     front.chain(blocks.iter().enumerate().map(line)).chain([unit + "\n"]).collect()
 }
@@ -58,10 +56,10 @@ pub(super) fn copy(tape: &Tape<'_>, units: Units, options: &Options) -> Option<S
     let arc_ends = read::run(tape, options).1;
     let mut blocks: Vec<(Block, &str)> = Vec::new();
     for (index, line) in tape.lines.iter().enumerate() {
-        let own: &Block = line.block.as_ref().ok()?;
-        let mut values: [i32; 4] = own.values();
+        let own = line.block.as_ref().ok()?;
+        let mut values = own.values();
         values[1] = arc_ends.get(&index).copied().unwrap_or(values[1]);
-        let comment: &str = if is_stop_mark(line.comment) { OLD_STOP_MARK } else { line.comment };
+        let comment = if is_stop_mark(line.comment) { OLD_STOP_MARK } else { line.comment };
         blocks.push(match tape.software {
             Software::New => (own.clone(), comment),
             Software::Old => (block(own.op, values).filter(|_| own.op != Op::Output)?, comment),

@@ -47,9 +47,9 @@ pub(in crate::dialects) fn write(
     source: &Source,
     options: &Options,
 ) -> (String, Vec<Statement>) {
-    let units: Units = program.first_units().unwrap_or(Units::Mm);
-    let is_tape: bool = program.has(|kind| matches!(kind, Kind::Native(native) if native.code == TAPE_MARK));
-    let is_sound: bool = !program.has(|kind| matches!(kind, Kind::Notice(notice) if !notice.is_note()));
+    let units = program.first_units().unwrap_or(Units::Mm);
+    let is_tape = program.has(|kind| matches!(kind, Kind::Native(native) if native.code == TAPE_MARK));
+    let is_sound = !program.has(|kind| matches!(kind, Kind::Notice(notice) if !notice.is_note()));
     if is_tape
         && is_sound
         && !options.flatten
@@ -57,7 +57,7 @@ pub(in crate::dialects) fn write(
     {
         return (copy, Vec::new());
     }
-    let mut writer: Writer<'_> = Writer {
+    let mut writer = Writer {
         source,
         units,
         notes: Vec::new(),
@@ -108,7 +108,7 @@ impl Writer<'_> {
             self.blocks.extend(columns::block(Op::Stop, [0; 4]).map(|stop| (stop, STOP_MARK)));
         }
         let quoted: String = self.source.slice(self.span).chars().take(MAX_QUOTED).collect();
-        let note: String = format!(
+        let note = format!(
             "WARNING {} at block {:02}: {}: {quoted}",
             notice.code.id(),
             self.blocks.len().saturating_sub(1),
@@ -128,7 +128,7 @@ impl Writer<'_> {
 
     /// The operator sets the speed, so a change needs a stop.
     fn speed(&mut self, speed: f64) {
-        let message: String = format!("the speed is set by hand, here to {speed} rev/min");
+        let message = format!("the speed is set by hand, here to {speed} rev/min");
         match self.speed.replace(speed) {
             None => self.remark(&message),
             Some(before) if before != speed => self.say(Notice::caution(Code::TargetLacks, message)),
@@ -142,7 +142,7 @@ impl Writer<'_> {
         }
         let Some((code, entry)) = TABLE.codes.get_key_value(&native.code) else { return Ok(()) };
         let word = |name: &str| Some(native.words.iter().find(|word| word.0 == name)?.1.number()? as i32);
-        let fields: [Option<i32>; 4] = ["X", "Z", "F", "H"].map(word);
+        let fields = ["X", "Z", "F", "H"].map(word);
         match entry.columns(Software::New) {
             Some(_) => self.blocks.push((Block { code, op: entry.op, fields }, "")),
             None if entry.op == Op::Tool => {
@@ -154,13 +154,13 @@ impl Writer<'_> {
     }
 
     fn statement(&mut self, kind: &Kind) -> Result<(), Fault> {
-        let op: Op = match kind {
+        let op = match kind {
             Kind::Move(motion, to) => return self.straight(*motion, to),
             Kind::Element(element) => return self.arc(element),
             Kind::Thread(thread) => return self.thread(thread),
             Kind::Native(native) => return self.native(native),
             Kind::Dwell(time) => {
-                let hundredths: f64 = time.number().unwrap_or_default() * 100.0;
+                let hundredths = time.number().unwrap_or_default() * 100.0;
                 if (hundredths - hundredths.round()).abs() > 0.05 {
                     return lacks("the Compact 5 dwells only for hundredths of a second");
                 }

@@ -6,8 +6,7 @@ use crate::dialects::emco5::arcs;
 use crate::dialects::emco5::table::{self, FASTEST_FEED, Op};
 use crate::geometry::{Curve, Point, arc};
 use crate::ir::{
-    Axis, AxisSet, Centre, Element, Expr, Fault, FeedMode, Kind, Motion, Notice, Plane, Shape, Target,
-    Thread, Turn,
+    Axis, Centre, Element, Expr, Fault, FeedMode, Kind, Motion, Notice, Plane, Shape, Target, Thread, Turn,
 };
 
 fn rounded(point: Point) -> Point {
@@ -25,7 +24,7 @@ impl Writer<'_> {
 
     /// The end of a move. The first one decides whether the tape has coordinates or only steps.
     fn end_of(&mut self, to: &Target, motion: Motion) -> Result<Point, Fault> {
-        let absolute: AxisSet = to.axes().minus(to.incremental_axes());
+        let absolute = to.axes().minus(to.incremental_axes());
         if !to.axes().minus(Plane::ZX.axis_set()).is_empty() {
             return lacks("the Compact 5 has only X and Z");
         }
@@ -33,7 +32,7 @@ impl Writer<'_> {
             to.get(axis)
                 .map_or(at, |coord| self.steps(&coord.value) + if coord.incremental { at } else { 0.0 })
         };
-        let end: Point = Point::new(part(Axis::Z, self.at.x), part(Axis::X, self.at.y));
+        let end = Point::new(part(Axis::Z, self.at.x), part(Axis::X, self.at.y));
         match self.is_absolute {
             None if absolute.is_empty() => self.is_absolute = Some(false),
             None if absolute == Plane::ZX.axis_set() && motion == Motion::Rapid => {
@@ -53,8 +52,8 @@ impl Writer<'_> {
     }
 
     fn go(&mut self, op: Op, to: Point, rate: i32) -> Result<(), Fault> {
-        let is_absolute: bool = self.is_absolute == Some(true);
-        let words: Point = if is_absolute {
+        let is_absolute = self.is_absolute == Some(true);
+        let words = if is_absolute {
             Point::new(to.x.round(), 2.0 * to.y.round())
         } else {
             rounded(to) - rounded(self.at)
@@ -70,12 +69,11 @@ impl Writer<'_> {
 
     /// For a move at `rate`: its feed, or its pitch in steps.
     fn check_pace(&mut self, op: Op, rate: i32) {
-        let (speed, mm): (f64, f64) = (self.speed.unwrap_or_default(), self.units.in_mm());
-        let message: String = match op {
+        let (speed, mm) = (self.speed.unwrap_or_default(), self.units.in_mm());
+        let message = match op {
             Op::Thread => {
-                let pitch: f64 = f64::from(rate) / self.steps(&1.0.into()) * mm;
-                let most: Option<f64> =
-                    THREAD_SPEEDS.into_iter().find(|row| pitch <= row.0 + 1e-6).map(|row| row.1);
+                let pitch = f64::from(rate) / self.steps(&1.0.into()) * mm;
+                let most = THREAD_SPEEDS.into_iter().find(|row| pitch <= row.0 + 1e-6).map(|row| row.1);
                 let Some(most) = most.filter(|&most| speed > most) else { return };
                 format!("the Compact 5 cuts this pitch at up to {most} rev/min")
             }
@@ -92,13 +90,13 @@ impl Writer<'_> {
             .iter()
             .any(|said| matches!(&said.kind, Kind::Notice(notice) if notice.message == message))
         {
-            let code: Code = if self.is_tape { Code::SetUp } else { Code::TargetLacks };
+            let code = if self.is_tape { Code::SetUp } else { Code::TargetLacks };
             self.say(Notice::remark(code, message).next_step("set a lower speed"));
         }
     }
 
     pub(super) fn straight(&mut self, motion: Motion, to: &Target) -> Result<(), Fault> {
-        let end: Point = self.end_of(to, motion)?;
+        let end = self.end_of(to, motion)?;
         if motion == Motion::Feed { self.go(Op::Line, end, self.rate()) } else { self.go(Op::Rapid, end, 0) }
     }
 
@@ -116,7 +114,7 @@ impl Writer<'_> {
 
     pub(super) fn arc(&mut self, element: &Element) -> Result<(), Fault> {
         let (from, to) = (self.at, self.end_of(&element.to, Motion::Feed)?);
-        let curve: Option<(Curve, Turn)> = match &element.shape {
+        let curve = match &element.shape {
             _ if element.plane != Some(Plane::ZX) => None,
             Shape::Arc { turn, centre: Centre::FromStart([z, x]), .. } => Some((
                 arc::about(from, to, from + Point::new(self.steps(z), self.steps(x)), turn.sign()),
@@ -142,17 +140,17 @@ impl Writer<'_> {
     fn quadrant(&mut self, curve: Curve, turn: Turn) -> Result<(), Fault> {
         let (way, limits) = (rounded(curve.to) - rounded(self.at), table::limits(self.units));
         let Some(bend) = curve.bend.filter(|_| way != Point::ORIGIN) else { return Ok(()) };
-        let centre: Point = bend.centre - rounded(self.at);
-        let distances: Point = rounded(Point::new(centre.x.abs(), centre.y.abs()));
+        let centre = bend.centre - rounded(self.at);
+        let distances = rounded(Point::new(centre.x.abs(), centre.y.abs()));
         let middle = |centre: Point| arc::about(Point::ORIGIN, way, centre, turn.sign());
         let is_right = |read: &Point| {
             !arcs::leaves_quadrant(middle(*read))
                 && curve.distance(rounded(self.at) + middle(*read).at(0.5)) < 1.0
         };
-        let is_quarter: bool = arcs::quarter(way, turn.sign()).filter(is_right).is_some();
-        let fits: bool = distances.y <= f64::from(limits.x) && distances.x <= f64::from(limits.k);
+        let is_quarter = arcs::quarter(way, turn.sign()).filter(is_right).is_some();
+        let fits = distances.y <= f64::from(limits.x) && distances.x <= f64::from(limits.k);
         if !(is_quarter || fits && arcs::centre(way, distances, turn.sign()).filter(is_right).is_some()) {
-            let count: usize = arc::chords_needed(centre.length(), bend.sweep, 0.5);
+            let count = arc::chords_needed(centre.length(), bend.sweep, 0.5);
             return (1..=count)
                 .try_for_each(|index| self.go(Op::Line, curve.at(index as f64 / count as f64), self.rate()));
         }

@@ -9,20 +9,20 @@ use crate::ir::{Centre, Course, Element, End, Expr, Fault, Kind, Notice, Pick, P
 
 /// A move that stays in the turning plane, as a sketch.
 pub(super) fn sketch_of(kind: &Kind) -> Option<Sketch> {
-    let element: Element = match kind {
+    let element = match kind {
         Kind::Sketch(sketch) => return Some((**sketch).clone()),
         Kind::Move(motion, to) => Element::new(*motion, Shape::Line, to.clone()),
         Kind::Element(element) => (**element).clone(),
         _ => return None,
     };
-    let line: Sketch = Sketch { corner: element.corner, ..Sketch::line(element.motion, &element.to) };
+    let line = Sketch { corner: element.corner, ..Sketch::line(element.motion, &element.to) };
     let arc = |turn: Turn, centre: [Option<Expr>; 2], radius: Option<Expr>| Course::Arc {
         turn,
         centre,
         absolute: false,
         radius,
     };
-    let course: Course = match element.shape {
+    let course = match element.shape {
         _ if !element.to.axes().minus(Plane::ZX.axis_set()).is_empty() => return None,
         Shape::Line => return Some(line),
         Shape::Arc { turn, centre: Centre::FromStart(centre), .. } => arc(turn, centre.map(Some), None),
@@ -37,8 +37,8 @@ impl Block<'_, '_> {
     pub(super) fn mark_corner(&mut self) {
         if let Some(word) = self.words.iter_mut().find(|word| word.letter == 'A') {
             word.letter = 'a';
-            let message: &str = "A is read as the angle of the line; a parameter decides that";
-            let notice: Notice = Notice::caution(Code::Doubtful, message).at(word.span);
+            let message = "A is read as the angle of the line; a parameter decides that";
+            let notice = Notice::caution(Code::Doubtful, message).at(word.span);
             self.push(notice);
         }
         if self.has_word("XU") == self.has_word("ZW") {
@@ -48,15 +48,14 @@ impl Block<'_, '_> {
         (word.letter, word.value) = (word.letter.to_ascii_lowercase(), word.value.clone().abs());
         let Word { letter, span, .. } = *word;
         if letter == 'c' {
-            let message: &str = "C is read as a chamfer; on a machine with a C axis it turns that axis";
+            let message = "C is read as a chamfer; on a machine with a C axis it turns that axis";
             self.push(Notice::caution(Code::Doubtful, message).at(span));
         }
     }
 
     /// The course of a block that fixes its line or circle by more than an end point.
     pub(super) fn course(&mut self, code: G) -> Option<Course> {
-        let is_fixed_arc: bool =
-            self.table.style.nct && ["I", "K", "R"].iter().all(|letter| self.has_word(letter));
+        let is_fixed_arc = self.table.style.nct && ["I", "K", "R"].iter().all(|letter| self.has_word(letter));
         match code {
             G::Rapid | G::Line => {
                 Some(Course::Line { angle: Some(Expr::Number(180.0) - self.thousandths('a')?), length: None })
@@ -72,15 +71,15 @@ impl Block<'_, '_> {
     }
 
     pub(super) fn push_sketch(&mut self, element: Element, course: Course) -> Result<(), Fault> {
-        let line: Option<Sketch> = sketch_of(&Kind::Element(Box::new(element)));
+        let line = sketch_of(&Kind::Element(Box::new(element)));
         let Some(line) = line.filter(|_| self.modes.plane == Some(Plane::ZX)) else {
             return refused(
                 Code::Unsupported,
                 "an angle or intersection is converted only in the turning plane",
             );
         };
-        let mut sketch: Sketch = Sketch { course, ..line };
-        let is_arc: bool = matches!(sketch.course, Course::Arc { .. });
+        let mut sketch = Sketch { course, ..line };
+        let is_arc = matches!(sketch.course, Course::Arc { .. });
         match sketch.to.iter().filter(|end| **end == End::Kept).count() {
             0 => self.cross_previous(&mut sketch, is_arc)?,
             _ if is_arc => return refused(Code::Words, "an arc with both centre and radius needs X and Z"),
@@ -93,10 +92,8 @@ impl Block<'_, '_> {
 
     /// Lets the element before end where it crosses `next`.
     fn cross_previous(&mut self, next: &mut Sketch, is_arc: bool) -> Result<(), Fault> {
-        let choice: Option<f64> =
-            self.value('Q').and_then(|choice| choice.number()).filter(|&choice| choice != 0.0);
-        let index: Option<usize> =
-            self.out.iter().rposition(|statement| statement.kind.moves() || statement.kind.is_flow());
+        let choice = self.value('Q').and_then(|choice| choice.number()).filter(|&choice| choice != 0.0);
+        let index = self.out.iter().rposition(|statement| statement.kind.moves() || statement.kind.is_flow());
         let found = index.and_then(|index| Some((index, sketch_of(&self.out[index].kind)?)));
         let Some((index, mut previous)) = found.filter(|(index, _)| self.out[*index].skip == self.skip)
         else {
@@ -105,7 +102,7 @@ impl Block<'_, '_> {
                 "an intersection is converted only directly behind its first element",
             );
         };
-        let is_ray: bool = matches!(previous.to[0], End::Open(_));
+        let is_ray = matches!(previous.to[0], End::Open(_));
         if self.table.style.nct && !matches!(self.modes.side, Some(Some(_))) {
             return refused(Code::Doubtful, "the control calculates an intersection only under G41 or G42");
         }

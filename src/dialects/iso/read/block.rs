@@ -49,9 +49,9 @@ impl<'b, 'a> Block<'b, 'a> {
         out: &'b mut Vec<Statement>,
     ) {
         let (context, table) = (reading.context, reading.context.table);
-        let codes: Codes = Codes::of(table, &line.words);
+        let codes = Codes::of(table, &line.words);
         line.words.retain(|word| !matches!(word.letter, 'G' | 'M'));
-        let mut block: Self = Self {
+        let mut block = Self {
             was_surface_speed: modes.surface_speed != Some(false),
             reading,
             table,
@@ -103,7 +103,7 @@ impl<'b, 'a> Block<'b, 'a> {
 
     /// For faulty words that a Fanuc or Haas passes over, or takes as a parameter says.
     pub fn tolerated(&self, message: impl Into<String>) -> Notice {
-        let is_lenient: bool = self.table.is_fanuc() && !self.table.style.nct;
+        let is_lenient = self.table.is_fanuc() && !self.table.style.nct;
         Notice::refusal(Code::Words, message).linted_as(if is_lenient {
             Code::Irregular
         } else {
@@ -112,32 +112,31 @@ impl<'b, 'a> Block<'b, 'a> {
     }
 
     pub fn refuse(&mut self, notice: Notice) {
-        let hazard: Option<Hazard> = notice.hazard.or(self.codes.side().map(|_| Hazard::Compensation));
+        let hazard = notice.hazard.or(self.codes.side().map(|_| Hazard::Compensation));
         self.push(Notice { effect: Effect::Moved, hazard, ..notice });
     }
 
     /// These hold for the blocks that follow even if this one is refused.
     fn set_modes(&mut self) {
-        let mut set: [bool; 3] = [false; 3];
+        let mut set = [false; 3];
         for index in 0..self.codes.g.len() {
-            let code: G = self.codes.g[index];
+            let code = self.codes.g[index];
             self.reading.turns |= matches!(code, G::Diameters | G::SurfaceSpeed);
             match code {
                 G::Inch | G::Mm => {
-                    let units: Units = if code == G::Mm { Units::Mm } else { Units::Inch };
+                    let units = if code == G::Mm { Units::Mm } else { Units::Inch };
                     self.feed_before(units);
                     self.modes.units = Some(Some(units));
                     self.push(Kind::Units(units));
                 }
                 G::PlaneXy | G::PlaneZx | G::PlaneYz => {
-                    let plane: Plane = Plane::ALL[code as usize - G::PlaneXy as usize];
+                    let plane = Plane::ALL[code as usize - G::PlaneXy as usize];
                     self.modes.plane = Some(plane);
                     self.push(Kind::Plane(plane));
                 }
                 G::PerMinute | G::PerRevolution | G::InverseTime => {
                     self.modes.per_revolution = Some(code == G::PerRevolution);
-                    let modes: [FeedMode; 3] =
-                        [FeedMode::InverseTime, FeedMode::PerMinute, FeedMode::PerRevolution];
+                    let modes = [FeedMode::InverseTime, FeedMode::PerMinute, FeedMode::PerRevolution];
                     self.push(Kind::FeedMode(modes[code as usize - G::InverseTime as usize]));
                 }
                 G::Absolute | G::Incremental => {
@@ -163,11 +162,10 @@ impl<'b, 'a> Block<'b, 'a> {
         };
         let (carried, is_refused) =
             (treated(Treat::CarryMotion).map(Drive::Carried), treated(Treat::RefuseCycle).is_some());
-        let unsets: Option<Drive> =
-            (self.codes.has(G::CycleOff) && !self.table.is_fanuc()).then_some(Drive::Unset);
-        let drive: Option<Drive> = carried.or(self.codes.motion().map(Drive::Motion)).or(unsets);
-        let was_off: bool = self.modes.cycles.contains(&Cycle::Off);
-        let turns_drill: bool = self.codes.hole.is_some() && self.choose_drill();
+        let unsets = (self.codes.has(G::CycleOff) && !self.table.is_fanuc()).then_some(Drive::Unset);
+        let drive = carried.or(self.codes.motion().map(Drive::Motion)).or(unsets);
+        let was_off = self.modes.cycles.contains(&Cycle::Off);
+        let turns_drill = self.codes.hole.is_some() && self.choose_drill();
         if let Some(drive) = drive {
             if self.modes.drives != [drive] {
                 self.forget_pass();
@@ -175,7 +173,7 @@ impl<'b, 'a> Block<'b, 'a> {
             self.modes.drives.splice(.., [drive]);
             set[0] = true;
         }
-        let ends: bool = drive.is_some() || self.codes.has(G::CycleOff);
+        let ends = drive.is_some() || self.codes.has(G::CycleOff);
         if let Some(cycle) = self
             .codes
             .hole
@@ -205,7 +203,7 @@ impl<'b, 'a> Block<'b, 'a> {
             return;
         }
         if self.modes.units == Some(None) && self.reading.context.options.units.is_none() {
-            let message: &str = "LinuxCNC reads this F in the unit that was active before the block, which is not stated; the new unit is assumed";
+            let message = "LinuxCNC reads this F in the unit that was active before the block, which is not stated; the new unit is assumed";
             return self.push(
                 Notice::caution(Code::Unstated, message)
                     .next_step("put F into a later block, or give the machine's unit with --units")
@@ -235,10 +233,10 @@ impl<'b, 'a> Block<'b, 'a> {
             .iter()
             .find(|(_, other, _)| matches!(other.treat, Treat::Refuse | Treat::RefuseCycle))
         {
-            let notice: Notice =
+            let notice =
                 Notice::refusal(Code::Unsupported, format!("{name} ({}) is not converted", other.meaning))
                     .at(*span);
-            let rule: Option<Code> = other.is_foreign.then_some(Code::Unrecognised);
+            let rule = other.is_foreign.then_some(Code::Unrecognised);
             return Err(Notice { hazard: other.hazard, rule, ..notice }.into());
         }
         if self.table.style.nct
@@ -285,23 +283,22 @@ impl<'b, 'a> Block<'b, 'a> {
     }
 
     fn carry_out(&mut self) {
-        let calls: bool = self.codes.m.iter().any(|code| matches!(code, M::Call | M::LocalCall | M::Return));
+        let calls = self.codes.m.iter().any(|code| matches!(code, M::Call | M::LocalCall | M::Return));
         if calls {
-            let program: char =
-                if self.has_word("P") || !self.codes.m.contains(&M::Call) { 'P' } else { 'H' };
+            let program = if self.has_word("P") || !self.codes.m.contains(&M::Call) { 'P' } else { 'H' };
             self.words.retain(|word| word.letter != program && word.letter != 'L');
         }
         self.rates();
-        let moves_first: bool = self.table.is_fanuc() && self.has_word("XYZABCUVW");
-        let changes_last: bool = moves_first
+        let moves_first = self.table.is_fanuc() && self.has_word("XYZABCUVW");
+        let changes_last = moves_first
             && matches!(self.codes.one_shot(), Some(G::Home | G::OtherHome | G::MachineCoordinates));
-        let tool: Option<Word> = self.take('T');
+        let tool = self.take('T');
         if !changes_last {
             self.tool(tool.clone());
         }
         self.functions(|code| !moves_first || !matches!(code, M::SpindleOff | M::CoolantOff | M::Orient));
         self.offsets();
-        let pushed: usize = self.out.len();
+        let pushed = self.out.len();
         if let Err(fault) = self.act() {
             self.out.truncate(pushed);
             self.words.clear();
@@ -313,7 +310,7 @@ impl<'b, 'a> Block<'b, 'a> {
         self.functions(|code| moves_first && matches!(code, M::SpindleOff | M::CoolantOff | M::Orient));
         let source = self.reading.context.source;
         for (_, span) in std::mem::take(&mut self.codes.unknown) {
-            let number: Option<u32> = source.slice(span)[1..].replace([' ', '\t'], "").parse().ok();
+            let number = source.slice(span)[1..].replace([' ', '\t'], "").parse().ok();
             let unplain = || Notice::refusal(Code::Unrecognised, "this is no plain M code, and is left out");
             self.push(number.map_or_else(unplain, Notice::builders_function).at(span));
         }
@@ -342,7 +339,7 @@ impl<'b, 'a> Block<'b, 'a> {
             if let Ok(value) = &mut rest[0].1
                 && value.mentions(is_set)
             {
-                let name: String = format!("value {}", later + 1);
+                let name = format!("value {}", later + 1);
                 self.out.push(Statement {
                     span: self.span,
                     skip: self.skip,

@@ -53,9 +53,9 @@ fn group(code: G) -> u8 {
 
 impl Codes {
     pub fn of(table: &'static Table, words: &[Word]) -> Self {
-        let mut codes: Self = Self::default();
+        let mut codes = Self::default();
         for word in words.iter().filter(|word| matches!(word.letter, 'G' | 'M')) {
-            let is_known: bool =
+            let is_known =
                 word.value.number().and_then(Number::of).is_some_and(|number| codes.add(table, word, number));
             if !is_known {
                 codes.unknown.push((word.letter, word.span));
@@ -66,13 +66,13 @@ impl Codes {
 
     fn add(&mut self, table: &'static Table, word: &Word, number: Number) -> bool {
         // Later NCT controls take Fanuc's number for a thread.
-        let number: Number = if table.style.nct && word.letter == 'G' && number == Number(320) {
+        let number = if table.style.nct && word.letter == 'G' && number == Number(320) {
             self.foreign = Some(word.span);
             Number(330)
         } else {
             number
         };
-        let mut clashes: bool = false;
+        let mut clashes = false;
         if let Some(&code) = table.m.get(&number).filter(|_| word.letter == 'M') {
             let turns = |code: &M| matches!(code, M::Clockwise | M::Counter | M::SpindleOff);
             clashes = turns(&code) && self.m.iter().any(|other| turns(other) && *other != code);

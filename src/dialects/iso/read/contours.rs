@@ -23,7 +23,7 @@ const RELIEF: [&str; 3] = ["the relief in Z", "the relief in X", "the number of 
 const REACH: usize = 100_000;
 
 fn block_number(text: &str) -> Option<u32> {
-    let digits: &str = text.strip_prefix(['N', 'n'])?.trim_start();
+    let digits = text.strip_prefix(['N', 'n'])?.trim_start();
     digits[..digits.bytes().take_while(u8::is_ascii_digit).count()].parse().ok()
 }
 
@@ -46,10 +46,10 @@ impl Context<'_> {
         let is = |wanted: u32| move |(_, line): &(Span, &str)| block_number(line) == Some(wanted);
         let mut before: Vec<(Span, &str)> = Vec::new();
         if code == G::Finishing {
-            let start: usize = line_start((at.start as usize).saturating_sub(REACH));
+            let start = line_start((at.start as usize).saturating_sub(REACH));
             before.extend(self.source.lines(Span::new(start, at.start as usize)));
         }
-        let start: Span = before.into_iter().rev().take_while(within).chain(from(at.end)).find(is(first))?.0;
+        let start = before.into_iter().rev().take_while(within).chain(from(at.end)).find(is(first))?.0;
         Some(start.to(from(start.start).find(is(last))?.0))
     }
 }
@@ -65,7 +65,7 @@ fn is_plain_block(line: &Line, codes: &Codes) -> bool {
 impl Block<'_, '_> {
     /// The contour's statements, and the modes behind them.
     fn contour(&mut self, code: G) -> Result<(Vec<Statement>, Modes), Fault> {
-        let context: Context<'_> = self.reading.context;
+        let context = self.reading.context;
         let Some(blocks) = context.contour_span(code, &self.words, self.span) else {
             return refused(
                 Code::Label,
@@ -83,7 +83,7 @@ impl Block<'_, '_> {
         };
         let (mut modes, mut read) = (Modes { cycles: vec![Cycle::Off], ..self.modes.clone() }, Vec::new());
         for (span, text) in context.source.lines(blocks) {
-            let line: Line = context.line(span, text);
+            let line = context.line(span, text);
             if self.skip != 0 || !is_plain_block(&line, &Codes::of(self.table, &line.words)) {
                 return unfit(span);
             }
@@ -93,8 +93,7 @@ impl Block<'_, '_> {
         for mut statement in read {
             match (&statement.kind, sketch_of(&statement.kind)) {
                 (Kind::Notice(notice), _) => {
-                    let notice: Notice =
-                        Notice { at: notice.at.or(Some(statement.span)), ..(**notice).clone() };
+                    let notice = Notice { at: notice.at.or(Some(statement.span)), ..(**notice).clone() };
                     if notice.refuses() {
                         return Err(Notice { hazard: None, ..notice }.into());
                     }
@@ -119,8 +118,7 @@ impl Block<'_, '_> {
     }
 
     pub(super) fn parameter(&self, name: &str) -> Result<Expr, Fault> {
-        let message: String =
-            format!("{name} comes from a parameter of the control, as no block before sets it");
+        let message = format!("{name} comes from a parameter of the control, as no block before sets it");
         self.stored(name).ok_or_else(|| {
             Notice::refusal(Code::MachineData, message).next_step("add the cycle's first block").into()
         })
@@ -133,8 +131,7 @@ impl Block<'_, '_> {
             _ => &[('W', RELIEF[0]), ('U', RELIEF[1]), ('R', RELIEF[2])],
         };
         for &(letter, name) in names {
-            let value: Option<Expr> =
-                if name == RELIEF[2] { self.value(letter) } else { self.length(letter) };
+            let value = if name == RELIEF[2] { self.value(letter) } else { self.length(letter) };
             self.store(name, value);
         }
     }
@@ -145,12 +142,11 @@ impl Block<'_, '_> {
             return Ok(());
         }
         let (body, modes) = self.contour(code)?;
-        let takes_allowance: bool = code != G::Finishing || self.table.style.nct;
-        let axes: [Option<Expr>; 2] =
-            if takes_allowance { [self.length('W'), self.radius('U')] } else { [None, None] };
-        let mut section: Section = Section::whole(Arc::new(Contour::new(Role::Inline, body)));
-        let mut clearance: Expr = Expr::ZERO;
-        let operation: Operation = match code {
+        let takes_allowance = code != G::Finishing || self.table.style.nct;
+        let axes = if takes_allowance { [self.length('W'), self.radius('U')] } else { [None, None] };
+        let mut section = Section::whole(Arc::new(Contour::new(Role::Inline, body)));
+        let mut clearance = Expr::ZERO;
+        let operation = match code {
             G::Finishing => Operation::Trace(Tracing { relief: [Expr::ZERO, Expr::ZERO], count: None }),
             G::RoughTracing => Operation::Trace(self.tracing()?),
             _ => {
@@ -164,9 +160,9 @@ impl Block<'_, '_> {
         if modes.drives != self.modes.drives {
             self.modes.drives = vec![Drive::Unset];
         }
-        let allowance: Allowance =
+        let allowance =
             Allowance { axes: axes.map(|size| size.unwrap_or(Expr::ZERO)), ..Allowance::default() };
-        let cycle: Turning = Turning { operation, section: Some(section), allowance, clearance };
+        let cycle = Turning { operation, section: Some(section), allowance, clearance };
         if matches!(cycle.operation, Operation::Rough(_)) {
             return self.uncompensated(cycle);
         }
@@ -180,8 +176,7 @@ impl Block<'_, '_> {
 
     fn tracing(&mut self) -> Result<Tracing, Fault> {
         if self.table.style.nct {
-            let message: &str =
-                "the passes before the last are spaced as on a Fanuc; the manual leaves this open";
+            let message = "the passes before the last are spaced as on a Fanuc; the manual leaves this open";
             self.push(Notice::remark(Code::Assumed, message));
         }
         Ok(match self.value('D') {
@@ -197,13 +192,13 @@ impl Block<'_, '_> {
     }
 
     fn roughing(&mut self, along: Axis, section: &mut Section) -> Result<Roughing, Fault> {
-        let infeed: Expr = self.length('D').map_or_else(|| self.parameter(DEPTH), Ok)?;
+        let infeed = self.length('D').map_or_else(|| self.parameter(DEPTH), Ok)?;
         if self.has_word("IK") && !self.table.style.nct {
             self.words.retain(|word| !"IK".contains(word.letter));
-            let message: &str = "I and K only hold stock back for the last roughing pass, and are left out; the same shape remains";
+            let message = "I and K only hold stock back for the last roughing pass, and are left out; the same shape remains";
             self.push(Notice::remark(Code::Assumed, message).at(self.span));
         }
-        let body: &[Statement] = &section.contour.body;
+        let body = &section.contour.body;
         let moves = || body.iter().enumerate().filter(|(_, statement)| statement.kind.moves());
         let (feeds_in, has_pockets) = match moves().next() {
             Some((_, Statement { kind: Kind::Move(motion, to), .. })) => {
@@ -216,9 +211,9 @@ impl Block<'_, '_> {
         if let Some((index, _)) = moves().next_back().filter(|(_, statement)| returns(statement)) {
             section.items.end = index;
         }
-        let compensated: bool = agreed(self.modes.side, "the compensation")?.is_some()
+        let compensated = agreed(self.modes.side, "the compensation")?.is_some()
             || body.iter().any(|statement| matches!(statement.kind, Kind::Compensation(Some(_), _)));
-        let across: Axis = if along == Axis::Z { Axis::X } else { Axis::Z };
+        let across = if along == Axis::Z { Axis::X } else { Axis::Z };
         let ends =
             body[..section.items.end.min(body.len())].iter().filter_map(|statement| match &statement.kind {
                 Kind::Move(_, to) => to.get(across),
@@ -231,7 +226,7 @@ impl Block<'_, '_> {
             self.lint(Code::Cycle, "the contour turns back, which needs both axes in its first block");
         }
         if compensated {
-            let message: &str = "on another control the roughing may run without compensation, and leave a little more on slopes";
+            let message = "on another control the roughing may run without compensation, and leave a little more on slopes";
             self.push(Notice::remark(Code::Assumed, message));
         }
         Ok(Roughing {

@@ -19,7 +19,7 @@ fn whole(value: Option<Expr>) -> Option<u32> {
 
 impl Block<'_, '_> {
     pub(super) fn one_shot(&mut self, code: G) -> Result<(), Fault> {
-        let incremental: bool = self.modes.incremental[0];
+        let incremental = self.modes.incremental[0];
         if code != G::Dwell {
             self.forget_pass();
         }
@@ -31,15 +31,14 @@ impl Block<'_, '_> {
             G::Scale | G::ScaleOff | G::Mirror | G::MirrorOff => self.reshape(code)?,
             G::Preset if self.table.is_lathe() && !self.has_word("XYZCUVWH") => {}
             G::Shift if self.table.style.nct => {
-                let by: Target = self.target(incremental);
+                let by = self.target(incremental);
                 self.push(Kind::transform(Transform::Shift(by)));
             }
             G::Shift | G::Preset | G::MachineCoordinates
                 if self.table.is_lathe()
                     && (self.has_word("UVWH") || self.words.iter().any(|word| word.incremental)) =>
             {
-                let notice: Notice =
-                    Notice::refusal(Code::Doubtful, "controls differ on increments in this block");
+                let notice = Notice::refusal(Code::Doubtful, "controls differ on increments in this block");
                 return Err(Notice {
                     hazard: (code != G::MachineCoordinates).then_some(Hazard::Shift),
                     ..notice
@@ -47,11 +46,11 @@ impl Block<'_, '_> {
                 .into());
             }
             G::Dwell if self.counts_revolutions()? => {
-                let count: Expr = self.seconds().unwrap_or(Expr::ZERO);
+                let count = self.seconds().unwrap_or(Expr::ZERO);
                 self.push(Kind::DwellRevolutions(count));
             }
             G::Dwell => {
-                let time: Option<Expr> = self.seconds().or_else(|| {
+                let time = self.seconds().or_else(|| {
                     self.table.is_fanuc().then(|| self.thousandths('X').or_else(|| self.thousandths('U')))?
                 });
                 match time {
@@ -67,17 +66,16 @@ impl Block<'_, '_> {
                 return Err(self.tolerated("G53 does not act in G91").into());
             }
             G::MachineCoordinates => {
-                let motion: Motion = match if self.table.is_fanuc() { G::Rapid } else { self.motion_code()? }
-                {
+                let motion = match if self.table.is_fanuc() { G::Rapid } else { self.motion_code()? } {
                     G::Rapid => Motion::Rapid,
                     G::Line => Motion::Feed,
                     _ => return refused(Code::Words, "G53 needs G0 or G1"),
                 };
-                let to: Target = self.target(false);
+                let to = self.target(false);
                 self.push(Kind::MachineMove(motion, to));
             }
             G::Shift | G::Preset => {
-                let to: Target = self.target(false);
+                let to = self.target(false);
                 if incremental
                     && self.table.is_fanuc()
                     && code == G::Shift
@@ -116,21 +114,21 @@ impl Block<'_, '_> {
     }
 
     fn home(&mut self, code: G, incremental: bool) -> Result<(), Fault> {
-        let point: u32 = match (code, self.has_word("P")) {
+        let point = match (code, self.has_word("P")) {
             (G::Home, _) => 1,
             (_, false) => 2,
             _ => whole(self.value('P'))
                 .filter(|point| (2..=4).contains(point))
                 .map_or_else(|| refused(Code::Range, "P names reference point 2, 3 or 4"), Ok)?,
         };
-        let via: Target = self.target(incremental);
+        let via = self.target(incremental);
         if via.axes().is_empty() && self.table.is_fanuc() {
             return refused(
                 Code::Doubtful,
                 "with no axis named, a Fanuc moves none to the reference point and a Haas moves all",
             );
         }
-        let axes: AxisSet = if via.axes().is_empty() { AxisSet::XYZ } else { via.axes() };
+        let axes = if via.axes().is_empty() { AxisSet::XYZ } else { via.axes() };
         if via.iter().any(|(_, coord)| !(coord.incremental && coord.value.is_zero())) {
             self.push(Kind::Move(Motion::Rapid, via));
         }
@@ -140,7 +138,7 @@ impl Block<'_, '_> {
 
     fn rotate(&mut self, incremental: bool) -> Result<(), Fault> {
         let plane = agreed(self.modes.plane, "the plane of the rotation")?;
-        let centre: Target = self.target(false);
+        let centre = self.target(false);
         if self.has_word("IJK")
             || centre.iter().any(|(axis, coord)| !plane.axis_set().contains(axis) && !coord.value.is_zero())
         {
@@ -162,18 +160,18 @@ impl Block<'_, '_> {
 
     /// G68.2: Euler angles, or with P1 turns about the fixed axes in the order of Q.
     fn tilt(&mut self) -> Result<(), Fault> {
-        let origin: [Expr; 3] = ['X', 'Y', 'Z'].map(|letter| self.length(letter).unwrap_or(Expr::ZERO));
-        let given: [Expr; 3] = ['I', 'J', 'K'].map(|letter| self.thousandths(letter).unwrap_or(Expr::ZERO));
+        let origin = ['X', 'Y', 'Z'].map(|letter| self.length(letter).unwrap_or(Expr::ZERO));
+        let given = ['I', 'J', 'K'].map(|letter| self.thousandths(letter).unwrap_or(Expr::ZERO));
         let numbers: Option<Vec<f64>> = given.iter().map(Expr::number).collect();
         let (form, order) = (
             self.value('P').map_or(Some(0), |form| whole(Some(form))),
             self.value('Q').map_or(Some(123), |order| whole(Some(order))),
         );
-        let angles: [Expr; 3] = match (form, order, numbers.as_deref()) {
+        let angles = match (form, order, numbers.as_deref()) {
             (Some(1), Some(123), _) => given,
             (Some(0), _, Some(&[i, j, k])) => Affine::euler([i, j, k]).spatial_angles().map(Expr::Number),
             (Some(1), Some(order @ (132 | 213 | 231 | 312 | 321)), Some(degrees)) => {
-                let axes: [usize; 3] = [100, 10, 1].map(|place| (order / place % 10 - 1) as usize);
+                let axes = [100, 10, 1].map(|place| (order / place % 10 - 1) as usize);
                 Affine::turns(axes, axes.map(|axis| degrees[axis])).spatial_angles().map(Expr::Number)
             }
             _ => {
@@ -193,9 +191,8 @@ impl Block<'_, '_> {
     }
 
     pub(super) fn work_offset(&mut self) {
-        let is_extra: bool = self.codes.has(G::ExtraWorkOffset);
-        let extra: Option<u32> =
-            is_extra.then(|| whole(self.value('P'))).flatten().filter(|&number| number > 0);
+        let is_extra = self.codes.has(G::ExtraWorkOffset);
+        let extra = is_extra.then(|| whole(self.value('P'))).flatten().filter(|&number| number > 0);
         match self
             .codes
             .work_offset
@@ -215,10 +212,10 @@ impl Block<'_, '_> {
         let peek = |letter: char| {
             whole(self.words.iter().find(|word| word.letter == letter).map(|word| word.value.clone()))
         };
-        let is_fanuc: bool = self.table.is_fanuc();
-        let rotates: bool = matches!(peek('L'), Some(2 | 20))
+        let is_fanuc = self.table.is_fanuc();
+        let rotates = matches!(peek('L'), Some(2 | 20))
             && self.words.iter().any(|word| word.letter == 'R' && !word.value.is_zero());
-        let offset: Option<u32> = match (peek('L'), peek('P')) {
+        let offset = match (peek('L'), peek('P')) {
             _ if rotates => {
                 return Err(Notice::refusal(Code::Unsupported, "a rotated work offset is not converted")
                     .hazard(Hazard::Rotation)
@@ -236,9 +233,9 @@ impl Block<'_, '_> {
             _ => None,
         };
         let Some(offset) = offset else {
-            let treat: Treat =
+            let treat =
                 if is_fanuc || matches!(peek('L'), Some(2 | 20)) { Treat::CarryMove } else { Treat::Carry };
-            let words: String = "LPXYZABCUVWRIJQ".to_owned();
+            let words = "LPXYZABCUVWRIJQ".to_owned();
             return self.carry(
                 "G10",
                 &Other {
@@ -272,16 +269,15 @@ impl Block<'_, '_> {
     }
 
     pub(super) fn carry(&mut self, code: &str, other: &Other) -> Result<(), Fault> {
-        let is_hint: bool = other.treat == Treat::Hint;
+        let is_hint = other.treat == Treat::Hint;
         let take = |letter: char| {
-            let value: Expr =
+            let value =
                 if is_hint || "LPQE".contains(letter) { self.value(letter) } else { self.length(letter) }?;
             Some((letter.to_string(), value))
         };
         let words: Vec<(String, Expr)> = other.words.chars().filter_map(take).collect();
-        let moves: bool = matches!(other.treat, Treat::CarryMove | Treat::CarryMotion);
-        let incremental: Option<bool> =
-            (self.modes.incremental.len() == 1).then(|| self.modes.incremental[0]);
+        let moves = matches!(other.treat, Treat::CarryMove | Treat::CarryMotion);
+        let incremental = (self.modes.incremental.len() == 1).then(|| self.modes.incremental[0]);
         self.push(Kind::Native(Box::new(Native {
             dialect: self.reading.context.dialect,
             code: code.to_owned(),

@@ -33,7 +33,7 @@ impl Context<'_> {
         let mut values = text
             .match_indices(&name)
             .filter_map(|(at, _)| text[at + name.len()..].trim_start_matches(' ').strip_prefix('='));
-        let value: &str = values.next()?.split(['\n', '\r', '(']).next()?;
+        let value = values.next()?.split(['\n', '\r', '(']).next()?;
         value.trim().trim_end_matches('.').parse().ok().filter(|_| values.next().is_none())
     }
 
@@ -48,10 +48,10 @@ impl Context<'_> {
             .into())
         };
         let [name] = parts(&mut node.clone().into_inner());
-        let number: u32 = match name.as_rule() {
+        let number = match name.as_rule() {
             Rule::integer => syntax::whole(name.as_str())?,
             Rule::name if !self.table.is_fanuc() => {
-                let name: String = identifier(name.as_str()).trim_matches(['<', '>']).to_owned();
+                let name = identifier(name.as_str()).trim_matches(['<', '>']).to_owned();
                 return match name.as_str() {
                     "_value" => Ok(Place::Variable(returned_value())),
                     _ if self.table.style.system_names.contains(&name) || name.contains('[') => of_machine(),
@@ -83,7 +83,7 @@ impl Context<'_> {
     }
 
     pub(super) fn formula(&self, node: Pair<'_, Rule>, line: &mut Line) -> Formula {
-        let mut inner: Pairs<'_, Rule> = node.clone().into_inner();
+        let mut inner = node.clone().into_inner();
         match node.as_rule() {
             Rule::number => syntax::decimal(node.as_str()).map(Expr::Number),
             Rule::variable if self.table.is_fanuc() && inner.as_str().parse() == Ok(0) => Ok(Expr::Empty),
@@ -92,12 +92,12 @@ impl Context<'_> {
                 _ => refused(Code::MachineData, "this variable can only be written"),
             },
             Rule::operand | Rule::literal => {
-                let size: Expr = inner.next_back().map_or(Ok(Expr::ZERO), |core| self.formula(core, line))?;
+                let size = inner.next_back().map_or(Ok(Expr::ZERO), |core| self.formula(core, line))?;
                 Ok(if inner.filter(|sign| sign.as_str() == "-").count() % 2 == 1 { -size } else { size })
             }
             Rule::angle => {
                 let [rise, run] = parts(&mut inner);
-                let operator: Binary = if self.table.is_fanuc() { Binary::Bearing } else { Binary::Atan2 };
+                let operator = if self.table.is_fanuc() { Binary::Bearing } else { Binary::Atan2 };
                 if self.table.is_fanuc() {
                     line.remarks.push(Notice::remark(
                         Code::Assumed,
@@ -108,11 +108,11 @@ impl Context<'_> {
             }
             Rule::function | Rule::bare_function => {
                 let [name, first] = parts(&mut inner);
-                let first: Expr = self.formula(first, line)?;
-                let name: String = name.as_str().to_ascii_uppercase();
+                let first = self.formula(first, line)?;
+                let name = name.as_str().to_ascii_uppercase();
                 match (self.table.functions.get(name.as_str()), name.as_str(), inner.next()) {
                     (Some(Unary::Asin), _, None) if self.table.is_fanuc() && !self.table.style.nct => {
-                        let message: &str =
+                        let message =
                             "ASIN is taken to give 0 to 360 degrees; a parameter can make that -90 to 90";
                         line.remarks.push(Notice::remark(Code::Assumed, message));
                         Ok(first.unary(Unary::Asin).binary(Binary::Modulo, 360.0))
@@ -134,7 +134,7 @@ impl Context<'_> {
 
     /// Takes an operand, and all that is joined to it by operators tighter than `loosest`.
     fn chain(&self, parts: &mut Peekable<Pairs<'_, Rule>>, loosest: u8, line: &mut Line) -> Formula {
-        let mut left: Expr = parts.next().map_or(Ok(Expr::ZERO), |first| self.formula(first, line))?;
+        let mut left = parts.next().map_or(Ok(Expr::ZERO), |first| self.formula(first, line))?;
         while let Some(symbol) = parts.peek().map(Pair::as_str) {
             let Some(&(operator, binding)) = self.table.operators.get(symbol) else {
                 return refused(Code::Syntax, format!("this dialect has no operator {symbol}"));
@@ -143,7 +143,7 @@ impl Context<'_> {
                 break;
             }
             parts.next();
-            let right: Expr = self.chain(parts, binding, line)?;
+            let right = self.chain(parts, binding, line)?;
             left = match operator {
                 Binary::Remainder => left.unary(Unary::Round).binary(operator, right.unary(Unary::Round)),
                 _ if self.table.is_fanuc()

@@ -8,8 +8,8 @@ use crate::code::Code;
 use crate::dialects::iso::table::key_of;
 use crate::dialects::syntax::refused;
 use crate::ir::{
-    Action, Axis, BackBore, Base, Binary, Breaks, Coord, Element, EndLevel, Expr, Fault, FixedCycle, Gap,
-    HoleKind, Kind, Motion, Notice, Pecking, Plane, Retract, Sidestep, Turn, Unary,
+    Action, Axis, BackBore, Base, Binary, Breaks, Coord, EndLevel, Expr, Fault, FixedCycle, Gap, HoleKind,
+    Kind, Motion, Notice, Pecking, Plane, Retract, Sidestep, Turn, Unary,
 };
 
 const HEIGHTS: [&str; 2] = ["cycle R", "cycle depth"];
@@ -23,11 +23,11 @@ const MAX_LISTED: f64 = 100.0;
 impl Block<'_, '_> {
     /// Takes in what the number of a lathe's cycle says besides its kind, and tells whether its axis is new.
     pub(super) fn choose_drill(&mut self) -> bool {
-        let number: u32 = self.codes.hole_number.0;
+        let number = self.codes.hole_number.0;
         if self.table.style.nct {
             self.modes.rigid = Some([842, 843].contains(&number));
         }
-        let sideways: bool = self.is_fanuc_lathe() && number >= 870;
+        let sideways = self.is_fanuc_lathe() && number >= 870;
         self.modes.drills_sideways.replace(sideways) != Some(sideways)
     }
 
@@ -66,24 +66,24 @@ impl Block<'_, '_> {
     }
 
     pub(super) fn hole(&mut self, kind: HoleKind) -> Result<(), Fault> {
-        let is_fanuc: bool = self.table.is_fanuc();
-        let drills: bool = self.has_word("XYZABCUVW@^")
+        let is_fanuc = self.table.is_fanuc();
+        let drills = self.has_word("XYZABCUVW@^")
             || (self.table.is_lathe() && self.has_word("H"))
             || (is_fanuc && self.has_word("R"));
         self.cycle_data(kind)?;
-        let count: Expr = self
+        let count = self
             .value('L')
             .or_else(|| if is_fanuc && !self.table.style.nct { self.value('K') } else { None })
             .unwrap_or(Expr::Number(1.0));
-        let position: Element = self.position(Motion::Rapid)?;
+        let position = self.position(Motion::Rapid)?;
         if !drills || (is_fanuc && count.is_zero()) {
             return Ok(());
         }
-        let listed: Option<f64> = count.number().filter(|&count| count <= MAX_LISTED);
+        let listed = count.number().filter(|&count| count <= MAX_LISTED);
         if listed.is_some_and(|count| count < 1.0 || count.fract() != 0.0) {
             return refused(Code::Range, "the number of repeats must be a whole number from 1 up");
         }
-        let cycle: FixedCycle = self.drilling(kind)?;
+        let cycle = self.drilling(kind)?;
         self.push(Kind::DefineCycle(Arc::new(cycle)));
         if !is_fanuc {
             self.push(Kind::LiftForCycle);
@@ -104,7 +104,7 @@ impl Block<'_, '_> {
     }
 
     fn doubt_about(&self, clearance: &Coord, axis: Axis) -> Option<&'static str> {
-        let is_above: bool = clearance.value.number().is_some_and(|height| height > 0.0);
+        let is_above = clearance.value.number().is_some_and(|height| height > 0.0);
         match (self.table.style.nct, axis) {
             (true, Axis::X) => {
                 Some("the manual does not say whether this R is a diameter; it is read as a radius")
@@ -119,14 +119,14 @@ impl Block<'_, '_> {
     fn cycle_data(&mut self, kind: HoleKind) -> Result<(), Fault> {
         let (mode, axis) =
             (self.modes.incremental[0], agreed(self.drilling_plane(), "the drilling axis")?.normal());
-        let steps: bool = mode || self.has_operator('R') || self.is_fanuc_lathe();
-        let clearance: Option<Coord> = self.length('R').map(|value| Coord { value, incremental: steps });
+        let steps = mode || self.has_operator('R') || self.is_fanuc_lathe();
+        let clearance = self.length('R').map(|value| Coord { value, incremental: steps });
         if let Some(doubt) = clearance.as_ref().and_then(|clearance| self.doubt_about(clearance, axis)) {
             self.push(Notice::caution(Code::Doubtful, doubt));
         }
         for (index, height) in [clearance, self.coordinate(axis, mode)].into_iter().enumerate() {
-            let incremental: bool = height.as_ref().map_or(mode, |height| height.incremental);
-            let height: Option<Expr> = height.map(|height| height.value);
+            let incremental = height.as_ref().map_or(mode, |height| height.incremental);
+            let height = height.map(|height| height.value);
             // A Fanuc keeps the level that a word gave; LinuxCNC keeps the number, and reads it in the present mode.
             if height.is_some() || (!self.table.is_fanuc() && self.modes.heights[index] != Some(None)) {
                 self.modes.heights[index] = Some(Some(incremental));
@@ -147,10 +147,10 @@ impl Block<'_, '_> {
         for (letter, name) in
             [('E', GAP), ('I', SIDESTEP[0]), ('J', SIDESTEP[1])].into_iter().filter(|_| self.table.style.nct)
         {
-            let value: Option<Expr> = self.length(letter);
+            let value = self.length(letter);
             self.store(name, value);
         }
-        let counts: bool = self.is_fanuc_lathe()
+        let counts = self.is_fanuc_lathe()
             && self.words.iter().any(|word| word.letter == 'Q' && word.form == Form::Bare);
         if let Some(step) = if counts { self.increments('Q') } else { self.length('Q') } {
             if matches!(kind, HoleKind::Tap | HoleKind::TapLeft) && !step.is_zero() {
@@ -160,14 +160,13 @@ impl Block<'_, '_> {
                 ));
             }
             if self.is_fanuc_lathe() && kind == HoleKind::Peck {
-                let message: &str =
-                    "a parameter decides how far a peck backs off; it is taken to leave the hole";
+                let message = "a parameter decides how far a peck backs off; it is taken to leave the hole";
                 self.push(Notice::remark(Code::Assumed, message));
             }
             self.modes.stored.extend((!step.is_zero()).then_some(STEP));
             self.set(STEP, step.abs());
         }
-        let dwells: bool = self.table.common.abilities.holes_with_dwell.contains(&kind);
+        let dwells = self.table.common.abilities.holes_with_dwell.contains(&kind);
         if let Some(time) = self.seconds() {
             if !dwells && !time.is_zero() {
                 self.push(Notice::remark(
@@ -175,7 +174,7 @@ impl Block<'_, '_> {
                     "this cycle is taken not to dwell, although P is given",
                 ));
             }
-            let time: Expr = match self.counts_revolutions()? {
+            let time = match self.counts_revolutions()? {
                 true if self.modes.surface_speed != Some(false) => {
                     return refused(
                         Code::Unsupported,
@@ -203,9 +202,9 @@ impl Block<'_, '_> {
             (Some(true), Some(false)) => (Base::InitialLevelToOrigin, bottom),
             _ => return refused(Code::Cycle, "the cycle needs R and its depth"),
         };
-        let gap: Gap = self.stored(GAP).map_or(Gap::Own, |gap| Gap::Graded(gap.clone(), gap));
+        let gap = self.stored(GAP).map_or(Gap::Own, |gap| Gap::Graded(gap.clone(), gap));
         let pecks = |breaks: Breaks| {
-            let none: Expr = Expr::ZERO;
+            let none = Expr::ZERO;
             Action::Peck(Pecking {
                 step: helper(STEP),
                 decrement: none.clone(),
@@ -216,16 +215,16 @@ impl Block<'_, '_> {
                 top_dwell: none,
             })
         };
-        let sidestep: Sidestep = if self.table.style.nct && kind == HoleKind::FineBore {
+        let sidestep = if self.table.style.nct && kind == HoleKind::FineBore {
             let [x, y] = SIDESTEP.map(|name| self.stored(name).unwrap_or(Expr::ZERO));
             agreed(self.modes.plane.filter(|&plane| plane == Plane::XY), "outside G17, the way aside")?;
-            let distance: Expr = (x.clone() * x.clone() + y.clone() * y.clone()).unary(Unary::Sqrt);
+            let distance = (x.clone() * x.clone() + y.clone() * y.clone()).unary(Unary::Sqrt);
             Sidestep { distance, direction: Some(y.binary(Binary::Atan2, x)) }
         } else {
             Sidestep { distance: helper(STEP), direction: None }
         };
-        let hand: Turn = if kind == HoleKind::Tap { Turn::Clockwise } else { Turn::Counter };
-        let action: Action = match kind {
+        let hand = if kind == HoleKind::Tap { Turn::Clockwise } else { Turn::Counter };
+        let action = match kind {
             HoleKind::Drill | HoleKind::DrillDwell | HoleKind::Ream | HoleKind::ReamDwell => Action::Drill,
             HoleKind::Peck if self.is_fanuc_lathe() && self.stored(STEP).is_none() => Action::Drill,
             HoleKind::Peck => pecks(Breaks::Between(Expr::ZERO)),
@@ -233,7 +232,7 @@ impl Block<'_, '_> {
             HoleKind::Tap | HoleKind::TapLeft
                 if agreed(self.modes.rigid, "whether the tapping is rigid")? =>
             {
-                let pitch: Expr = if agreed(self.modes.per_revolution, "the unit of the feed")? {
+                let pitch = if agreed(self.modes.per_revolution, "the unit of the feed")? {
                     helper(FEED)
                 } else {
                     helper(FEED) / helper(SPEED)
@@ -250,15 +249,14 @@ impl Block<'_, '_> {
                 travel_feed: None,
             }),
         };
-        let retract: Retract = match kind {
+        let retract = match kind {
             _ if abilities.holes_feeding_to_start.contains(&kind) => Retract::FeedToEnd,
             HoleKind::Ream | HoleKind::ReamDwell | HoleKind::Tap | HoleKind::TapLeft => {
                 Retract::Feed(Expr::ZERO)
             }
             _ => Retract::Rapid,
         };
-        let to_initial: bool =
-            kind == HoleKind::BackBore || agreed(self.modes.to_initial, "the return level")?;
+        let to_initial = kind == HoleKind::BackBore || agreed(self.modes.to_initial, "the return level")?;
         Ok(FixedCycle {
             name: key_of(&self.table.holes, kind)
                 .map_or_else(String::new, |number| format!("CYCLE G{number}")),

@@ -39,18 +39,17 @@ impl Block<'_, '_> {
             && (self.codes.has(G::Mm) || self.codes.has(G::Inch))
             && self.codes.g.len() + self.codes.m.len() + self.words.len() > 1
         {
-            let message: &str = "beside G20 or G21 the control carries out no other word; all are converted";
+            let message = "beside G20 or G21 the control carries out no other word; all are converted";
             self.push(Notice::caution(Code::Doubtful, message).next_step("give the unit a block of its own"));
         }
         if self.codes.has(G::Preset) {
             self.value('S').into_iter().for_each(|limit| self.push(Kind::SpeedLimit(limit)));
         }
         if self.codes.has(G::ScaleOff) && self.has_word("S") {
-            let message: &str = "G50 ends scaling here, so S is a speed and no limit";
+            let message = "G50 ends scaling here, so S is a speed and no limit";
             self.push(Notice::caution(Code::Doubtful, message).next_step("give the limit as G92 S"));
         }
-        let speed: Option<Expr> =
-            self.words.iter().find(|word| word.letter == 'S').map(|word| word.value.clone());
+        let speed = self.words.iter().find(|word| word.letter == 'S').map(|word| word.value.clone());
         match (speed, self.stored(SURFACE_SPEED)) {
             (Some(speed), _) if self.modes.surface_speed == Some(true) => {
                 self.store(SURFACE_SPEED, Some(speed))
@@ -75,13 +74,12 @@ impl Block<'_, '_> {
         if self.codes.has(G::PerMinute) || self.codes.has(G::PerRevolution) {
             self.modes.stored.insert(FEED_MODE);
         }
-        let threads: bool = self.codes.has(G::ThreadCycle)
+        let threads = self.codes.has(G::ThreadCycle)
             || matches!(self.modes.drives[..], [Drive::Motion(G::Thread | G::ThreadPass)]);
         let (inch, is_nct) = (25.4 * self.mm(), self.table.style.nct);
         if threads && !self.has_word("F") {
             for word in self.words.iter_mut().filter(|word| word.letter == 'E') {
-                let lead: Expr =
-                    if is_nct { Expr::Number(inch) / word.value.clone() } else { word.value.clone() };
+                let lead = if is_nct { Expr::Number(inch) / word.value.clone() } else { word.value.clone() };
                 (word.letter, word.value, word.form) = ('F', lead, Form::Formula);
             }
         }
@@ -91,13 +89,13 @@ impl Block<'_, '_> {
             && !feed.value.is_zero()
             && self.modes.per_revolution != Some(false)
         {
-            let message: &str =
+            let message =
                 "controls differ on a feed per revolution without a decimal point; it is read as whole units";
             self.push(Notice::caution(Code::Unstated, message).at(feed.span).next_step("add the point"));
         }
         if self.modes.stored.insert(FEED_MODE) {
-            let message: &str = "the program states no feed mode; a feed per revolution is assumed";
-            let is_absurd: bool = feed.value.number().is_some_and(|rate| rate >= ABSURD_FEED * self.mm());
+            let message = "the program states no feed mode; a feed per revolution is assumed";
+            let is_absurd = feed.value.number().is_some_and(|rate| rate >= ABSURD_FEED * self.mm());
             self.push(
                 if is_absurd {
                     Notice::caution(Code::Unstated, message)
@@ -118,7 +116,7 @@ impl Block<'_, '_> {
             }))
         };
         let Some(number) = word.value.number() else {
-            let tool: Expr = (word.value.clone() / 100.0).unary(Unary::TowardZero);
+            let tool = (word.value.clone() / 100.0).unary(Unary::TowardZero);
             self.modes.tool = None;
             self.push(change(tool.clone()));
             return self.push(Kind::ToolLength(Some(Register::Number(word.value.clone() - tool * 100.0))));
@@ -128,27 +126,26 @@ impl Block<'_, '_> {
                 Notice::lost_move(Code::Range, "T takes a tool and an offset, as in T0101").at(word.span),
             );
         }
-        let digits: usize =
-            self.reading.context.source.slice(word.span).bytes().filter(u8::is_ascii_digit).count();
-        let number: u32 = number as u32;
+        let digits = self.reading.context.source.slice(word.span).bytes().filter(u8::is_ascii_digit).count();
+        let number = number as u32;
         let (tool, offset) = match digits {
             ..=2 if !self.table.style.nct => (number, number),
             5.. => (number / 1000, number % 1000),
             _ => (number / 100, number % 100),
         };
         if number > 0 && (digits > 4 || (digits <= 2 && !self.table.style.nct)) {
-            let message: String =
+            let message =
                 format!("machines differ on this form of T; it is read as tool {tool} with offset {offset}");
             self.push(Notice::caution(Code::Doubtful, message).at(word.span));
         }
-        let before: Option<(u32, u32)> = self.modes.tool;
-        let stays: bool = tool == 0 || before.is_some_and(|before| before.0 == tool && before.1 != offset);
+        let before = self.modes.tool;
+        let stays = tool == 0 || before.is_some_and(|before| before.0 == tool && before.1 != offset);
         self.modes.tool =
             if tool == 0 { before.map(|before| (before.0, offset)) } else { Some((tool, offset)) };
         if !stays {
             self.push(change(f64::from(tool).into()));
         }
-        let register: Register = if offset == tool && !stays {
+        let register = if offset == tool && !stays {
             Register::OfTool
         } else {
             Register::Number(f64::from(offset).into())
@@ -158,10 +155,9 @@ impl Block<'_, '_> {
 
     /// The seconds of the NCT's `P`, which counts revolutions under a feed per revolution.
     pub(super) fn counts_revolutions(&mut self) -> Result<bool, Fault> {
-        let counts: bool =
-            self.table.style.nct && agreed(self.modes.per_revolution, "the unit of the dwell")?;
+        let counts = self.table.style.nct && agreed(self.modes.per_revolution, "the unit of the dwell")?;
         if counts {
-            let message: &str =
+            let message =
                 "under G95 the dwell is taken to count revolutions; a parameter can make it seconds";
             self.push(Notice::remark(Code::Assumed, message));
         }
@@ -169,15 +165,14 @@ impl Block<'_, '_> {
     }
 
     pub(super) fn reshape(&mut self, code: G) -> Result<(), Fault> {
-        let centre: Target = if code == G::ScaleOff { Target::default() } else { self.target(false) };
-        let hazard: Hazard =
-            if matches!(code, G::Scale | G::ScaleOff) { Hazard::Scale } else { Hazard::Mirror };
+        let centre = if code == G::ScaleOff { Target::default() } else { self.target(false) };
+        let hazard = if matches!(code, G::Scale | G::ScaleOff) { Hazard::Scale } else { Hazard::Mirror };
         let scale = |factor: Expr, centre: [Expr; 3]| {
-            let factors: [Expr; 3] = std::array::from_fn(|_| factor.clone());
+            let factors = std::array::from_fn(|_| factor.clone());
             Ok(Transform::Scale { factors, centre, tool_axis_doubtful: false })
         };
         let at = |axis: Axis| centre.get(axis).map(|coord| coord.value);
-        let transform: Result<Transform, Fault> = match (code, at(Axis::X), at(Axis::Z)) {
+        let transform = match (code, at(Axis::X), at(Axis::Z)) {
             _ if !centre.incremental_axes().is_empty() => {
                 refused(Code::Unsupported, "an incremental centre is not converted")
             }

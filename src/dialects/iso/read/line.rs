@@ -1,6 +1,6 @@
 //! One line as its comments, words, assignments and flow statement.
 
-use pest::iterators::{Pair, Pairs};
+use pest::iterators::Pair;
 
 use super::{Context, Grammar, Rule};
 use crate::code::Code;
@@ -78,26 +78,26 @@ impl Line {
 
 /// Reads a block of plain words many times faster than the grammar. `None` leaves it to the grammar.
 fn scan(code: &str, offset: usize) -> Option<(Option<u32>, Vec<Word>)> {
-    let bytes: &[u8] = code.as_bytes();
+    let bytes = code.as_bytes();
     let (mut number, mut words, mut at): (Option<u32>, Vec<Word>, usize) = (None, Vec::with_capacity(6), 0);
     while let Some(&first) = bytes.get(at) {
-        let start: usize = at;
+        let start = at;
         at += 1;
         if first == b' ' {
             continue;
         }
         at += bytes[at..].iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'+')).count();
-        let letter: char = Some(char::from(first.to_ascii_uppercase()))
+        let letter = Some(char::from(first.to_ascii_uppercase()))
             .filter(|letter| letter.is_ascii_alphabetic() && *letter != 'O')?;
-        let digits: &str = &code[start + 1..at];
-        let value: f64 = digits.parse().ok().filter(|value: &f64| value.abs() < 1e9)?;
+        let digits = &code[start + 1..at];
+        let value = digits.parse().ok().filter(|value: &f64| value.abs() < 1e9)?;
         if letter == 'N' {
             if number.is_some() || !words.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
                 return None;
             }
             number = Some(value as u32);
         } else {
-            let form: Form = if digits.contains('.') { Form::Decimal } else { Form::Bare };
+            let form = if digits.contains('.') { Form::Decimal } else { Form::Bare };
             words.push(Word {
                 letter,
                 incremental: false,
@@ -116,7 +116,7 @@ fn mark_nct(mut code: String) -> String {
         code = code.replace(name, &name.to_ascii_lowercase());
     }
     for at in 1..code.len() {
-        let bytes: &[u8] = code.as_bytes();
+        let bytes = code.as_bytes();
         if bytes[at] == b'I'
             && b"XYZUVWABCHR".contains(&bytes[at - 1])
             && !bytes.get(at + 1).is_some_and(u8::is_ascii_uppercase)
@@ -129,7 +129,7 @@ fn mark_nct(mut code: String) -> String {
 
 impl Context<'_> {
     pub(super) fn line(&self, span: Span, text: &str) -> Line {
-        let mut line: Line = Line { span, ..Line::default() };
+        let mut line = Line { span, ..Line::default() };
         match scan(text, span.start as usize) {
             Some(plain) => (line.number, line.words) = plain,
             None => line.fault = self.parse(text, &mut line).err(),
@@ -140,10 +140,10 @@ impl Context<'_> {
     /// The text in upper case, with blanks for the skip mark and the comments.
     fn code(&self, text: &str, line: &mut Line) -> Result<String, Fault> {
         let (family, offset) = (self.table.style.family, line.span.start as usize);
-        let mut code: String = String::with_capacity(text.len());
-        let mut rest: &str = text;
+        let mut code = String::with_capacity(text.len());
+        let mut rest = text;
         if let Some(after) = text.strip_prefix('/') {
-            let switch: Option<u8> =
+            let switch =
                 after.bytes().next().filter(|digit| family == Family::Fanuc && (b'1'..=b'9').contains(digit));
             line.skip = switch.map_or(1, |digit| digit - b'0').min(self.table.common.abilities.skip_switches);
             rest = &after[usize::from(switch.is_some())..];
@@ -151,12 +151,12 @@ impl Context<'_> {
             rest = after;
         }
         while let Some(open) = rest.find(['(', ';']) {
-            let at: usize = text.len() - rest.len();
+            let at = text.len() - rest.len();
             code.extend(std::iter::repeat_n(' ', at - code.len()).chain(rest[..open].chars()));
-            let body: &str = &rest[open + 1..];
-            let close: Option<usize> = body.find(')').filter(|_| rest[open..].starts_with('('));
-            let comment: &str = &body[..close.unwrap_or(body.len())];
-            let span: Span = Span::new(offset + at + open + 1, offset + at + open + 1 + comment.len());
+            let body = &rest[open + 1..];
+            let close = body.find(')').filter(|_| rest[open..].starts_with('('));
+            let comment = &body[..close.unwrap_or(body.len())];
+            let span = Span::new(offset + at + open + 1, offset + at + open + 1 + comment.len());
             if family == Family::LinuxCnc
                 && rest[open..].starts_with('(')
                 && (close.is_none() || comment.contains('('))
@@ -170,7 +170,7 @@ impl Context<'_> {
                 && rest[open..].starts_with(';')
                 && scan(comment.trim_end_matches([';', ' ']), 0).is_some_and(|(_, words)| !words.is_empty())
             {
-                let notice: Notice = Notice::caution(
+                let notice = Notice::caution(
                     Code::Doubtful,
                     "the words behind `;` are taken as a comment, not as a further block",
                 );
@@ -195,7 +195,7 @@ impl Context<'_> {
     }
 
     fn parse(&self, text: &str, line: &mut Line) -> Result<(), Fault> {
-        let code: String = self.code(text, line)?;
+        let code = self.code(text, line)?;
         if code.trim_ascii().is_empty() {
             return Ok(());
         }
@@ -212,7 +212,7 @@ impl Context<'_> {
         {
             return syntax::refused(Code::Unsupported, "a skip mark within a block is not converted");
         }
-        let rule: Rule = match self.table.style.family {
+        let rule = match self.table.style.family {
             Family::Plain => Rule::plain_block,
             Family::Fanuc => Rule::fanuc_block,
             Family::LinuxCnc => Rule::linuxcnc_block,
@@ -222,13 +222,13 @@ impl Context<'_> {
     }
 
     fn part(&self, node: Pair<'_, Rule>, line: &mut Line) -> Result<(), Fault> {
-        let span: Span = syntax::span_of(&node, line.span.start as usize);
-        let (rule, mut inner): (Rule, Pairs<'_, Rule>) = (node.as_rule(), node.into_inner());
+        let span = syntax::span_of(&node, line.span.start as usize);
+        let (rule, mut inner) = (node.as_rule(), node.into_inner());
         match rule {
             Rule::sequence => line.number = Some(syntax::decimal(inner.as_str())? as u32),
             Rule::word | Rule::plain_word => {
                 let [letter, value] = parts(&mut inner);
-                let form: Form = match (
+                let form = match (
                     value.clone().into_inner().next_back().map(|last| last.as_rule()),
                     value.as_str().contains('.'),
                 ) {
@@ -236,11 +236,9 @@ impl Context<'_> {
                     (Some(Rule::number), false) => Form::Bare,
                     _ => Form::Formula,
                 };
-                let incremental: bool = letter.as_str().ends_with('i');
-                let last: char =
-                    letter.as_str().trim_end_matches('i').chars().next_back().unwrap_or_default();
-                let letter: char =
-                    if letter.as_str().starts_with(',') { last.to_ascii_lowercase() } else { last };
+                let incremental = letter.as_str().ends_with('i');
+                let last = letter.as_str().trim_end_matches('i').chars().next_back().unwrap_or_default();
+                let letter = if letter.as_str().starts_with(',') { last.to_ascii_lowercase() } else { last };
                 if letter == 'a' && !self.table.is_lathe() {
                     return Err(Notice::refusal(Code::Syntax, "this dialect has no `,A`").at(span).into());
                 }
@@ -263,7 +261,7 @@ impl Context<'_> {
             }
             Rule::if_goto | Rule::if_then => {
                 let [condition, action] = parts(&mut inner);
-                let condition: Formula = self.formula(condition, line);
+                let condition = self.formula(condition, line);
                 self.part(action, line)?;
                 line.control = Some(match line.control.take() {
                     Some(Control::Goto { target, .. }) => {
@@ -273,8 +271,8 @@ impl Context<'_> {
                 });
             }
             Rule::loop_start | Rule::loop_end => {
-                let number: u32 = syntax::whole(inner.next_back().map_or("", |number| number.as_str()))?;
-                let condition: Formula =
+                let number = syntax::whole(inner.next_back().map_or("", |number| number.as_str()))?;
+                let condition =
                     inner.next().map_or(Ok(Expr::Number(1.0)), |condition| self.formula(condition, line));
                 line.control = Some(if rule == Rule::loop_end {
                     Control::EndLoop(number)
@@ -284,9 +282,9 @@ impl Context<'_> {
             }
             Rule::o_word => {
                 let [name] = parts(&mut inner);
-                let computed: Option<Formula> = matches!(name.as_rule(), Rule::bracket | Rule::variable)
+                let computed = matches!(name.as_rule(), Rule::bracket | Rule::variable)
                     .then(|| self.formula(name.clone(), line));
-                let name: String = if computed.is_some() { String::new() } else { identifier(name.as_str()) };
+                let name = if computed.is_some() { String::new() } else { identifier(name.as_str()) };
                 line.control = Some(match inner.next() {
                     None if computed.is_none() => Control::Program(name),
                     Some(keyword) if keyword.as_rule() == Rule::keyword => {
@@ -305,7 +303,7 @@ impl Context<'_> {
 
 /// Names are the same whatever their case and blanks, numbers whatever their leading zeros.
 pub(super) fn identifier(text: &str) -> String {
-    let text: String = text.replace([' ', '\t'], "").to_ascii_lowercase();
+    let text = text.replace([' ', '\t'], "").to_ascii_lowercase();
     text.parse::<f64>().map_or(text, |number| number.to_string())
 }
 

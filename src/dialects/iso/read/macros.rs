@@ -16,7 +16,7 @@ fn value(line: &Line, letter: char) -> Option<Expr> {
 impl Skeleton<'_> {
     pub(super) fn block_number(&mut self, number: u32) {
         let last = self.body().iter().rfind(|statement| !matches!(statement.kind, Kind::Comment(_)));
-        let follows_end: bool =
+        let follows_end =
             last.is_some_and(|last| matches!(last.kind, Kind::End | Kind::Return) && last.skip == 0);
         if follows_end && self.local_programs.contains(&number) {
             self.start_routine(format!("N{number}"));
@@ -30,7 +30,7 @@ impl Skeleton<'_> {
                     format!("N{number} stands twice, and a jump names it; the first is taken"),
                 ));
             }
-            let skip: u8 = std::mem::take(&mut self.skip);
+            let skip = std::mem::take(&mut self.skip);
             self.push(Kind::Label(number));
             self.skip = skip;
         }
@@ -44,13 +44,13 @@ impl Skeleton<'_> {
             },
             Control::Loop(number, condition) => {
                 self.refuse_skip();
-                let fault: Option<Notice> = Notice::for_lint(
+                let fault = Notice::for_lint(
                     self.context.options,
                     if self.context.table.style.nct { Code::Range } else { Code::Irregular },
                     "a loop has the number 1, 2 or 3",
                 );
                 fault.filter(|_| !(1..=3).contains(&number)).into_iter().for_each(|fault| self.push(fault));
-                let condition: Expr = self.condition(condition);
+                let condition = self.condition(condition);
                 self.push(Kind::While(condition));
                 self.open.push(Open {
                     name: number.to_string(),
@@ -95,7 +95,7 @@ impl Skeleton<'_> {
     }
 
     fn repeated(&mut self, count: Option<Expr>, link: Link) {
-        let count: Option<Expr> = count.filter(|count| count.number() != Some(1.0));
+        let count = count.filter(|count| count.number() != Some(1.0));
         count.iter().for_each(|count| self.push(Kind::Repeat(count.clone())));
         self.link(link);
         count.iter().for_each(|_| self.push(Kind::EndRepeat));
@@ -106,12 +106,12 @@ impl Skeleton<'_> {
         else {
             return self.push(Notice::lost_move(Code::Words, "the call needs P"));
         };
-        let may_be_packed: bool = self.context.table.is_fanuc()
+        let may_be_packed = self.context.table.is_fanuc()
             && !self.context.table.style.nct
             && count.is_none()
             && arguments.is_none()
             && prefix.is_empty();
-        let link: Link = match program.number() {
+        let link = match program.number() {
             Some(number) if number > 9999.0 && may_be_packed => Link::Packed(number as u32),
             Some(number) => Link::Call { name: format!("{prefix}{number}"), arguments },
             None => Link::ComputedCall { number: program, arguments },
@@ -120,10 +120,10 @@ impl Skeleton<'_> {
     }
 
     pub(super) fn subprogram_words(&mut self, line: &Line, codes: &Codes) {
-        let count: Option<Expr> = value(line, 'L');
+        let count = value(line, 'L');
         if codes.m.contains(&M::Call) {
             // Some controls call a block of the same program by H.
-            let is_local: bool = self.context.table.is_fanuc() && value(line, 'P').is_none();
+            let is_local = self.context.table.is_fanuc() && value(line, 'P').is_none();
             self.call(line, if is_local { "N" } else { "" }, count, None);
         } else if codes.m.contains(&M::LocalCall) {
             self.call(line, "N", count, None);
@@ -145,7 +145,7 @@ impl Skeleton<'_> {
     pub(super) fn macro_call(&mut self, line: &Line) {
         let mut arguments: Vec<(u32, Expr)> = Vec::new();
         // The block's second reading reports a missing decimal point.
-        let mut doubts: Doubts = Doubts::default();
+        let mut doubts = Doubts::default();
         for word in line.words.iter().filter(|word| !matches!(word.letter, 'G' | 'P' | 'L')) {
             match ARGUMENT_LETTERS
                 .find(word.letter)

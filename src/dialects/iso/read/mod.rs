@@ -53,17 +53,17 @@ pub(in crate::dialects) fn read(
     table: &'static Table,
     options: &Options,
 ) -> Program {
-    let context: Context<'_> = Context { source, dialect, table, options };
+    let context = Context { source, dialect, table, options };
     modes::read_blocks(context, skeleton::read(context))
 }
 
 /// Of the first `limit` lines that hold code: how many there are, how many of them this dialect can parse,
 /// and how many of those use only codes that it has.
 pub(in crate::dialects) fn fits(source: &Source, table: &'static Table, limit: usize) -> [usize; 3] {
-    let context: Context<'_> = Context { source, dialect: "", table, options: &Options::default() };
+    let context = Context { source, dialect: "", table, options: &Options::default() };
     let lines = source.lines(source.whole()).map(|(span, text)| context.line(span, text));
     lines.filter(|line| !line.is_blank()).take(limit).fold([0; 3], |[all, parsed, known], line| {
-        let parses: bool = line.fault.as_ref().is_none_or(|fault| fault.code != crate::code::Code::Syntax);
+        let parses = line.fault.as_ref().is_none_or(|fault| fault.code != crate::code::Code::Syntax);
         [
             all + 1,
             parsed + usize::from(parses),

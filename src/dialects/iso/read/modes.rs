@@ -87,10 +87,10 @@ pub(super) struct Reading<'a> {
 
 pub(super) fn read_blocks(context: Context<'_>, skeleton: Program) -> Program {
     let mentions = |codes: [&str; 4]| codes.iter().any(|code| context.source.mentions(code));
-    let tracks_rates: bool =
+    let tracks_rates =
         context.table.is_lathe() || (context.table.is_fanuc() && mentions(["M29", "m29", "G33", "g33"]));
-    let has_tool_tip: bool = context.table.common.abilities.tool_tip && context.source.mentions("43.4");
-    let mut reading: Reading<'_> = Reading {
+    let has_tool_tip = context.table.common.abilities.tool_tip && context.source.mentions("43.4");
+    let mut reading = Reading {
         context,
         doubts: Doubts::default(),
         tracks_modes: false,
@@ -98,8 +98,8 @@ pub(super) fn read_blocks(context: Context<'_>, skeleton: Program) -> Program {
         has_tool_tip,
         turns: false,
     };
-    let start: Modes = reading.unreached();
-    let mut program: Program = rewrite::rewrite(&skeleton, &mut reading, start.clone()).program;
+    let start = reading.unreached();
+    let mut program = rewrite::rewrite(&skeleton, &mut reading, start.clone()).program;
     let mut top: Vec<Statement> = Vec::new();
     if reading.doubts.mode {
         reading.tracks_modes = true;
@@ -113,14 +113,14 @@ pub(super) fn read_blocks(context: Context<'_>, skeleton: Program) -> Program {
         top.push(Statement::new(Span::default(), Kind::Units(context.options.units.unwrap_or(Units::Mm))));
     }
     if let Some(span) = reading.doubts.bare_number {
-        let message: &str = "a setting of the control decides what a length without a decimal point means; all are read as whole units";
-        let notice: Notice = Notice::caution(Code::Unstated, message)
+        let message = "a setting of the control decides what a length without a decimal point means; all are read as whole units";
+        let notice = Notice::caution(Code::Unstated, message)
             .next_step("give --bare-numbers increments or --bare-numbers whole")
             .settled_by("bare-numbers");
         top.push(Statement::new(span, notice.into()));
     }
     top.extend(reading.doubts.bare_numbers.iter().map(|&span| {
-        let message: String = format!(
+        let message = format!(
             "{} has no decimal point, so a Fanuc may count it in least increments",
             context.source.slice(span)
         );
@@ -130,8 +130,8 @@ pub(super) fn read_blocks(context: Context<'_>, skeleton: Program) -> Program {
     program.rules.turning |= reading.turns;
     for root in if context.table.is_lathe() { program.roots() } else { Vec::new() } {
         // A backup holds many main programs; a subprogram takes its caller's feed mode.
-        let body: &mut Vec<Statement> = &mut program.routines[root].body;
-        let is_main: bool = root == 0 || body.iter().any(|statement| statement.kind == Kind::End);
+        let body = &mut program.routines[root].body;
+        let is_main = root == 0 || body.iter().any(|statement| statement.kind == Kind::End);
         let modes = [Kind::Plane(Plane::ZX)]
             .into_iter()
             .chain(is_main.then_some(Kind::FeedMode(FeedMode::PerRevolution)));
@@ -198,8 +198,8 @@ impl Pass for Reading<'_> {
         if statement.kind != Kind::Unread {
             return out.push(statement.clone());
         }
-        let context: Context<'_> = self.context;
-        let mut rest: Span = statement.span;
+        let context = self.context;
+        let mut rest = statement.span;
         loop {
             if place != Place::Dead {
                 rest = self.plain_lines(modes, rest, place, out);
@@ -222,12 +222,12 @@ impl Pass for Reading<'_> {
 impl Modes {
     /// The helper variable of each of the three lists, and the number that stands for its first entry.
     pub fn choice(&self) -> [(Expr, f64); 3] {
-        let drive: f64 = match self.drives[0] {
+        let drive = match self.drives[0] {
             Drive::Motion(code) => f64::from(code as u8),
             Drive::Unset => -1.0,
             Drive::Carried(_) => -2.0,
         };
-        let cycle: f64 = match self.cycles[0] {
+        let cycle = match self.cycles[0] {
             Cycle::Hole(kind) => f64::from(kind as u8) + 1.0,
             Cycle::Off => 0.0,
             Cycle::Refused => -1.0,
@@ -279,7 +279,7 @@ impl<'a> Context<'a> {
                 .match_indices(code)
                 .any(|(at, _)| !self.source.text()[at + 3..].starts_with(|next: char| next.is_ascii_digit()))
         };
-        let is_inch: bool = states("G20") || (!states("G21") && self.options.units == Some(Units::Inch));
+        let is_inch = states("G20") || (!states("G21") && self.options.units == Some(Units::Inch));
         self.measure(word, if is_inch && !"ABC".contains(word.letter) { 1e-4 } else { 1e-3 }, doubts)
     }
 

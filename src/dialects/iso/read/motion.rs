@@ -1,13 +1,13 @@
 //! What a block's axis words do in the present motion mode.
 
 use super::block::{Block, FEED, agreed, helper};
-use super::modes::{Cycle, Drive, Modes};
+use super::modes::{Cycle, Drive};
 use crate::code::Code;
 use crate::dialects::iso::table::{Family, G};
 use crate::dialects::syntax::refused;
 use crate::ir::{
-    Axis, Binary, Centre, Coord, Corner, CornerKind, Course, Element, Expr, Fault, Kind, Motion, Notice,
-    Pitch, Plane, Polar, Shape, Thread, Turn,
+    Axis, Binary, Centre, Coord, Corner, CornerKind, Element, Expr, Fault, Kind, Motion, Notice, Pitch,
+    Plane, Polar, Shape, Thread, Turn,
 };
 
 impl Block<'_, '_> {
@@ -17,7 +17,7 @@ impl Block<'_, '_> {
         if self.codes.has(G::RotateOff) {
             self.end_rotation();
         }
-        let one_shot: Option<G> = self.codes.one_shot();
+        let one_shot = self.codes.one_shot();
         if self.words.is_empty() && one_shot.is_none() {
             return Ok(());
         }
@@ -25,7 +25,7 @@ impl Block<'_, '_> {
         {
             return self.act_in_one_mode(one_shot);
         }
-        let all: Modes = self.modes.clone();
+        let all = self.modes.clone();
         let mut outcomes: Vec<(Expr, Vec<Kind>)> = Vec::new();
         let words = self.words.clone();
         let drives = all.drives.iter().filter(|&&drive| drive != Drive::Unset || all.drives.len() == 1);
@@ -34,8 +34,8 @@ impl Block<'_, '_> {
         }) {
             (self.modes.drives, self.modes.cycles, self.modes.incremental, self.words) =
                 (vec![drive], vec![cycle], vec![incremental], words.clone());
-            let pushed: usize = self.out.len();
-            let result: Result<(), Fault> = self.act_in_one_mode(one_shot);
+            let pushed = self.out.len();
+            let result = self.act_in_one_mode(one_shot);
             let varying = self
                 .modes
                 .choice()
@@ -43,7 +43,7 @@ impl Block<'_, '_> {
                 .zip([all.drives.len(), all.cycles.len(), all.incremental.len()])
                 .filter(|(_, count)| *count > 1);
             let tests = varying.map(|((mode, number), _)| mode.binary(Binary::Equal, number));
-            let condition: Expr = tests.reduce(|a, b| a.binary(Binary::And, b)).unwrap_or(Expr::Number(1.0));
+            let condition = tests.reduce(|a, b| a.binary(Binary::And, b)).unwrap_or(Expr::Number(1.0));
             (self.modes.drives, self.modes.cycles, self.modes.incremental) =
                 (all.drives.clone(), all.cycles.clone(), all.incremental.clone());
             result?;
@@ -112,22 +112,20 @@ impl Block<'_, '_> {
         if let Drive::Carried(other) = self.modes.drives[0] {
             return self.carry("", other);
         }
-        let code: G = self.motion_code()?;
+        let code = self.motion_code()?;
         if code == G::Line && self.table.is_lathe() && !self.table.style.nct {
             self.mark_corner();
         }
-        let course: Option<Course> = self.course(code);
-        let mut element: Element =
-            self.position(if code == G::Rapid { Motion::Rapid } else { Motion::Feed })?;
+        let course = self.course(code);
+        let mut element = self.position(if code == G::Rapid { Motion::Rapid } else { Motion::Feed })?;
         match code {
             _ if course.is_some() => {}
             G::Clockwise => element.shape = self.arc(Turn::Clockwise)?,
             G::Counter => element.shape = self.arc(Turn::Counter)?,
             G::Thread | G::TappingMove if element.polar.is_none() => {
-                let pitch: Option<Expr> =
-                    if self.table.is_fanuc() { Some(helper(FEED)) } else { self.value('K') };
+                let pitch = if self.table.is_fanuc() { Some(helper(FEED)) } else { self.value('K') };
                 let Some(pitch) = pitch else { return refused(Code::Words, "the thread needs its pitch, K") };
-                let mut thread: Thread = Thread::new(element.to, pitch, code == G::TappingMove);
+                let mut thread = Thread::new(element.to, pitch, code == G::TappingMove);
                 if self.table.is_lathe() {
                     (thread.measured, thread.angle) = (Pitch::LongerAxis, self.start_angle());
                 }
@@ -169,7 +167,7 @@ impl Block<'_, '_> {
 
     /// A line to the block's end point.
     pub(super) fn position(&mut self, motion: Motion) -> Result<Element, Fault> {
-        let incremental: bool = self.modes.incremental[0];
+        let incremental = self.modes.incremental[0];
         let (mut radius, mut angle): (Option<Expr>, Option<Expr>) = (None, None);
         if agreed(self.modes.polar, "whether the coordinates are polar")? {
             let [first, second] = agreed(self.modes.plane, "the plane")?.axes().map(Axis::letter);
@@ -186,7 +184,7 @@ impl Block<'_, '_> {
             }
             (radius, angle) = (self.length('@'), self.value('^'));
         }
-        let mut element: Element = Element::new(motion, Shape::Line, self.target(incremental));
+        let mut element = Element::new(motion, Shape::Line, self.target(incremental));
         if radius.is_some() || angle.is_some() {
             let coord = |value: Expr| Coord { value, incremental };
             element.polar =
@@ -196,7 +194,7 @@ impl Block<'_, '_> {
     }
 
     fn arc(&mut self, turn: Turn) -> Result<Shape, Fault> {
-        let plane: Plane = agreed(self.modes.plane, "the plane of the arc")?;
+        let plane = agreed(self.modes.plane, "the plane of the arc")?;
         if self.table.is_fanuc() && !self.table.is_lathe() && self.has_word("LQ") {
             return refused(Code::Unsupported, "a spiral or conical arc is not converted");
         }
@@ -204,13 +202,13 @@ impl Block<'_, '_> {
         let [first, second] = plane.axes().map(|axis| self.length(letter(axis)));
         // Some posts write all three.
         self.words.retain(|word| !(word.letter == letter(plane.normal()) && word.value.is_zero()));
-        let is_absolute: bool = agreed(self.modes.absolute_centres, "the meaning of the centre")?;
-        let centre: Centre = match (self.length('R'), first, second) {
+        let is_absolute = agreed(self.modes.absolute_centres, "the meaning of the centre")?;
+        let centre = match (self.length('R'), first, second) {
             (Some(radius), None, None) => Centre::Radius(radius),
             (Some(radius), ..) if self.table.is_fanuc() => Centre::Radius(radius),
             (Some(_), ..) => return refused(Code::Words, "the arc has both a radius and a centre"),
             (None, None, None) => {
-                let notice: Notice = self.tolerated("the arc has neither a radius nor a centre in its plane");
+                let notice = self.tolerated("the arc has neither a radius nor a centre in its plane");
                 return Err(
                     Notice { rule: notice.rule.filter(|_| self.codes.motion().is_none()), ..notice }.into()
                 );
@@ -223,7 +221,7 @@ impl Block<'_, '_> {
                 Centre::FromStart([first.unwrap_or(Expr::ZERO), second.unwrap_or(Expr::ZERO)])
             }
         };
-        let turns: Option<Expr> = if self.table.common.abilities.many_turns { self.value('P') } else { None };
+        let turns = if self.table.common.abilities.many_turns { self.value('P') } else { None };
         match turns.map_or(Some(1.0), |turns| turns.number()) {
             Some(turns) if turns >= 1.0 && turns.fract() == 0.0 => {
                 Ok(Shape::Arc { turn, centre, extra_turns: turns as u32 - 1 })

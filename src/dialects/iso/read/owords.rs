@@ -15,7 +15,7 @@ impl Skeleton<'_> {
         keyword: &str,
         arguments: Vec<Formula>,
     ) {
-        let result: Result<(), Fault> = match (keyword, computed) {
+        let result = match (keyword, computed) {
             ("CALL", computed) => self.o_call(name, computed, arguments),
             (_, Some(_)) => refused(Code::Unsupported, "only a call is converted with a calculated number"),
             _ if arguments.len() > 1 => refused(Code::Words, "this O word takes one value at most"),
@@ -33,10 +33,10 @@ impl Skeleton<'_> {
         computed: Option<Formula>,
         arguments: Vec<Formula>,
     ) -> Result<(), Fault> {
-        let arguments: Option<Vec<(u32, Expr)>> = Some(
+        let arguments = Some(
             (1..).zip(arguments).map(|(number, value)| Ok((number, value?))).collect::<Result<_, Fault>>()?,
         );
-        let link: Link = match computed.transpose()? {
+        let link = match computed.transpose()? {
             Some(Expr::Number(number)) => Link::Call { name: number.to_string(), arguments },
             Some(number) => Link::ComputedCall { number, arguments },
             None => Link::Call { name, arguments },
@@ -75,26 +75,25 @@ impl Skeleton<'_> {
 
     fn structure(&mut self, name: String, keyword: &str, value: Option<Formula>) -> Result<(), Fault> {
         if matches!(keyword, "BREAK" | "CONTINUE") {
-            let new: u32 = self.new_label();
+            let new = self.new_label();
             let Some(open) =
                 self.open.iter_mut().rfind(|open| open.name == name && open.ends[0] != Kind::EndIf)
             else {
                 return refused(Code::Label, "no loop with this number is open");
             };
-            let label: u32 = *open.exits[usize::from(keyword == "BREAK")].get_or_insert(new);
+            let label = *open.exits[usize::from(keyword == "BREAK")].get_or_insert(new);
             self.push(Kind::Jump(label, None));
             return Ok(());
         }
         self.refuse_skip();
-        let condition: Expr = match keyword {
+        let condition = match keyword {
             "IF" | "ELSEIF" | "WHILE" | "REPEAT" => {
                 self.condition(value.unwrap_or_else(|| refused(Code::Words, "this O word needs a value")))
             }
             _ => Expr::ZERO,
         };
-        let innermost: Option<Kind> =
-            self.open.last().filter(|open| open.name == name).map(|open| open.ends[0].clone());
-        let (start, end): (Kind, Kind) = match (keyword, innermost) {
+        let innermost = self.open.last().filter(|open| open.name == name).map(|open| open.ends[0].clone());
+        let (start, end) = match (keyword, innermost) {
             ("WHILE", Some(Kind::DoWhile(_)))
             | ("ENDIF", Some(Kind::EndIf))
             | ("ENDWHILE", Some(Kind::EndWhile))

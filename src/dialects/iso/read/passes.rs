@@ -1,7 +1,7 @@
 //! Lathe cycles without a contour: single passes, rows of pecks and threads.
 
 use super::block::{Block, FEED, agreed, helper};
-use super::line::{Form, Word};
+use super::line::Form;
 use crate::code::Code;
 use crate::dialects::iso::table::G;
 use crate::dialects::syntax::refused;
@@ -33,7 +33,7 @@ impl Block<'_, '_> {
     }
 
     fn end_point(&mut self) -> Result<Target, Fault> {
-        let to: Target = self.target(self.modes.incremental[0]);
+        let to = self.target(self.modes.incremental[0]);
         if !to.axes().minus(Plane::ZX.axis_set()).is_empty() {
             return refused(Code::Words, "the cycle moves only X and Z");
         }
@@ -57,19 +57,18 @@ impl Block<'_, '_> {
             };
             to.set(axis, end);
         }
-        let taper: Option<Expr> =
-            self.length('R').or_else(|| self.length(if code == G::FacingPass { 'K' } else { 'I' }));
+        let taper = self.length('R').or_else(|| self.length(if code == G::FacingPass { 'K' } else { 'I' }));
         self.store(TAPER, taper);
         if self.value('Q').is_some_and(|angle| !angle.is_zero()) {
             return refused(Code::Unsupported, "a start angle is not converted in this cycle");
         }
-        let is_thread: bool = code == G::ThreadPass;
+        let is_thread = code == G::ThreadPass;
         if is_thread {
-            let message: &str =
+            let message =
                 "the control sets the run-out of this thread; where the pass is written out, it has none";
             self.push(Notice::remark(Code::Assumed, message));
         }
-        let pass: SinglePass = SinglePass {
+        let pass = SinglePass {
             along: if code == G::FacingPass { Axis::X } else { Axis::Z },
             to,
             taper: self.stored(TAPER).unwrap_or(Expr::ZERO),
@@ -82,12 +81,12 @@ impl Block<'_, '_> {
 
     /// A length that a Fanuc counts in least increments, whatever its setting.
     pub(super) fn increments(&mut self, letter: char) -> Option<Expr> {
-        let word: Word = self.take(letter)?;
+        let word = self.take(letter)?;
         if self.table.style.nct {
             return Some(word.value);
         }
         if word.form == Form::Decimal {
-            let message: &str = "Fanuc takes no decimal point in this word; it is read as a plain length";
+            let message = "Fanuc takes no decimal point in this word; it is read as a plain length";
             self.push(Notice::caution(Code::Doubtful, message).at(word.span).linted_as(Code::Words));
             return Some(word.value);
         }
@@ -96,23 +95,22 @@ impl Block<'_, '_> {
 
     pub(super) fn stepping(&mut self, along: Axis) -> Result<(), Fault> {
         if !self.has_word("XZUW") {
-            let back: Option<Expr> = self.length('R');
+            let back = self.length('R');
             self.store(BACK, back);
             return Ok(());
         }
-        let to: Target = self.end_point()?;
+        let to = self.end_point()?;
         let mut size = |first: char, second: char| {
             self.increments(first).or_else(|| self.length(second)).unwrap_or(Expr::ZERO).abs()
         };
         let (in_x, in_z) = (size('P', 'I'), size('Q', 'K'));
         let (peck, step) = if along == Axis::X { (in_x, in_z) } else { (in_z, in_x) };
         if self.stored(BACK).is_none() && !peck.is_zero() {
-            let message: String =
-                format!("the control knows how far a peck backs off; {USUAL_BACK} mm is taken");
+            let message = format!("the control knows how far a peck backs off; {USUAL_BACK} mm is taken");
             self.push(Notice::remark(Code::Assumed, message));
         }
-        let back: Expr = self.stored(BACK).unwrap_or((USUAL_BACK * self.mm()).into());
-        let relief: Expr = self.length('R').or_else(|| self.length('D')).unwrap_or(Expr::ZERO);
+        let back = self.stored(BACK).unwrap_or((USUAL_BACK * self.mm()).into());
+        let relief = self.length('R').or_else(|| self.length('D')).unwrap_or(Expr::ZERO);
         self.uncompensated(Turning::new(
             Operation::Step(Stepping { along, to, peck, step, back, relief }),
             None,
@@ -121,7 +119,7 @@ impl Block<'_, '_> {
 
     pub(super) fn chasing(&mut self) -> Result<(), Fault> {
         if !self.has_word("XZUW") {
-            let values: [Option<Expr>; 3] = [self.value('P'), self.increments('Q'), self.length('R')];
+            let values = [self.value('P'), self.increments('Q'), self.length('R')];
             match values[0].as_ref().and_then(Expr::number).filter(|_| !self.table.style.nct) {
                 Some(..10_000.0) => self
                     .lint(Code::Range, "the first two digits of P, the finishing passes, must be 01 or more"),
@@ -134,7 +132,7 @@ impl Block<'_, '_> {
             THREAD.into_iter().zip(values).for_each(|(name, value)| self.store(name, value));
             return Ok(());
         }
-        let tool_angle: Option<Expr> = self.value('A');
+        let tool_angle = self.value('A');
         let (root, is_one_block) = (self.end_point()?, self.has_word("K"));
         let (height, first) = if is_one_block {
             (self.length('K'), self.length('D'))
@@ -144,13 +142,13 @@ impl Block<'_, '_> {
         let (Some(height), Some(first)) = (height, first) else {
             return refused(Code::Cycle, "the thread needs its height and the depth of its first cut");
         };
-        let form: Expr = match self.stored(THREAD[0]) {
+        let form = match self.stored(THREAD[0]) {
             // One finishing pass, and nothing else.
             None if is_one_block => 10_000.0.into(),
             _ => self.parameter(THREAD[0])?,
         };
         let above = |power: f64| (form.clone() / power).unary(Unary::TowardZero);
-        let mut cycle: Chasing = Chasing {
+        let mut cycle = Chasing {
             root,
             taper: self.length(if is_one_block { 'I' } else { 'R' }).unwrap_or(Expr::ZERO),
             pitch: helper(FEED),
@@ -166,7 +164,7 @@ impl Block<'_, '_> {
         if is_one_block {
             cycle.start_angle = self.start_angle();
             self.take('P');
-            let message: &str = "settings of the control shape this thread's passes; equal chips are taken, and no run-out or flank angle that is not given";
+            let message = "settings of the control shape this thread's passes; equal chips are taken, and no run-out or flank angle that is not given";
             self.push(Notice::remark(Code::Assumed, message));
         }
         self.uncompensated(Turning::new(Operation::Chase(cycle), None))

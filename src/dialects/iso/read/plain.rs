@@ -5,7 +5,6 @@ use crate::dialects::iso::table::G;
 use crate::dialects::scan::Scanner;
 use crate::ir::rewrite::Place;
 use crate::ir::{Folder, Kind, Motion, Span, Statement, Vertex};
-use crate::source::Source;
 
 pub(super) struct Plain {
     motion: Option<G>,
@@ -18,14 +17,14 @@ pub(super) struct Plain {
 impl Plain {
     #[inline]
     pub fn scan(span: Span, text: &str) -> Option<Self> {
-        let mut line: Scanner<'_> = Scanner(text.as_bytes());
+        let mut line = Scanner(text.as_bytes());
         if line.take(b"N") {
             line.whole()?;
         }
-        let motion: Option<G> =
+        let motion =
             if line.take(b"G") { Some(*[G::Rapid, G::Line].get(line.whole()? as usize)?) } else { None };
         let (vertex, is_bare) = line.vertex(span, b'.')?;
-        let feed: Option<f64> = if line.take(b"F") { Some(line.number(b'.')?.0) } else { None };
+        let feed = if line.take(b"F") { Some(line.number(b'.')?.0) } else { None };
         line.0.is_empty().then_some(Self { motion, vertex, is_bare, feed })
     }
 }
@@ -36,7 +35,7 @@ pub(in crate::dialects) fn digest<'s>(lines: impl Iterator<Item = (Span, &'s str
     let (mut text, mut last): (String, Option<&str>) = (String::new(), None);
     let mut run: Option<(Option<G>, bool)> = None;
     for (span, line) in lines {
-        let plain: Option<Plain> = Plain::scan(span, line);
+        let plain = Plain::scan(span, line);
         let continues = |plain: &Plain, (motion, was_bare): (Option<G>, bool)| {
             plain.motion.is_none_or(|own| Some(own) == motion) && plain.is_bare <= was_bare
         };
@@ -53,7 +52,7 @@ pub(in crate::dialects) fn digest<'s>(lines: impl Iterator<Item = (Span, &'s str
 impl Modes {
     /// The motion mode, if a block's X, Y and Z are nothing but the absolute end of a straight move.
     pub(super) fn plain_motion(&self) -> Option<G> {
-        let is_plain: bool = self.cycles == [Cycle::Off]
+        let is_plain = self.cycles == [Cycle::Off]
             && self.incremental == [false]
             && [self.polar, self.wrapped, self.diameters] == [Some(false); 3];
         match self.drives[..] {
@@ -72,12 +71,12 @@ impl Reading<'_> {
         place: Place,
         out: &mut Vec<Statement>,
     ) -> Span {
-        let (table, source): (_, &Source) = (self.context.table, self.context.source);
-        let can_scan: bool = !(table.is_lathe() || self.tracks_modes || self.context.options.never_scans);
+        let (table, source) = (self.context.table, self.context.source);
+        let can_scan = !(table.is_lathe() || self.tracks_modes || self.context.options.never_scans);
         let Some(motion) = modes.plain_motion().filter(|_| can_scan) else { return region };
         let (takes_bare, lacks_unit): (bool, bool) =
             (!table.is_fanuc(), modes.units == Some(None) && place == Place::Reached);
-        let (mut folder, mut rest): (Folder, Span) = (Folder::default(), region);
+        let (mut folder, mut rest) = (Folder::default(), region);
         for (span, text) in source.lines(region) {
             let fits = |line: &Plain| {
                 line.motion.is_none_or(|own| own == motion)

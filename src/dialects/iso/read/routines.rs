@@ -16,7 +16,7 @@ impl Skeleton<'_> {
         }
         self.current = self.routines.len();
         self.by_name.entry(name.clone()).or_insert(self.current);
-        let number: Option<u32> = name.parse().ok();
+        let number = name.parse().ok();
         self.routines.push(Routine {
             name: if number.is_some() { String::new() } else { name },
             number,
@@ -26,19 +26,18 @@ impl Skeleton<'_> {
 
     pub(super) fn program(&mut self, name: String, is_first: bool) {
         if is_first {
-            let main: &mut Routine = &mut self.routines[0];
+            let main = &mut self.routines[0];
             main.number = name.parse().ok();
             main.name =
                 if main.number.is_some() { String::new() } else { name.trim_matches(['<', '>']).to_owned() };
             self.by_name.insert(name, 0);
         } else {
-            let has_end: bool = self
+            let has_end = self
                 .body()
                 .iter()
                 .any(|statement| matches!(statement.kind, Kind::End | Kind::Return | Kind::Jump(_, None)));
             if self.context.table.style.family == Family::LinuxCnc && self.current == 0 && !has_end {
-                let message: &str =
-                    "the main program has not ended, so LinuxCNC runs on into this subprogram";
+                let message = "the main program has not ended, so LinuxCNC runs on into this subprogram";
                 self.push(
                     Notice::remark(Code::Frame, message)
                         .next_step("put M2 in front of it")
@@ -68,14 +67,14 @@ impl Skeleton<'_> {
     pub fn end_routine(&mut self) {
         self.close_all();
         (self.skip, self.modal_call) = (0, None);
-        let is_main: bool = self.current == 0;
+        let is_main = self.current == 0;
         let ends =
             |statement: &Statement| matches!(statement.kind, Kind::End | Kind::Return | Kind::Jump(_, None));
-        let only_defines: bool = self.routines.len() > 1
+        let only_defines = self.routines.len() > 1
             && self.body().iter().all(|statement| matches!(statement.kind, Kind::Comment(_)));
-        let needs_none: bool = self.context.table.style.needs_no_end || (is_main && only_defines);
+        let needs_none = self.context.table.style.needs_no_end || (is_main && only_defines);
         if !needs_none && !self.body().iter().any(ends) {
-            let what: &str =
+            let what =
                 if is_main { "the program has no end, M30 or M02" } else { "the subprogram has no end" };
             self.push(
                 Notice::remark(Code::Frame, what).next_step(
@@ -83,8 +82,7 @@ impl Skeleton<'_> {
                 ),
             );
         }
-        let last: Option<&Statement> =
-            self.body().iter().rfind(|statement| !matches!(statement.kind, Kind::Comment(_)));
+        let last = self.body().iter().rfind(|statement| !matches!(statement.kind, Kind::Comment(_)));
         if !last.is_some_and(|last| ends(last) && last.skip == 0) {
             self.runs_out |= is_main && self.context.table.style.needs_no_end;
             self.push(if is_main { Kind::End } else { Kind::Return });
@@ -97,7 +95,7 @@ impl Skeleton<'_> {
             self.current = 0;
             self.end_routine();
         }
-        let mut routines: Vec<Routine> = std::mem::take(&mut self.routines);
+        let mut routines = std::mem::take(&mut self.routines);
         for (routine, Routine { body, .. }) in routines.iter_mut().enumerate() {
             let labels: BTreeSet<u32> = body
                 .iter()

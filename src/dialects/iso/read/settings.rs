@@ -4,22 +4,20 @@ use super::block::{Block, FEED, SPEED, helper};
 use super::line::Word;
 use crate::code::Code;
 use crate::dialects::iso::table::{G, M};
-use crate::ir::{Coolant, Expr, Hazard, Kind, Notice, PathMode, Register, Side, ToolChange, Turn};
+use crate::ir::{Coolant, Expr, Hazard, Kind, Notice, PathMode, Register, ToolChange, Turn};
 
 impl Block<'_, '_> {
     pub(super) fn rates(&mut self) {
         if self.table.is_lathe() {
             self.lathe_rates();
         } else if self.codes.has(G::SurfaceSpeed) {
-            let limit: Expr = self.value('D').unwrap_or(Expr::ZERO);
+            let limit = self.value('D').unwrap_or(Expr::ZERO);
             self.push(Kind::SpeedLimit(limit));
         } else if self.codes.has(G::FixedSpeed) && self.was_surface_speed && !self.has_word("S") {
-            let message: &str =
-                "G97 without S leaves it to the control which speed holds; the block is left out";
+            let message = "G97 without S leaves it to the control which speed holds; the block is left out";
             self.push(Notice::refusal(Code::Doubtful, message).next_step("give S in this block"));
         }
-        let speed: fn(Expr) -> Kind =
-            if self.modes.surface_speed == Some(true) { Kind::SurfaceSpeed } else { Kind::Speed };
+        let speed = if self.modes.surface_speed == Some(true) { Kind::SurfaceSpeed } else { Kind::Speed };
         for (letter, name, kind) in [('F', FEED, Kind::Feed as fn(Expr) -> Kind), ('S', SPEED, speed)] {
             if let Some(value) = self.value(letter) {
                 if self.reading.tracks_rates {
@@ -34,7 +32,7 @@ impl Block<'_, '_> {
         if self.table.is_lathe() {
             return word.iter().for_each(|word| self.turret(word));
         }
-        let number: Option<Expr> = word.map(|word| word.value);
+        let number = word.map(|word| word.value);
         if self.codes.m.contains(&M::ToolChange) {
             self.push(Kind::ChangeTool(Box::new(ToolChange { number, ..ToolChange::default() })));
         } else if let Some(number) = number {
@@ -53,7 +51,7 @@ impl Block<'_, '_> {
                 Some(M::Counter) => self.push(Kind::Spindle(Some(Turn::Counter))),
                 Some(M::SpindleOff) => self.push(Kind::Spindle(None)),
                 Some(M::Orient) => {
-                    let angle: Option<Expr> = if self.table.is_fanuc() { None } else { self.value('R') };
+                    let angle = if self.table.is_fanuc() { None } else { self.value('R') };
                     self.push(Kind::Orient(angle.unwrap_or(Expr::ZERO)));
                 }
                 Some(M::Mist) => self.push(Kind::Coolant(Coolant::Mist)),
@@ -70,8 +68,8 @@ impl Block<'_, '_> {
             return;
         }
         self.work_offset();
-        let sets_length: bool = self.codes.has(G::LengthOn) || self.codes.has(G::ToolTip);
-        let switched: Option<Side> = self.codes.side();
+        let sets_length = self.codes.has(G::LengthOn) || self.codes.has(G::ToolTip);
+        let switched = self.codes.side();
         // Older Fanuc controls have one offset table, and name the radius with H too.
         if self.table.is_fanuc()
             && !self.table.is_lathe()
@@ -123,9 +121,9 @@ impl Block<'_, '_> {
         if self.table.is_lathe() {
             return is_wanted.then_some(Register::OfTool);
         }
-        let is_modal: bool = self.table.is_fanuc();
-        let given: Option<Expr> = if is_modal || is_wanted { self.value(letter) } else { None };
-        let name: &str = if letter == 'D' { "the D word" } else { "the H word" };
+        let is_modal = self.table.is_fanuc();
+        let given = if is_modal || is_wanted { self.value(letter) } else { None };
+        let name = if letter == 'D' { "the D word" } else { "the H word" };
         if let Some(given) = given.clone().filter(|_| is_modal) {
             self.set(name, given);
         }

@@ -72,22 +72,21 @@ fn numbers_after<'t>(
     letter: &'t [char],
 ) -> impl Iterator<Item = Option<u32>> + 't {
     text.match_indices(key).filter_map(move |(at, _)| {
-        let rest: &str = text[at + key.len()..].trim_start_matches(' ');
-        let rest: &str =
-            if letter.is_empty() { rest } else { rest.strip_prefix(letter)?.trim_start_matches(' ') };
-        let digits: usize = rest.bytes().take_while(u8::is_ascii_digit).count();
+        let rest = text[at + key.len()..].trim_start_matches(' ');
+        let rest = if letter.is_empty() { rest } else { rest.strip_prefix(letter)?.trim_start_matches(' ') };
+        let digits = rest.bytes().take_while(u8::is_ascii_digit).count();
         (digits > 0 || rest.starts_with(['#', '['])).then(|| rest[..digits].parse().ok())
     })
 }
 
 pub(super) fn read(context: Context<'_>) -> Program {
     let names_target = |byte: u8| matches!(byte | 0x20, b'm' | b'o');
-    let mut upper: String = String::new();
+    let mut upper = String::new();
     if context.table.is_fanuc() {
         upper.extend(context.source.lines_with(names_target).flat_map(|(_, line)| [line, "\n"]));
         upper.make_ascii_uppercase();
     }
-    let mut skeleton: Skeleton<'_> = Skeleton {
+    let mut skeleton = Skeleton {
         context,
         routines: vec![Routine::default()],
         current: 0,
@@ -111,16 +110,16 @@ pub(super) fn read(context: Context<'_>) -> Program {
         percent_signs: 0,
     };
     drop(upper);
-    let has_targets: bool = skeleton.targets.as_ref().is_none_or(|targets| !targets.is_empty())
+    let has_targets = skeleton.targets.as_ref().is_none_or(|targets| !targets.is_empty())
         || !skeleton.local_programs.is_empty();
-    let own_end: u32 = context.source.parts().next().map_or(0, |own| own.span.end);
+    let own_end = context.source.parts().next().map_or(0, |own| own.span.end);
     // Without `||`, so that many bytes are tested at once.
     let may_steer = |byte: u8| {
         matches!(byte | 0x20, b'm' | b'o' | b'p' | b'e')
             | matches!(byte, b'#' | b'/' | b'%' | b':' | b'<' | b'(' | b';')
             | (has_targets & (byte | 0x20 == b'n'))
     };
-    let mut rest: Span = context.source.whole();
+    let mut rest = context.source.whole();
     while let Some((span, text)) = context.source.lines(rest).next() {
         if span.start > own_end && skeleton.own_routines == usize::MAX {
             skeleton.end_routine();
@@ -133,16 +132,15 @@ pub(super) fn read(context: Context<'_>) -> Program {
         if text.bytes().any(may_steer) || skeleton.modal_call.is_some() {
             skeleton.line(text);
         } else {
-            let file: Span =
-                Span { start: span.start, end: if span.start > own_end { span.end } else { own_end } };
-            let last: Span = context.source.last_line_before(file, may_steer);
+            let file = Span { start: span.start, end: if span.start > own_end { span.end } else { own_end } };
+            let last = context.source.last_line_before(file, may_steer);
             (skeleton.span, skeleton.has_code, rest.start) = (span.to(last), true, last.end);
             skeleton.leave_unread();
             skeleton.span = last;
         }
     }
-    let own_routines: usize = skeleton.own_routines;
-    let mut program: Program = skeleton.finish();
+    let own_routines = skeleton.own_routines;
+    let mut program = skeleton.finish();
     if own_routines < program.routines.len() {
         program.routines[..own_routines]
             .iter_mut()
@@ -173,12 +171,12 @@ impl Skeleton<'_> {
     }
 
     pub fn push(&mut self, kind: impl Into<Kind>) {
-        let statement: Statement = Statement { span: self.span, skip: self.skip, kind: kind.into() };
+        let statement = Statement { span: self.span, skip: self.skip, kind: kind.into() };
         self.body().push(statement);
     }
 
     pub fn link(&mut self, link: Link) {
-        let place: (usize, usize) = (self.current, self.body().len());
+        let place = (self.current, self.body().len());
         self.links.insert(place, link);
         self.push(Kind::call(Callee::Selected));
     }
@@ -214,7 +212,7 @@ impl Skeleton<'_> {
     }
 
     fn line(&mut self, text: &str) {
-        let mut line: Line = self.context.line(self.span, text);
+        let mut line = self.context.line(self.span, text);
         self.skip = line.skip;
         if text.starts_with('%') && line.is_blank() {
             self.percent_signs += 1;
@@ -227,17 +225,16 @@ impl Skeleton<'_> {
             }
             return;
         }
-        let is_first: bool = !self.has_code;
+        let is_first = !self.has_code;
         self.has_code |= !line.is_blank();
         if let Some(number) = line.number {
             self.block_number(number);
         }
         for (place, value) in &line.assignments {
             if let Ok(Place::Variable(variable)) = place {
-                let number: Option<f64> =
+                let number =
                     value.as_ref().ok().and_then(Expr::number).filter(|number| number.fract() == 0.0);
-                let known: &mut Option<BTreeSet<u32>> =
-                    self.constants.entry(variable.clone()).or_insert_with(|| Some(BTreeSet::new()));
+                let known = self.constants.entry(variable.clone()).or_insert_with(|| Some(BTreeSet::new()));
                 *known = known
                     .take()
                     .zip(number)
@@ -257,7 +254,7 @@ impl Skeleton<'_> {
                 self.comments(&line);
             }
             Some(Control::Then(condition)) => {
-                let condition: Expr = self.condition(condition);
+                let condition = self.condition(condition);
                 self.push(Kind::If(condition));
                 self.block(line);
                 self.push(Kind::EndIf);
@@ -277,9 +274,9 @@ impl Skeleton<'_> {
     }
 
     fn block(&mut self, line: Line) {
-        let codes: Codes = Codes::of(self.context.table, &line.words);
+        let codes = Codes::of(self.context.table, &line.words);
         // The block's second reading refuses a call without P.
-        let is_sound: bool = line.fault.is_none() && line.words.iter().any(|word| word.letter == 'P');
+        let is_sound = line.fault.is_none() && line.words.iter().any(|word| word.letter == 'P');
         if codes.has(G::MacroCall) && is_sound {
             self.push(Kind::Unread);
             self.leave_modal_call();
@@ -289,11 +286,10 @@ impl Skeleton<'_> {
             self.push(Kind::Unread);
             return self.begin_modal_call(&line);
         }
-        let raises_alarm: bool = line.assignments.iter().any(|(place, _)| matches!(place, Ok(Place::Alarm)));
-        let abort: Option<&str> =
-            line.comments.iter().find_map(|&comment| self.context.command(comment, "ABORT"));
+        let raises_alarm = line.assignments.iter().any(|(place, _)| matches!(place, Ok(Place::Alarm)));
+        let abort = line.comments.iter().find_map(|&comment| self.context.command(comment, "ABORT"));
         if raises_alarm || abort.is_some() {
-            let text: &str = abort
+            let text = abort
                 .or(line.comments.first().map(|&comment| self.context.source.slice(comment)))
                 .unwrap_or_default();
             if !raises_alarm {
@@ -324,7 +320,7 @@ impl Skeleton<'_> {
             self.context.source.lines(Span::new(line.span.end as usize, contour.start as usize))
         {
             self.span = span;
-            let between: Line = self.context.line(span, text);
+            let between = self.context.line(span, text);
             self.comments(&between);
             if !between.is_blank() {
                 self.push(Notice::refusal(

@@ -43,14 +43,14 @@ impl Skeleton<'_> {
                 .into(),
             ]
         };
-        let nowhere: Kind = Kind::Abort("NO SUCH PROGRAM OR BLOCK".into());
+        let nowhere = Kind::Abort("NO SUCH PROGRAM OR BLOCK".into());
         match link {
             Link::Call { name, arguments } => {
-                let is_included: bool = self
+                let is_included = self
                     .by_name
                     .get(&name)
                     .is_some_and(|&index| index >= self.own_routines && routine < self.own_routines);
-                let note: Option<Kind> = is_included.then(|| Notice::included(&self.key(&name)).into());
+                let note = is_included.then(|| Notice::included(&self.key(&name)).into());
                 note.into_iter().chain([call(&name, arguments)]).collect()
             }
             Link::Packed(number) if self.by_name.contains_key(&number.to_string()) => {

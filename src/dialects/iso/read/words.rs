@@ -22,19 +22,18 @@ impl Block<'_, '_> {
     }
 
     pub fn length(&mut self, letter: char) -> Option<Expr> {
-        let word: Word = self.take(letter)?;
+        let word = self.take(letter)?;
         if self.modes.units == Some(None) && !word.value.is_zero() && self.place == Place::Reached {
             earliest(&mut self.reading.doubts.units, self.span);
         }
-        let is_inch: bool =
-            self.modes.units.flatten().or(self.reading.context.options.units) == Some(Units::Inch);
-        let length: Expr =
+        let is_inch = self.modes.units.flatten().or(self.reading.context.options.units) == Some(Units::Inch);
+        let length =
             self.reading.context.measure(&word, if is_inch { 1e-4 } else { 1e-3 }, &mut self.reading.doubts);
         Some(if letter == 'X' && self.modes.diameters == Some(true) { self.halved(length) } else { length })
     }
 
     fn halved(&self, diameter: Expr) -> Expr {
-        let may_be_empty: bool = match &diameter {
+        let may_be_empty = match &diameter {
             Expr::Unary(Unary::Negate, operand) => matches!(**operand, Expr::Variable(_)),
             other => matches!(other, Expr::Variable(_)),
         };
@@ -52,13 +51,13 @@ impl Block<'_, '_> {
 
     /// On a lathe, each axis has a second letter for its increment.
     pub fn coordinate(&mut self, axis: Axis, incremental: bool) -> Option<Coord> {
-        let step: Option<char> = increment_letter(axis).filter(|_| self.table.is_lathe());
+        let step = increment_letter(axis).filter(|_| self.table.is_lathe());
         let (letter, incremental) =
             match step.filter(|&step| self.words.iter().any(|word| word.letter == step)) {
                 Some(step) => (step, true),
                 None => (axis.letter(), incremental || self.has_operator(axis.letter())),
             };
-        let value: Option<Expr> = match letter {
+        let value = match letter {
             _ if axis.is_rotary() => self.thousandths(letter),
             'U' if axis == Axis::X => self.radius(letter),
             _ => self.length(letter),
@@ -72,7 +71,7 @@ impl Block<'_, '_> {
     }
 
     pub fn target(&mut self, incremental: bool) -> Target {
-        let mut target: Target = Target::default();
+        let mut target = Target::default();
         for axis in Axis::ALL {
             if self.words.is_empty() {
                 break;
@@ -84,12 +83,12 @@ impl Block<'_, '_> {
 
     /// The seconds of a `P` word.
     pub fn seconds(&mut self) -> Option<Expr> {
-        let word: Word = self.take('P')?;
+        let word = self.take('P')?;
         if self.table.style.nct {
             return Some(word.value);
         }
         if self.table.is_fanuc() && word.form == Form::Decimal && !word.value.is_zero() {
-            let message: &str = "Fanuc takes no decimal point in P; it is read as seconds, as Haas does";
+            let message = "Fanuc takes no decimal point in P; it is read as seconds, as Haas does";
             self.push(
                 Notice::caution(Code::Doubtful, message)
                     .at(word.span)

@@ -6,18 +6,18 @@ use crate::code::Code;
 use crate::dialects::iso::table::{G, Other, Treat, key_of};
 use crate::dialects::syntax::refused;
 use crate::dialects::text::decimal;
-use crate::ir::{Elsewhere, Expr, Fault, Hazard, Kind, Native, Reach};
+use crate::ir::{Elsewhere, Fault, Hazard, Kind, Native, Reach};
 
 impl Block<'_, '_> {
     /// The block's coordinates, each with its decimal point.
     fn spelled_words(&mut self) -> Result<String, Fault> {
-        let mut text: String = String::new();
+        let mut text = String::new();
         for letter in "XUZWCHIJKR".chars() {
-            let is_plain: bool = !self.has_operator(letter) && self.modes.incremental == [false];
-            let value: Option<Expr> = self.length(letter);
+            let is_plain = !self.has_operator(letter) && self.modes.incremental == [false];
+            let value = self.length(letter);
             match value.map(|value| value.number().filter(|_| is_plain)) {
                 Some(Some(number)) => {
-                    let number: f64 = if letter == 'X' { 2.0 * number } else { number };
+                    let number = if letter == 'X' { 2.0 * number } else { number };
                     text += &format!(" {letter}{}", decimal(number, 4, true));
                 }
                 Some(None) => {
@@ -34,7 +34,7 @@ impl Block<'_, '_> {
 
     fn keep(&mut self, code: String, meaning: &str, hazard: Option<Hazard>) {
         let (dialect, meaning) = (self.reading.context.dialect, meaning.to_owned());
-        let native: Native = Native { dialect, code, meaning, reach: Reach::Position, ..Native::default() };
+        let native = Native { dialect, code, meaning, reach: Reach::Position, ..Native::default() };
         self.push(Native {
             moves_incrementally: Some(false),
             elsewhere: Elsewhere::Refused(hazard),
@@ -44,9 +44,9 @@ impl Block<'_, '_> {
 
     /// A code that begins or ends the mode. With a radius of 0, the one that begins it ends it.
     pub(super) fn switch_wrapping(&mut self, name: &str, other: &Other) -> Result<(), Fault> {
-        let is_on: bool = other.treat == Treat::Wrap && !self.words.iter().any(|word| word.value.is_zero());
+        let is_on = other.treat == Treat::Wrap && !self.words.iter().any(|word| word.value.is_zero());
         self.modes.wrapped = Some(is_on);
-        let code: String = format!("{name}{}", self.spelled_words()?);
+        let code = format!("{name}{}", self.spelled_words()?);
         if !is_on {
             self.push(Kind::Settle(Hazard::AxisMeaning));
         }
@@ -55,11 +55,11 @@ impl Block<'_, '_> {
     }
 
     pub(super) fn wrapped_move(&mut self) -> Result<(), Fault> {
-        let code: G = match self.modes.drives[0] {
+        let code = match self.modes.drives[0] {
             Drive::Motion(code @ (G::Rapid | G::Line | G::Clockwise | G::Counter)) => code,
             _ => return refused(Code::Words, "this mode takes only G00 to G03"),
         };
-        let code: String = format!(
+        let code = format!(
             "G{:2}{}",
             key_of(&self.table.g, code).copied().unwrap_or_default(),
             self.spelled_words()?

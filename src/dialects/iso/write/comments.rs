@@ -6,7 +6,7 @@ use crate::dialects::text::{ascii, line_end, wrap};
 use crate::ir::{Notice, STOP_MARK};
 
 fn clean(text: &str, style: &Style) -> String {
-    let cleaned: String = ascii(text, style.unicode_comments);
+    let cleaned = ascii(text, style.unicode_comments);
     let harmless = |character: char| match character {
         '(' => '[',
         ')' => ']',
@@ -22,9 +22,9 @@ fn clean(text: &str, style: &Style) -> String {
 impl Writer<'_> {
     /// The lines of a comment, none of which the control can take for a command.
     pub(super) fn inert(&self, text: &str) -> Vec<String> {
-        let style: &Style = &self.table.style;
+        let style = &self.table.style;
         let is_active = |line: &str| {
-            let squeezed: String = line.replace(' ', "").to_ascii_uppercase();
+            let squeezed = line.replace(' ', "").to_ascii_uppercase();
             style.active_comments.iter().any(|command| squeezed.starts_with(command))
         };
         wrap(&clean(text, style), style.comment_width)
@@ -44,7 +44,7 @@ impl Writer<'_> {
     /// The last line of a comment may stand beside the block that it came with.
     pub(super) fn comment(&mut self, text: &str) {
         self.release_comment();
-        let mut lines: Vec<String> = self.inert(text);
+        let mut lines = self.inert(text);
         self.held.comment = lines.pop();
         lines.iter().for_each(|line| self.comment_line(line));
     }
@@ -67,7 +67,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn notice(&mut self, notice: &Notice) {
-        let comments: Vec<String> = self.warnings.comments(notice, self.span, self.source);
+        let comments = self.warnings.comments(notice, self.span, self.source);
         if notice.is_note() && comments.is_empty() {
             return;
         }
@@ -81,7 +81,7 @@ impl Writer<'_> {
 
     pub(super) fn release_stop(&mut self) {
         if self.warnings.take_stop() {
-            let waiting: Option<String> = self.held.comment.replace(STOP_MARK.to_owned());
+            let waiting = self.held.comment.replace(STOP_MARK.to_owned());
             self.m(M::Stop);
             self.end_line();
             self.held.comment = waiting;

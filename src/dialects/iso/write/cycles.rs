@@ -26,7 +26,7 @@ struct Spelling<'a> {
 
 /// A line or a closed arc without corners, as the writer takes it.
 fn plain(sketch: &Sketch) -> Option<Kind> {
-    let arc: Element = match sketch.plain_shape().filter(|_| sketch.corner.is_none())? {
+    let arc = match sketch.plain_shape().filter(|_| sketch.corner.is_none())? {
         Shape::Line => return Some(Kind::Move(sketch.motion, sketch.target())),
         Shape::Arc { centre: Centre::At(_), .. } => return None,
         Shape::Arc { centre: Centre::Radius(radius), .. } if number(&radius) <= 0.0 => return None,
@@ -60,7 +60,7 @@ impl Spelling<'_> {
     }
 
     fn point(&self, to: &Target) -> Option<String> {
-        let point: Point = self.site.point(to).ok()?;
+        let point = self.site.point(to).ok()?;
         Some(self.length('X', 2.0 * point.y) + &self.length('Z', point.x))
     }
 
@@ -82,7 +82,7 @@ impl Spelling<'_> {
         let turns_back = |part: fn(&Point) -> f64| {
             ways.iter().any(|way| part(way) > 1e-3) && ways.iter().any(|way| part(way) < -1e-3)
         };
-        let step: Point = self.site.point(to).ok()? - self.site.at?;
+        let step = self.site.point(to).ok()? - self.site.at?;
         let moves = |axis: Axis| if axis == Axis::Z { step.x } else { step.y }.abs() > 1e-9;
         let only: Target = to.iter().filter(|(axis, _)| moves(*axis)).collect();
         (!turns_back(|way| way.x) && !turns_back(|way| way.y) && !only.axes().is_empty()).then_some(only)
@@ -90,14 +90,14 @@ impl Spelling<'_> {
 
     /// The blocks P to Q, with corners and open elements solved.
     fn contour(&self, section: &Section) -> Option<Contour> {
-        let source: &[Statement] = &section.contour.body;
-        let first: usize = source.iter().position(|statement| statement.kind.moves())?;
+        let source = &section.contour.body;
+        let first = source.iter().position(|statement| statement.kind.moves())?;
         let as_written = |statement: &Statement| match &statement.kind {
             Kind::Sketch(sketch) => plain(sketch),
             kind => Some(kind.clone()),
         };
-        let is_plain: bool = source.iter().all(|statement| as_written(statement).is_some());
-        let outline: Option<Outline> = if is_plain {
+        let is_plain = source.iter().all(|statement| as_written(statement).is_some());
+        let outline = if is_plain {
             None
         } else {
             Some(Outline::of(&Section::whole(section.contour.clone()), self.site).ok()?)
@@ -106,7 +106,7 @@ impl Spelling<'_> {
         for (index, statement) in source.iter().enumerate() {
             match &outline {
                 Some(outline) if index > first && statement.kind.moves() => {
-                    let motion: Motion =
+                    let motion =
                         if let Kind::Move(motion, _) = statement.kind { motion } else { Motion::Feed };
                     for piece in outline.pieces.iter().filter(|piece| piece.item == index) {
                         body.push(statement.with(plain(&Sketch { motion, ..Sketch::along(piece.curve) })?));
@@ -129,28 +129,28 @@ impl Spelling<'_> {
 
     /// A planned roughing as one of a shifted contour, if that removes the same and needs no room for the tool.
     fn shifted(&self, cycle: &Turning, roughing: &Roughing) -> Option<Turning> {
-        let area: Area = Area::of(cycle, roughing, 0.0, self.site).ok().filter(|area| !area.has_descent())?;
+        let area = Area::of(cycle, roughing, 0.0, self.site).ok().filter(|area| !area.has_descent())?;
         let (tool, along) = (self.site.at?, roughing.along?);
-        let mut curves: Vec<Curve> = Outline::of(cycle.section.as_ref()?, self.site).ok()?.curves();
+        let mut curves = Outline::of(cycle.section.as_ref()?, self.site).ok()?.curves();
         if area.is_against_contour {
             curves = curves.into_iter().rev().map(Curve::reversed).collect();
         }
         let [z, x] = cycle.allowance.axes.each_ref().map(|size| number(size).abs());
-        let signed: [Expr; 2] = [z * area.outward().x, x * area.outward().y].map(Expr::Number);
-        let manner: Manner = Manner::Shifted { feeds_in: !area.is_open, compensated: false };
+        let signed = [z * area.outward().x, x * area.outward().y].map(Expr::Number);
+        let manner = Manner::Shifted { feeds_in: !area.is_open, compensated: false };
         let candidate = |(curves, axes): (Vec<Curve>, [Expr; 2])| {
-            let first: Point = curves.first()?.from;
+            let first = curves.first()?.from;
             let (across, entry) = match along {
                 Axis::Z => ((Axis::X, Coord::absolute(first.y)), Point::new(tool.x, first.y)),
                 _ => ((Axis::Z, Coord::absolute(first.x)), Point::new(first.x, tool.y)),
             };
-            let lead: Option<Curve> = Some(Curve::line(entry, first)).filter(|lead| lead.length() > 1e-6);
-            let is_behind: bool = (first - entry).dot(area.outward()) > 1e-6;
-            let mut contour: Contour = Contour::along(lead.into_iter().chain(curves));
-            let motion: Motion = if area.is_open { Motion::Rapid } else { Motion::Feed };
+            let lead = Some(Curve::line(entry, first)).filter(|lead| lead.length() > 1e-6);
+            let is_behind = (first - entry).dot(area.outward()) > 1e-6;
+            let mut contour = Contour::along(lead.into_iter().chain(curves));
+            let motion = if area.is_open { Motion::Rapid } else { Motion::Feed };
             contour.body[0] =
                 Statement::new(Span::default(), Kind::Move(motion, Target::from_iter([across])));
-            let own: Roughing = Roughing {
+            let own = Roughing {
                 manner,
                 plunge: Plunge::Own,
                 smoothing: Smoothing::AtEnd,
@@ -161,7 +161,7 @@ impl Spelling<'_> {
                 exit: crate::ir::Exit::ToStart,
                 ..roughing.clone()
             };
-            let own: Turning = Turning {
+            let own = Turning {
                 allowance: Allowance { axes, ..Allowance::default() },
                 clearance: cycle.clearance.clone(),
                 ..Turning::new(Operation::Rough(own), Some(Section::whole(Arc::new(contour))))
@@ -175,10 +175,10 @@ impl Spelling<'_> {
         let Manner::Shifted { compensated, .. } = roughing.manner else {
             return self.cycle(&self.shifted(cycle, roughing)?);
         };
-        let mut contour: Contour = self.contour(cycle.section.as_ref()?)?;
-        let along: Axis = roughing.along?;
-        let first: Option<&Statement> = contour.body.iter().find(|statement| statement.kind.moves());
-        let is_type_two: bool = matches!(&first?.kind, Kind::Move(_, to) if to.axes().contains(along));
+        let mut contour = self.contour(cycle.section.as_ref()?)?;
+        let along = roughing.along?;
+        let first = contour.body.iter().find(|statement| statement.kind.moves());
+        let is_type_two = matches!(&first?.kind, Kind::Move(_, to) if to.axes().contains(along));
         if self.table.style.nct
             && is_type_two
             && !cycle.allowance.axes[usize::from(along == Axis::X)].is_zero()
@@ -189,10 +189,10 @@ impl Spelling<'_> {
         if compensated && Area::of(cycle, roughing, 0.0, self.site).ok()?.has_descent() {
             return None;
         }
-        let keeps_switches: bool = self.table.style.nct && is_balanced(&contour);
+        let keeps_switches = self.table.style.nct && is_balanced(&contour);
         contour.body.retain(|statement| keeps_switches || !matches!(statement.kind, Kind::Compensation(..)));
         let (code, depth) = if along == Axis::Z { (G::RoughTurning, 'U') } else { (G::RoughFacing, 'W') };
-        let retract: f64 =
+        let retract =
             Some(number(&cycle.clearance)).filter(|&given| given > 0.0).unwrap_or(RETRACT * self.site.mm);
         let (code, setting) =
             (self.code(code), self.length(depth, number(&roughing.infeed)) + &self.length('R', retract));
@@ -201,10 +201,9 @@ impl Spelling<'_> {
 
     fn tracing(&self, cycle: &Turning, tracing: &Tracing) -> Option<(String, Option<Contour>)> {
         let (contour, is_nct) = (self.contour(cycle.section.as_ref()?)?, self.table.style.nct);
-        let switches: bool =
-            contour.body.iter().any(|statement| matches!(statement.kind, Kind::Compensation(..)));
-        let has_allowance: bool = !cycle.allowance.axes.iter().all(Expr::is_zero);
-        let text: String = match &tracing.count {
+        let switches = contour.body.iter().any(|statement| matches!(statement.kind, Kind::Compensation(..)));
+        let has_allowance = !cycle.allowance.axes.iter().all(Expr::is_zero);
+        let text = match &tracing.count {
             // A Fanuc takes no switch of compensation in a contour, and the NCT may space its passes otherwise.
             _ if switches && !(is_nct && is_balanced(&contour)) => return None,
             Some(_) if is_nct => return None,
@@ -226,7 +225,7 @@ impl Spelling<'_> {
     }
 
     fn single_pass(&self, pass: &SinglePass) -> Option<String> {
-        let code: G = match (pass.along, &pass.pitch) {
+        let code = match (pass.along, &pass.pitch) {
             (_, Some(_)) if pass.runs_out != self.table.style.nct => return None,
             (_, Some(_)) => G::ThreadPass,
             (Axis::Z, _) => G::TurningPass,
@@ -245,36 +244,35 @@ impl Spelling<'_> {
         let sizes: String = sizes.map(|(letter, size)| self.increments(letter, size)).collect();
         let (back, relief) = (self.length('R', number(&cycle.back)), self.unless_zero('R', &cycle.relief));
         // The sign of the relief counts only while the other axis is left out.
-        let end: String =
-            match (cycle.step.is_zero().then(|| self.site.point(&cycle.to).ok()).flatten(), cycle.along) {
-                (Some(end), Axis::X) => self.length('X', 2.0 * end.y),
-                (Some(end), _) => self.length('Z', end.x),
-                (None, _) => self.point(&cycle.to)?,
-            };
+        let end = match (cycle.step.is_zero().then(|| self.site.point(&cycle.to).ok()).flatten(), cycle.along)
+        {
+            (Some(end), Axis::X) => self.length('X', 2.0 * end.y),
+            (Some(end), _) => self.length('Z', end.x),
+            (None, _) => self.point(&cycle.to)?,
+        };
         Some(format!("{code}{back}\n{code}{end}{sizes}{relief}"))
     }
 
     fn chasing(&self, cycle: &Chasing) -> Option<String> {
-        let pairs: [f64; 3] = [
+        let pairs = [
             number(&cycle.finishing_passes),
             (number(&cycle.run_out) * 10.0).round(),
             number(&cycle.tool_angle),
         ];
-        let is_nct: bool = self.table.style.nct;
-        let fits: bool = if is_nct {
+        let is_nct = self.table.style.nct;
+        let fits = if is_nct {
             pairs.iter().all(|pair| (1.0..100.0).contains(pair) && pair.fract() == 0.0)
         } else {
             pairs[0] >= 1.0 && TOOL_ANGLES.contains(&pairs[2])
         };
         let (code, form) = (self.code(G::ThreadCycle), pairs.map(|pair| format!("{pair:02.0}")).concat());
-        let setting: String =
-            self.increments('Q', &cycle.least) + &self.length('R', number(&cycle.allowance));
-        let sizes: String = self.unless_zero('R', &cycle.taper)
+        let setting = self.increments('Q', &cycle.least) + &self.length('R', number(&cycle.allowance));
+        let sizes = self.unless_zero('R', &cycle.taper)
             + &self.increments('P', &cycle.height)
             + &self.increments('Q', &cycle.first);
         // The NCT feeds in at rapid only while G00 is modal.
-        let mode: &str = if is_nct { "G00\n" } else { "" };
-        let root: String = self.point(&cycle.root).filter(|_| fits && cycle.start_angle.is_zero())?;
+        let mode = if is_nct { "G00\n" } else { "" };
+        let root = self.point(&cycle.root).filter(|_| fits && cycle.start_angle.is_zero())?;
         Some(format!("{mode}{code} P{form}{setting}\n{code}{root}{sizes}"))
     }
 
@@ -296,19 +294,18 @@ pub(in crate::dialects) fn spell(
     cycle: &Turning,
     situation: &Situation<'_>,
 ) -> Option<Vec<Kind>> {
-    let site: &Site = Some(situation.site).filter(|site| situation.is_numeric && site.at.is_some())?;
-    let as_chasing: Option<Turning> = turning::as_chasing(cycle, site);
-    let cycle: &Turning = as_chasing.as_ref().unwrap_or(cycle);
+    let site = Some(situation.site).filter(|site| situation.is_numeric && site.at.is_some())?;
+    let as_chasing = turning::as_chasing(cycle, site);
+    let cycle = as_chasing.as_ref().unwrap_or(cycle);
     let (code, contour) = Spelling { table, site }.cycle(cycle)?;
-    let pitch: Option<&Expr> = match &cycle.operation {
+    let pitch = match &cycle.operation {
         Operation::Pass(pass) => pass.pitch.as_ref(),
         Operation::Chase(chasing) => Some(&chasing.pitch),
         _ => None,
     };
     let words: Vec<(String, Expr)> = pitch.map(|pitch| ("F".to_owned(), pitch.clone())).into_iter().collect();
-    let has_contour_elsewhere: bool =
-        matches!(cycle.operation, Operation::Trace(Tracing { count: None, .. }));
-    let closing: Option<&'static str> = (!has_contour_elsewhere).then_some("");
+    let has_contour_elsewhere = matches!(cycle.operation, Operation::Trace(Tracing { count: None, .. }));
+    let closing = (!has_contour_elsewhere).then_some("");
     Some(vec![
         Native {
             code,

@@ -13,13 +13,13 @@ const NCT_TITLE: usize = 16;
 
 impl Writer<'_> {
     pub(super) fn open_routine(&mut self, routine: &Routine) {
-        let number: u32 = self.names.routines[self.routine];
+        let number = self.names.routines[self.routine];
         if self.routine > 0 || self.text.len() > 2 {
             self.text.push('\n');
         }
         match self.table.style.family {
             Family::Fanuc if self.table.style.nct => {
-                let title: String = self.inert(&routine.name).concat();
+                let title = self.inert(&routine.name).concat();
                 let short: String = title.chars().take(NCT_TITLE).collect();
                 self.text += &format!(
                     "%O{number:04}{}\n",
@@ -64,14 +64,14 @@ impl Writer<'_> {
             }
             Kind::Label(label) if self.names.label(*label).is_none() => {}
             _ => {
-                let comment: Option<String> = self.held.comment.take();
+                let comment = self.held.comment.take();
                 if *kind == Kind::End {
                     // Nothing comes after that could use them.
                     (self.held.feed, self.held.plane) = (None, None);
                 }
                 self.settle();
                 self.held.comment = comment;
-                let written: usize = if self.table.is_fanuc() {
+                let written = if self.table.is_fanuc() {
                     self.macro_statement(kind, following)
                 } else {
                     self.o_word(kind, following)
@@ -86,7 +86,7 @@ impl Writer<'_> {
 
     fn assign(&mut self, variable: &Variable, value: &Expr) {
         // What is held back, or kept by a cycle, may have been given in terms of this variable.
-        let comment: Option<String> = self.held.comment.take();
+        let comment = self.held.comment.take();
         self.begin();
         if self.held.feed.as_ref().is_some_and(|rate| rate.number().is_none()) {
             self.feed();
@@ -100,8 +100,8 @@ impl Writer<'_> {
         }
         self.end_line();
         self.held.comment = comment;
-        let value: String = if self.table.is_fanuc() { self.calculation(value) } else { self.in_word(value) };
-        let assignment: String = format!("{}={value}", self.names.variable(variable));
+        let value = if self.table.is_fanuc() { self.calculation(value) } else { self.in_word(value) };
+        let assignment = format!("{}={value}", self.names.variable(variable));
         self.word(assignment);
         self.end_line();
     }
@@ -120,7 +120,7 @@ impl Writer<'_> {
                     .as_ref()
                     .filter(|condition| condition.number().is_none_or(|always| always == 0.0))
                 {
-                    let condition: String = self.condition(condition);
+                    let condition = self.condition(condition);
                     self.word(format_args!("IF {condition}"));
                 }
                 self.word(format_args!("GOTO {}", self.names.label(*label).unwrap_or_default()));
@@ -131,7 +131,7 @@ impl Writer<'_> {
                 self.word(format_args!("WHILE {condition} DO{number}"));
             }
             (Kind::EndWhile, _) => {
-                let number: u32 = self.open.pop().unwrap_or_default();
+                let number = self.open.pop().unwrap_or_default();
                 self.word(format_args!("END{number}"));
             }
             (Kind::Repeat(count), [Statement { kind: Kind::Call(call), .. }, ..]) => {
@@ -165,7 +165,7 @@ impl Writer<'_> {
             self.m(M::Call)
         }
         // A Fanuc lathe takes the count in front of the program's four digits.
-        let packs: bool = self.table.is_lathe() && !self.table.style.nct && call.arguments.is_none();
+        let packs = self.table.is_lathe() && !self.table.style.nct && call.arguments.is_none();
         match (count.and_then(Expr::number), self.callee(call.callee).parse::<u32>()) {
             (Some(count @ 1.0..1000.0), Ok(program @ ..=9999)) if packs => {
                 self.word(format_args!("P{count:.0}{program:04}"))
@@ -178,7 +178,7 @@ impl Writer<'_> {
         for (number, value) in call.arguments.iter().flatten() {
             match ARGUMENT_LETTERS.chars().nth(*number as usize).filter(char::is_ascii_alphabetic) {
                 Some(letter) => {
-                    let value: String = self.in_word(value);
+                    let value = self.in_word(value);
                     self.word(format_args!("{letter}{value}"));
                 }
                 None => self.obstacle.cannot(format!("a macro call has no letter for argument {number}")),
@@ -187,9 +187,9 @@ impl Writer<'_> {
     }
 
     fn o_word(&mut self, kind: &Kind, following: &[Statement]) -> usize {
-        let number: u32 = match kind.nesting() {
+        let number = match kind.nesting() {
             1 => {
-                let number: u32 = self.names.new_o_word();
+                let number = self.names.new_o_word();
                 self.open.push(if matches!(kind, Kind::If(_)) { number } else { number | LOOP });
                 number
             }
@@ -201,8 +201,8 @@ impl Writer<'_> {
                 .copied()
                 .unwrap_or_default(),
         } & !LOOP;
-        let is_last: bool = following.iter().all(|statement| statement.kind.is_text()) && self.skip == 0;
-        let text: String = match kind {
+        let is_last = following.iter().all(|statement| statement.kind.is_text()) && self.skip == 0;
+        let text = match kind {
             Kind::If(condition) => format!("o{number} if {}", self.condition(condition)),
             Kind::Else => format!("o{number} else"),
             Kind::EndIf => format!("o{number} endif"),
@@ -236,16 +236,15 @@ impl Writer<'_> {
     }
 
     fn o_call(&mut self, call: &Call) -> String {
-        let callee: String = self.callee(call.callee);
-        let mut text: String = if call.callee == Callee::Selected {
+        let callee = self.callee(call.callee);
+        let mut text = if call.callee == Callee::Selected {
             format!("o[{callee}] call")
         } else {
             format!("o{callee} call")
         };
-        let arguments: &[(u32, Expr)] = call.arguments.as_deref().unwrap_or_default();
+        let arguments = call.arguments.as_deref().unwrap_or_default();
         for number in 1..=arguments.last().map_or(0, |(number, _)| *number) {
-            let value: Option<&Expr> =
-                arguments.iter().find(|(given, _)| *given == number).map(|(_, value)| value);
+            let value = arguments.iter().find(|(given, _)| *given == number).map(|(_, value)| value);
             text = format!("{text} {}", self.bracketed(value.unwrap_or(&Expr::ZERO)));
         }
         text

@@ -22,9 +22,9 @@ impl Writer<'_> {
     }
 
     pub(super) fn measure(&mut self, letter: char, value: &Expr, decimals: u8) {
-        let with_point: bool = self.table.is_fanuc();
-        let value: &Expr = &if letter == 'X' && self.diameters { value.scaled(2.0) } else { value.clone() };
-        let text: String = value
+        let with_point = self.table.is_fanuc();
+        let value = &if letter == 'X' && self.diameters { value.scaled(2.0) } else { value.clone() };
+        let text = value
             .number()
             .map_or_else(|| self.in_word(value), |number| decimal(number, decimals, with_point));
         self.word(format_args!("{letter}{text}"));
@@ -36,8 +36,7 @@ impl Writer<'_> {
 
     /// A word that takes no decimal point.
     pub(super) fn whole(&mut self, letter: char, value: &Expr) {
-        let text: String =
-            value.number().map_or_else(|| self.in_word(value), |number| decimal(number, 0, false));
+        let text = value.number().map_or_else(|| self.in_word(value), |number| decimal(number, 0, false));
         self.word(format_args!("{letter}{text}"));
     }
 
@@ -59,17 +58,17 @@ impl Writer<'_> {
     }
 
     pub(super) fn bracketed(&mut self, formula: &Expr) -> String {
-        let text: String = format!("[{}]", self.calculation(formula));
+        let text = format!("[{}]", self.calculation(formula));
         self.within_limits(text)
     }
 
     pub(super) fn condition(&mut self, formula: &Expr) -> String {
-        let test: Expr = if is_condition(formula) {
+        let test = if is_condition(formula) {
             formula.clone()
         } else {
             Expr::Binary(Binary::NotEqual, [formula.clone(), Expr::ZERO].into())
         };
-        let text: String = format!("[{}]", self.test(&test));
+        let text = format!("[{}]", self.test(&test));
         self.within_limits(text)
     }
 
@@ -104,7 +103,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn calculation(&mut self, formula: &Expr) -> String {
-        let text: String = self.part(formula, 0);
+        let text = self.part(formula, 0);
         self.within_limits(text)
     }
 
@@ -118,11 +117,11 @@ impl Writer<'_> {
 
     /// In brackets, unless it binds at least as tightly as `least`.
     fn part(&mut self, formula: &Expr, least: u8) -> String {
-        let signed: u8 = self.operator(Binary::Add).1;
-        let (text, binding): (String, u8) = match formula {
+        let signed = self.operator(Binary::Add).1;
+        let (text, binding) = match formula {
             Expr::Number(number) => {
-                let digits: i32 = if self.table.is_fanuc() { MAX_DIGITS } else { 13 };
-                let decimals: i32 = digits - (number.abs().log10().floor() as i32).saturating_add(1).max(0);
+                let digits = if self.table.is_fanuc() { MAX_DIGITS } else { 13 };
+                let decimals = digits - (number.abs().log10().floor() as i32).saturating_add(1).max(0);
                 if decimals < 0 {
                     self.obstacle.cannot(format!("{number} has more digits than the target takes"));
                 }
@@ -139,7 +138,7 @@ impl Writer<'_> {
             Expr::Variable(variable) => (self.names.variable(variable).to_owned(), OPERAND),
             Expr::Unary(Unary::Negate, operand) => (format!("-{}", self.part(operand, OPERAND)), signed),
             Expr::Unary(function, operand) => {
-                let name: &str = key_of(&self.table.functions, *function).map_or("", String::as_str);
+                let name = key_of(&self.table.functions, *function).map_or("", String::as_str);
                 (format!("{name}[{}]", self.part(operand, 0)), OPERAND)
             }
             Expr::Binary(operator @ (Binary::Atan2 | Binary::Bearing), operands) if self.table.style.nct => {
@@ -159,7 +158,7 @@ impl Writer<'_> {
             }
             Expr::Binary(operator, operands) => {
                 let (symbol, binding) = self.operator(*operator);
-                let blank: &str = if symbol.starts_with(char::is_alphabetic) { " " } else { "" };
+                let blank = if symbol.starts_with(char::is_alphabetic) { " " } else { "" };
                 (
                     format!(
                         "{}{blank}{symbol}{blank}{}",

@@ -22,8 +22,8 @@ impl Series {
     }
 
     fn can_take(&self, hole: &Hole) -> bool {
-        let needs_initial: bool = hole.to_start || hole.incremental;
-        let same_tapping: bool =
+        let needs_initial = hole.to_start || hole.incremental;
+        let same_tapping =
             hole.rigid == self.last.rigid && (hole.rigid.is_none() || hole.kind == self.last.kind);
         hole.from_above && same_tapping && (self.at_initial || !needs_initial)
     }
@@ -31,13 +31,13 @@ impl Series {
 
 impl Writer<'_> {
     pub(super) fn hole(&mut self, hole: &Hole) {
-        let initial: Option<f64> = self
+        let initial = self
             .series
             .as_ref()
             .filter(|series| series.can_take(hole))
             .map_or(hole.height, |series| series.initial);
-        let steps: bool = self.held.position.as_ref().is_some_and(|to| !to.incremental_axes().is_empty());
-        let mut written: Hole = hole.clone();
+        let steps = self.held.position.as_ref().is_some_and(|to| !to.incremental_axes().is_empty());
+        let mut written = hole.clone();
         if let (true, false, Some(initial), Some(top), Some(bottom)) = (
             steps && hole.from_above,
             hole.incremental,
@@ -51,15 +51,15 @@ impl Writer<'_> {
         if !hole.from_above || steps != written.incremental {
             self.release_position();
         }
-        let position: Option<Target> = self.held.position.take();
+        let position = self.held.position.take();
         if !self.series.as_ref().is_some_and(|series| series.can_take(hole)) || self.held.speed.is_some() {
             self.begin();
         }
-        let series: Option<Series> = self.series.take();
+        let series = self.series.take();
         if series.is_none() {
             self.start_series(hole);
         }
-        let last: Option<&Hole> = series.as_ref().map(|series| &series.last);
+        let last = series.as_ref().map(|series| &series.last);
         self.cycle_block(&written, last, position.as_ref());
         self.series = Some(Series {
             initial: series.as_ref().map_or(hole.height, |series| series.initial),
@@ -88,16 +88,15 @@ impl Writer<'_> {
             self.g(if hole.to_start { G::ToInitialLevel } else { G::ToClearance });
         }
         // A dwell outlasts its cycle, so 0 is said too, except where a Fanuc has just cleared it.
-        let is_cleared: bool = self.table.is_fanuc() && last.is_none() && hole.dwell.is_zero();
+        let is_cleared = self.table.is_fanuc() && last.is_none() && hole.dwell.is_zero();
         // LinuxCNC wants all data again after a change of cycle.
-        let last: Option<&Hole> =
-            last.filter(|last| last.kind == hole.kind && last.incremental == hole.incremental);
+        let last = last.filter(|last| last.kind == hole.kind && last.incremental == hole.incremental);
         if last.is_none() {
             self.code('G', key_of(&self.table.holes, hole.kind));
         }
         position.into_iter().for_each(|to| self.coordinates(to));
         let is_new = |part: fn(&Hole) -> Option<&Expr>| last.is_none_or(|last| part(last) != part(hole));
-        let new_heights: bool = is_new(|hole| Some(&hole.clearance)) || is_new(|hole| Some(&hole.bottom));
+        let new_heights = is_new(|hole| Some(&hole.clearance)) || is_new(|hole| Some(&hole.bottom));
         if new_heights || position.is_none() {
             self.length_word(hole.axis.letter(), &hole.bottom);
             self.length_word('R', &hole.clearance);
@@ -117,7 +116,7 @@ impl Writer<'_> {
 
     pub(super) fn end_series(&mut self) {
         let Some(series) = self.series.take() else { return };
-        let waiting: Option<String> = self.held.comment.take();
+        let waiting = self.held.comment.take();
         self.g(G::CycleOff);
         self.end_line();
         if series.stops_spindle {

@@ -12,8 +12,8 @@ const LAST_BLOCK: u32 = 9999;
 impl Writer<'_> {
     /// Writes a change of tool or of offset, and gives the number of `following` statements that it has used.
     pub(super) fn turret(&mut self, kind: &Kind, following: &[Statement]) -> usize {
-        let before: Option<[Expr; 2]> = self.modal.tool.clone();
-        let own: Option<Register> = Some(Register::OfTool);
+        let before = self.modal.tool.clone();
+        let own = Some(Register::OfTool);
         let (tool, register, used) =
             match (kind, following.first().filter(|next| next.skip == self.skip).map(|next| &next.kind)) {
                 (Kind::ChangeTool(change), Some(Kind::ToolLength(register))) => {
@@ -23,14 +23,14 @@ impl Writer<'_> {
                 (Kind::ToolLength(register), _) => (before.clone().map(|[tool, _]| tool), register, 0),
                 _ => return 0,
             };
-        let is_change: bool = matches!(kind, Kind::ChangeTool(_));
-        let offset: Option<Expr> = match register {
+        let is_change = matches!(kind, Kind::ChangeTool(_));
+        let offset = match register {
             Some(Register::Number(number)) => Some(number.clone()),
             Some(Register::OfTool) => tool.clone(),
             None => Some(Expr::ZERO),
         };
         // Without a tool, T sets only the offset; every lathe takes that for none.
-        let alone: Option<Expr> = offset
+        let alone = offset
             .as_ref()
             .filter(|offset| !is_change && (self.table.style.nct || offset.is_zero()))
             .map(|_| Expr::ZERO);
@@ -57,7 +57,7 @@ impl Writer<'_> {
     }
 
     fn new_label(&mut self) -> u32 {
-        let label: u32 = self.names.new_label();
+        let label = self.names.new_label();
         if label > LAST_BLOCK {
             self.obstacle.cannot("the target has no block number left");
         }
@@ -76,10 +76,10 @@ impl Writer<'_> {
         let mut lines: Vec<String> = self.text.lines().map(str::to_owned).collect();
         (self.text, self.modal, self.held) = outside;
         let is_block = |line: &String| !line.starts_with('(');
-        let ends: [usize; 2] = [lines.iter().position(is_block), lines.iter().rposition(is_block)]
+        let ends = [lines.iter().position(is_block), lines.iter().rposition(is_block)]
             .map(Option::unwrap_or_default);
-        let first: u32 = self.new_label();
-        let labels: [u32; 2] = [first, if ends[0] == ends[1] { first } else { self.new_label() }];
+        let first = self.new_label();
+        let labels = [first, if ends[0] == ends[1] { first } else { self.new_label() }];
         for (index, line) in lines.iter_mut().enumerate() {
             let label = ends.iter().position(|&end| end == index).map(|end| format!("N{} ", labels[end]));
             *line = format!("{}{line}\n", label.unwrap_or_default());
@@ -108,7 +108,7 @@ impl Writer<'_> {
             (None, None) => Default::default(),
         };
         if cycle.closing.is_none() && !blocks.is_empty() {
-            let behind: u32 = self.new_label();
+            let behind = self.new_label();
             self.text += &format!("GOTO {behind}\n{}N{behind}\n", std::mem::take(&mut blocks));
         }
         for block in cycle.code.replace('@', &format!("P{first} Q{last}")).lines() {
@@ -121,7 +121,7 @@ impl Writer<'_> {
         }
         self.end_line();
         self.text += &blocks;
-        let feed: Option<f64> = self.modal.feed.filter(|_| cycle.words.is_empty() && cycle.contour.is_none());
+        let feed = self.modal.feed.filter(|_| cycle.words.is_empty() && cycle.contour.is_none());
         self.modal = Modal { motion: None, feed, ..std::mem::take(&mut self.modal) };
     }
 }

@@ -97,10 +97,9 @@ pub(in crate::dialects) fn write(
     table: &'static Table,
     options: &Options,
 ) -> Result<String, Fault> {
-    let diameters: bool =
-        program.rules.turning && (table.is_lathe() || key_of(&table.g, G::Diameters).is_some());
-    let usual: Plane = if diameters { Plane::ZX } else { Plane::XY };
-    let mut writer: Writer<'_> = Writer {
+    let diameters = program.rules.turning && (table.is_lathe() || key_of(&table.g, G::Diameters).is_some());
+    let usual = if diameters { Plane::ZX } else { Plane::XY };
+    let mut writer = Writer {
         is_turning: program.rules.turning,
         diameters,
         table,
@@ -127,10 +126,10 @@ pub(in crate::dialects) fn write(
         warnings: Warnings::default(),
         obstacle: Obstacle::default(),
     };
-    let frame: &str = if table.is_fanuc() && !table.style.nct { "%\n" } else { "" };
+    let frame = if table.is_fanuc() && !table.style.nct { "%\n" } else { "" };
     writer.text.push_str(frame);
     // LinuxCNC must have read a subroutine before its call.
-    let main_at: usize = if table.style.family == Family::LinuxCnc { program.routines.len() - 1 } else { 0 };
+    let main_at = if table.style.family == Family::LinuxCnc { program.routines.len() - 1 } else { 0 };
     let subprograms = 1..program.routines.len();
     for index in subprograms.clone().take(main_at).chain([0]).chain(subprograms.skip(main_at)) {
         writer.routine(program, index)?;
@@ -157,8 +156,8 @@ impl Writer<'_> {
             [G::PlaneZx, G::Diameters].into_iter().for_each(|code| self.g(code));
             self.end_line();
         }
-        let body: &[Statement] = &program.routines[index].body;
-        let mut rest: &[Statement] = if index == 0 { self.start_main(body) } else { body };
+        let body = &program.routines[index].body;
+        let mut rest = if index == 0 { self.start_main(body) } else { body };
         while let [statement, following @ ..] = rest {
             self.enter(statement);
             rest = &following[self.statement(&statement.kind, following)..];
@@ -183,7 +182,7 @@ impl Writer<'_> {
         };
         let (opening, rest) = body.split_at(body.iter().take_while(is_opening).count());
         let (mut states_units, mut feed_mode) = (false, FeedMode::PerMinute);
-        let mut plane: Plane = self.only_plane.unwrap_or(Plane::XY);
+        let mut plane = self.only_plane.unwrap_or(Plane::XY);
         for statement in opening {
             self.span = statement.span;
             match &statement.kind {
@@ -208,7 +207,7 @@ impl Writer<'_> {
         if self.diameters {
             self.code_if_known(G::Diameters);
         }
-        let rate: G = if feed_mode == FeedMode::PerRevolution { G::PerRevolution } else { G::PerMinute };
+        let rate = if feed_mode == FeedMode::PerRevolution { G::PerRevolution } else { G::PerMinute };
         [G::CompensationOff, G::CycleOff, G::Absolute, rate]
             .into_iter()
             .for_each(|code| self.code_if_known(code));
@@ -224,7 +223,7 @@ impl Writer<'_> {
     /// Writes what must come before `statement`.
     fn enter(&mut self, statement: &Statement) {
         // A block for a switch that the target lacks has been refused; its stop must always run.
-        let skip: u8 =
+        let skip =
             if statement.skip > self.table.common.abilities.skip_switches { 0 } else { statement.skip };
         if skip != self.skip {
             self.settle();
@@ -233,7 +232,7 @@ impl Writer<'_> {
             }
             self.skip = skip;
         }
-        let is_note: bool = matches!(&statement.kind, Kind::Notice(notice) if notice.is_note());
+        let is_note = matches!(&statement.kind, Kind::Notice(notice) if notice.is_note());
         if !is_note && !matches!(statement.kind, Kind::Feed(_) | Kind::Hole(_)) {
             self.release_position();
         }
@@ -312,7 +311,7 @@ impl Writer<'_> {
     }
 
     fn code(&mut self, letter: char, number: Option<&Number>) {
-        let width: usize = if self.table.is_fanuc() { 2 } else { 1 };
+        let width = if self.table.is_fanuc() { 2 } else { 1 };
         match number {
             Some(number) => self.word(format_args!("{letter}{number:width$}")),
             None => self.obstacle.cannot("the target has no code for this"),
@@ -344,8 +343,8 @@ impl Writer<'_> {
                 self.table.style.longest_line
             ));
         }
-        let words: String = std::mem::take(&mut self.line);
-        let beside: Option<String> =
+        let words = std::mem::take(&mut self.line);
+        let beside =
             self.held.comment.take_if(|comment| words.len() + comment.len() < 76 && !words.starts_with('o'));
         self.release_comment();
         self.skip_mark();

@@ -6,16 +6,15 @@ use crate::dialects::iso::table::G;
 use crate::dialects::scan::POWERS;
 use crate::dialects::text::{line_end, push_decimal};
 use crate::ir::{
-    Axis, AxisSet, Centre, Element, Expr, FeedMode, Kind, Motion, Plane, Polyline, Register, Shape, Side,
-    Statement, Target, Thread, Turn, Vertex,
+    Axis, Centre, Element, Expr, FeedMode, Kind, Motion, Plane, Polyline, Register, Shape, Side, Statement,
+    Target, Thread, Turn,
 };
 
 /// No arc or increment counts from such a point, so the control's own rounding is harmless and a last digit
 /// of the source can stay. Dropping it would roughen a finely divided curve.
 fn is_within_polyline(to: &Target, following: &[Statement]) -> bool {
-    let next: Option<&Statement> =
-        following.iter().find(|next| !matches!(next.kind, Kind::Feed(_) | Kind::Comment(_)));
-    let absolute: AxisSet = match next.filter(|next| next.skip == 0).map(|next| &next.kind) {
+    let next = following.iter().find(|next| !matches!(next.kind, Kind::Feed(_) | Kind::Comment(_)));
+    let absolute = match next.filter(|next| next.skip == 0).map(|next| &next.kind) {
         Some(Kind::Move(_, next)) if next.incremental_axes().is_empty() => next.axes(),
         Some(Kind::Polyline(next)) => next.vertices[0].axes(),
         _ => return false,
@@ -25,7 +24,7 @@ fn is_within_polyline(to: &Target, following: &[Statement]) -> bool {
 
 /// Whether `number` has at most one decimal more.
 fn has_one_more(number: f64, decimals: u8) -> bool {
-    let steps: f64 = number.abs() * POWERS[usize::from(decimals) + 1];
+    let steps = number.abs() * POWERS[usize::from(decimals) + 1];
     (steps - (steps + 0.5) as i64 as f64).abs() < 1e-6
 }
 
@@ -84,14 +83,14 @@ impl Writer<'_> {
     }
 
     pub(super) fn feed(&mut self) {
-        let is_inverse: bool = self.modal.feed_mode == Some(FeedMode::InverseTime);
+        let is_inverse = self.modal.feed_mode == Some(FeedMode::InverseTime);
         let Some(rate) = self.held.feed.take().or(self.modal.feed.filter(|_| is_inverse).map(Expr::Number))
         else {
             return;
         };
         if rate.number().is_none() || rate.number() != self.modal.feed || is_inverse {
-            let is_fine: bool = self.modal.feed_mode == Some(FeedMode::PerRevolution);
-            let decimals: u8 = self.decimals() + u8::from(is_fine);
+            let is_fine = self.modal.feed_mode == Some(FeedMode::PerRevolution);
+            let decimals = self.decimals() + u8::from(is_fine);
             if rate.number().is_some_and(|rate| rate * 10f64.powi(decimals.into()) < 0.5) {
                 self.obstacle.cannot("the feed is too small for the target's numbers");
             }
@@ -108,10 +107,10 @@ impl Writer<'_> {
         if std::mem::take(&mut self.held.cancels_length) {
             self.g(G::LengthOff);
         }
-        let rotary: u8 = self.table.common.abilities.numbers.map_or(3, |numbers| numbers.mm_decimals);
+        let rotary = self.table.common.abilities.numbers.map_or(3, |numbers| numbers.mm_decimals);
         for (axis, coord) in to.iter() {
-            let decimals: u8 = if axis.is_rotary() { rotary } else { self.decimals() };
-            let keeps_digit: bool =
+            let decimals = if axis.is_rotary() { rotary } else { self.decimals() };
+            let keeps_digit =
                 within_polyline && coord.value.number().is_some_and(|number| has_one_more(number, decimals));
             match increment_letter(axis) {
                 _ if !(coord.incremental && self.table.is_lathe()) => {
@@ -130,7 +129,7 @@ impl Writer<'_> {
     /// All of a move's block before its coordinates.
     fn start_move(&mut self, code: G, to: &Target) {
         self.begin();
-        let is_straight: bool = matches!(code, G::Rapid | G::Line);
+        let is_straight = matches!(code, G::Rapid | G::Line);
         if !is_straight {
             self.length();
             self.end_line();
@@ -154,8 +153,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn straight(&mut self, motion: Motion, to: &Target, following: &[Statement]) {
-        let is_level: bool =
-            self.working_plane().is_some_and(|plane| to.axes().minus(plane.axis_set()).is_empty());
+        let is_level = self.working_plane().is_some_and(|plane| to.axes().minus(plane.axis_set()).is_empty());
         if motion == Motion::Rapid && is_level && !self.is_turning && self.held.compensation.is_none() {
             self.held.position = Some(to.clone());
             return;
@@ -173,16 +171,14 @@ impl Writer<'_> {
 
     /// Once the control is in G1 and nothing waits, each block is no more than its coordinates.
     pub(super) fn polyline(&mut self, polyline: &Polyline, following: &[Statement]) {
-        let (decimals, with_point, vertices): (u8, bool, &[Vertex]) =
-            (self.decimals(), self.table.is_fanuc(), &polyline.vertices);
+        let (decimals, with_point, vertices) = (self.decimals(), self.table.is_fanuc(), &polyline.vertices);
         for (index, vertex) in vertices.iter().enumerate() {
             self.span = vertex.span;
             match vertices.get(index + 1) {
                 Some(next)
                     if index > 0 && self.skip == 0 && self.held.length.is_none() && !self.diameters =>
                 {
-                    let (is_within, start): (bool, usize) =
-                        (vertex.axes().minus(next.axes()).is_empty(), self.text.len());
+                    let (is_within, start) = (vertex.axes().minus(next.axes()).is_empty(), self.text.len());
                     for (axis, value) in vertex.coordinates() {
                         if self.text.len() > start {
                             self.text.push(' ');
@@ -199,7 +195,7 @@ impl Writer<'_> {
                     self.text.push_str(&line_end(vertex.span, self.options));
                 }
                 Some(next) => {
-                    let next: Statement = Statement {
+                    let next = Statement {
                         span: next.span,
                         skip: self.skip,
                         kind: Kind::Move(Motion::Feed, next.target()),
@@ -230,7 +226,7 @@ impl Writer<'_> {
         match centre {
             Centre::Radius(radius) => self.length_word('R', radius),
             Centre::FromStart(pair) => {
-                let mut words: [(Axis, &Expr); 2] = [0, 1].map(|index| (plane.axes()[index], &pair[index]));
+                let mut words = [0, 1].map(|index| (plane.axes()[index], &pair[index]));
                 words.sort_by_key(|(axis, _)| *axis);
                 words
                     .into_iter()

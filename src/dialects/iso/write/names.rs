@@ -26,7 +26,7 @@ fn lacking(reason: &str, subject: Subject) -> Fault {
 }
 
 fn mentioned(statement: &Statement) -> Vec<Variable> {
-    let mut variables: Vec<Variable> = statement.kind.variables();
+    let mut variables = statement.kind.variables();
     match &statement.kind {
         Kind::Assign(variable, _) => variables.push((**variable).clone()),
         Kind::SelectRoutine(_) => variables.push(selected()),
@@ -37,7 +37,7 @@ fn mentioned(statement: &Statement) -> Vec<Variable> {
 
 impl Names {
     pub fn new(program: &Program, table: &Table) -> Result<Self, Fault> {
-        let mut names: Self = Self {
+        let mut names = Self {
             variables: HashMap::new(),
             legend: BTreeMap::new(),
             routines: Vec::new(),
@@ -68,7 +68,7 @@ impl Names {
         used: &BTreeMap<Variable, Subject>,
         highest: u32,
     ) -> Result<(), Fault> {
-        let is_fanuc: bool = program.rules.unset == Unset::Empty;
+        let is_fanuc = program.rules.unset == Unset::Empty;
         let wish = |variable: &Variable| match variable {
             Variable::Local(Name::Number(number)) => Some(*number),
             Variable::Global(Name::Number(number)) => {
@@ -88,7 +88,7 @@ impl Names {
         let mut free_locals = (27..=33).filter(|number| !wished.contains(number));
         for (variable, subject) in used {
             let local = || matches!(variable, Variable::Local(_)).then(|| free_locals.next()).flatten();
-            let number: u32 = wish(variable)
+            let number = wish(variable)
                 .or_else(local)
                 .or_else(|| free.next())
                 .ok_or_else(|| lacking("the target has no variable left", *subject))?;
@@ -110,7 +110,7 @@ impl Names {
         table: &Table,
     ) -> Result<(), Fault> {
         // Every call has its own locals here, so shared ones must be global.
-        let sharing: Option<&Statement> = used
+        let sharing = used
             .keys()
             .any(|variable| matches!(variable, Variable::Local(_)))
             .then(|| program.call_sharing_locals())
@@ -124,7 +124,7 @@ impl Names {
         let mut given: HashSet<String> =
             table.style.system_names.iter().cloned().chain(["_value".to_owned()]).collect();
         for variable in used.keys() {
-            let mut name: String = match variable {
+            let mut name = match variable {
                 Variable::Local(Name::Number(number @ ..=30))
                 | Variable::Global(Name::Number(number @ 31..))
                     if sharing.is_none() || *number > 30 =>
@@ -160,7 +160,7 @@ impl Names {
     }
 
     fn number_routines(&mut self, program: &Program, table: &Table) {
-        let highest: u32 = if table.is_fanuc() && program.rules.unset != Unset::Empty {
+        let highest = if table.is_fanuc() && program.rules.unset != Unset::Empty {
             7999
         } else if table.style.nct {
             // The numbers above belong to calls by G and M codes.
@@ -171,10 +171,10 @@ impl Names {
         let own = |number: Option<u32>| number.filter(|number| (1..=highest).contains(number));
         let wished: HashSet<u32> =
             program.routines.iter().filter_map(|routine| own(routine.number)).collect();
-        let first: u32 = own(program.routines[0].number).filter(|&main| main < 7000).unwrap_or(1000);
+        let first = own(program.routines[0].number).filter(|&main| main < 7000).unwrap_or(1000);
         let mut free = (first..).filter(|number| !wished.contains(number));
         for routine in &program.routines {
-            let number: u32 = own(routine.number)
+            let number = own(routine.number)
                 .filter(|number| !self.taken.contains(number))
                 .or_else(|| free.next())
                 .unwrap_or_default();
@@ -216,7 +216,7 @@ impl Names {
 
     /// A block number that no jump names. Controls with these have no O words.
     pub fn new_label(&mut self) -> u32 {
-        let label: u32 = self.new_o_word();
+        let label = self.new_o_word();
         if self.labels.values().any(|&taken| taken == label) { self.new_label() } else { label }
     }
 

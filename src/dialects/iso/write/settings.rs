@@ -70,7 +70,7 @@ impl Writer<'_> {
 
     fn speed(&mut self) {
         if self.is_turning && self.held.speed.is_some() {
-            let limit: Option<Expr> = self.held.limit.take();
+            let limit = self.held.limit.take();
             self.code_if_known(if limit.is_some() { G::SurfaceSpeed } else { G::FixedSpeed });
             limit.filter(|limit| !limit.is_zero()).into_iter().for_each(|limit| self.whole('D', &limit));
         }
@@ -239,8 +239,8 @@ impl Writer<'_> {
             self.word(&native.code);
         }
         for (address, value) in &native.words {
-            let letter: char = address.chars().next().unwrap_or_default();
-            let is_count: bool = (native.is_hint() || "LPQE".contains(letter))
+            let letter = address.chars().next().unwrap_or_default();
+            let is_count = (native.is_hint() || "LPQE".contains(letter))
                 && value.number().is_none_or(|number| number.fract() == 0.0);
             if is_count { self.whole(letter, value) } else { self.length_word(letter, value) }
         }

@@ -10,8 +10,7 @@ impl Writer<'_> {
     pub(super) fn five_axes(&mut self, kind: &Kind, following: &[Statement]) -> usize {
         self.begin();
         self.release_compensation();
-        let next: Option<&Kind> =
-            following.first().filter(|next| next.skip == self.skip).map(|next| &next.kind);
+        let next = following.first().filter(|next| next.skip == self.skip).map(|next| &next.kind);
         match (kind, next) {
             (Kind::ToolTip(true), Some(Kind::ToolLength(Some(register)))) => {
                 self.held.length = None;
@@ -27,7 +26,7 @@ impl Writer<'_> {
             (Kind::ToolTip(_), _) => self.setting(&Kind::ToolLength(None)),
             (Kind::Transform(transform), _) => {
                 let Transform::Tilt(tilt) = &**transform else { return 0 };
-                let aligns: bool = matches!(next, Some(Kind::AlignTool { .. }));
+                let aligns = matches!(next, Some(Kind::AlignTool { .. }));
                 self.set_tilt(tilt.as_ref(), aligns);
                 return usize::from(aligns);
             }
@@ -43,7 +42,7 @@ impl Writer<'_> {
 
     fn set_tilt(&mut self, tilt: Option<&Tilt>, aligns: bool) {
         let zeros = || [Expr::ZERO, Expr::ZERO, Expr::ZERO];
-        let level: Tilt = Tilt { origin: zeros(), angles: zeros(), solution: None };
+        let level = Tilt { origin: zeros(), angles: zeros(), solution: None };
         if self.modal.tilt.replace(tilt.cloned()) != Some(None) {
             self.alone(G::RotateOff);
         }
@@ -51,7 +50,7 @@ impl Writer<'_> {
         self.distance(false);
         self.end_line();
         self.g(G::Tilt);
-        let angles: [Expr; 3] = match said.angles.each_ref().map(Expr::number) {
+        let angles = match said.angles.each_ref().map(Expr::number) {
             [Some(a), Some(b), Some(c)] => {
                 Affine::turns([0, 1, 2], [a, b, c]).euler_angles().map(Expr::Number)
             }

@@ -34,11 +34,11 @@ impl<'b, 'a> Block<'b, 'a> {
         out: &'b mut Vec<Statement>,
     ) {
         let (line, source) = (reading.lines[index], reading.source);
-        let mut block: Self = Self { reading, modes, line, index, words: line.words.clone(), out };
+        let mut block = Self { reading, modes, line, index, words: line.words.clone(), out };
         line.comments
             .iter()
             .for_each(|&comment| block.push(Kind::Comment(source.slice(comment).trim().into())));
-        let pushed: usize = block.out.len();
+        let pushed = block.out.len();
         match line.fault.clone().map_or_else(|| block.begin(), Err) {
             Ok(()) => block.finish(),
             Err(fault) => {
@@ -126,9 +126,8 @@ impl<'b, 'a> Block<'b, 'a> {
     }
 
     fn finish(&mut self) {
-        let angle: Option<Expr> =
-            (self.line.m() == Some(M::Orient)).then(|| self.take("D").unwrap_or(Expr::ZERO));
-        let pushed: usize = self.out.len();
+        let angle = (self.line.m() == Some(M::Orient)).then(|| self.take("D").unwrap_or(Expr::ZERO));
+        let pushed = self.out.len();
         let unused = |block: &Self| match block.words.first() {
             Some(word) => Err(Notice::refusal(
                 Code::Words,
@@ -142,7 +141,7 @@ impl<'b, 'a> Block<'b, 'a> {
             self.out.truncate(pushed);
             self.refuse(*fault);
         }
-        let done: Result<(), Fault> = match (self.line.m(), self.line.m_number) {
+        let done = match (self.line.m(), self.line.m_number) {
             (Some(M::Stop), _) => self.interrupt(vec![Kind::Stop]),
             (None, Some(number)) => self.other(format!("M{number}")),
             _ => Ok(()),
@@ -202,12 +201,10 @@ impl<'b, 'a> Block<'b, 'a> {
                 "this tool was changed by hand where it stood; the target changes it like any other",
             ));
         }
-        let sideways: bool = !self.reading.is_turned && self.modes.plane != Some(Plane::XY);
-        let length: Option<Register> =
-            (!number.as_ref().is_some_and(Expr::is_zero)).then_some(Register::OfTool);
+        let sideways = !self.reading.is_turned && self.modes.plane != Some(Plane::XY);
+        let length = (!number.as_ref().is_some_and(Expr::is_zero)).then_some(Register::OfTool);
         self.modes.height = None;
-        let change: Kind =
-            Kind::ChangeTool(Box::new(ToolChange { number, sideways, ..ToolChange::default() }));
+        let change = Kind::ChangeTool(Box::new(ToolChange { number, sideways, ..ToolChange::default() }));
         self.interrupt(vec![Kind::Settle(Hazard::Length), change, Kind::ToolLength(length)])
     }
 
@@ -217,7 +214,7 @@ impl<'b, 'a> Block<'b, 'a> {
             G::Rapid | G::Line | G::Clockwise | G::Counter => self.modes.motion = Some(code),
             G::Absolute | G::Incremental => self.modes.incremental = Some(code == G::Incremental),
             G::Plane => {
-                let plane: Plane = Plane::ALL[(number - code.number()) as usize];
+                let plane = Plane::ALL[(number - code.number()) as usize];
                 if self.modes.plane.replace(plane) != Some(plane) {
                     (self.modes.height, self.modes.has_surface) = (None, false);
                 }
@@ -246,7 +243,7 @@ impl<'b, 'a> Block<'b, 'a> {
             G::CompensationOff
                 if self.line.has_place() && matches!(self.modes.compensation, Some(G::Left | G::Right)) =>
             {
-                let message: &str =
+                let message =
                     "G40 with a move ends the contour as at a corner; the output ends it at right angles";
                 self.push(
                     Notice::remark(Code::Assumed, message)
@@ -304,8 +301,7 @@ impl<'b, 'a> Block<'b, 'a> {
             Treat::Hint => (meaning.clone(), Elsewhere::LeftOut),
             Treat::Carry => (format!("{code} ({meaning})"), Elsewhere::Refused(*hazard)),
             Treat::Refuse => {
-                let reason: Code =
-                    if meaning.contains("prob") { Code::MachineData } else { Code::Unsupported };
+                let reason = if meaning.contains("prob") { Code::MachineData } else { Code::Unsupported };
                 return Err(Notice {
                     hazard: *hazard,
                     ..Notice::lost_move(reason, format!("{code} ({meaning}) is not converted"))
@@ -321,13 +317,12 @@ impl<'b, 'a> Block<'b, 'a> {
         let words = ["X", "Y", "Z", "I", "J", "K", "B"]
             .into_iter()
             .filter_map(|address| Some((address.to_owned(), self.take(address)?)));
-        let (words, code): (Vec<(String, Expr)>, String) =
-            (words.collect(), format!("G{}", self.line.g_number.unwrap_or_default()));
-        let text: String = format!(
+        let (words, code) = (words.collect(), format!("G{}", self.line.g_number.unwrap_or_default()));
+        let text = format!(
             "graphics: {}",
             self.reading.source.slice(self.line.span).split('(').next().unwrap_or_default()
         );
-        let comment: Kind = Kind::Comment(text.into());
+        let comment = Kind::Comment(text.into());
         match self.reading.is_turned {
             true => self.push(comment),
             false => self.push(Native {
@@ -354,11 +349,11 @@ impl<'b, 'a> Block<'b, 'a> {
     }
 
     fn shift(&mut self, adds: bool) {
-        let by: Target = self.target(adds);
+        let by = self.target(adds);
         if !adds && !self.modes.shifted.minus(by.axes()).is_empty() {
             self.push(Notice::caution(Code::Doubtful, "the manual does not say what becomes of the shift of an axis that G93 leaves out; it is taken to stay"));
         }
-        let replaced: AxisSet = if adds { AxisSet::default() } else { by.axes() };
+        let replaced = if adds { AxisSet::default() } else { by.axes() };
         let shifted = by.iter().filter(|(_, coord)| !coord.value.is_zero()).map(|(axis, _)| axis);
         (self.modes.shifted, self.modes.height) =
             (self.modes.shifted.minus(replaced).union(AxisSet::of(shifted)), None);

@@ -34,8 +34,8 @@ pub(super) enum Stored {
 
 impl Block<'_, '_> {
     pub(super) fn define_cycle(&mut self, code: G) -> Result<(), Fault> {
-        let is_milling: bool = matches!(code, G::Pocket | G::Slot | G::RoundPocket);
-        let letters: &str = match code {
+        let is_milling = matches!(code, G::Pocket | G::Slot | G::RoundPocket);
+        let letters = match code {
             G::Peck => "XYZBIJK",
             G::Tap => "XYZBIJ",
             G::Pocket => "XYZBRIJK",
@@ -51,7 +51,7 @@ impl Block<'_, '_> {
         } else {
             Stored::Hole
         }));
-        let mut words: Vec<(u32, Expr)> = vec![
+        let mut words = vec![
             (SURFACE, helper(SURFACE_NAME)),
             (ANGLE, if is_milling { helper(ANGLE_NAME) } else { Expr::ZERO }),
         ];
@@ -59,23 +59,22 @@ impl Block<'_, '_> {
             let Some(mut value) = self.take(&letter.to_string()) else { continue };
             // A parameter counts with its value at the definition.
             if value.number().is_none() {
-                let name: String = format!("cycle {letter}");
+                let name = format!("cycle {letter}");
                 self.set(&name, std::mem::replace(&mut value, helper(&name)));
             }
             words.push((letter.into(), value));
         }
-        let spelling: Spelling = Spelling { family: FAMILY, number: code.number(), words };
+        let spelling = Spelling { family: FAMILY, number: code.number(), words };
         let (clearance, depth) =
             (needed(&spelling, if is_milling { 'B' } else { 'Y' })?, needed(&spelling, 'Z')?);
         self.set(CLEARANCE_NAME, clearance.clone());
-        let action: Action = if is_milling {
+        let action = if is_milling {
             Action::Mill(Box::new(self.milling(code, &spelling)?))
         } else {
             self.drilling(code, &spelling)?
         };
         let heights = [clearance, Expr::ZERO, depth].map(|height| helper(SURFACE_NAME) + height);
-        let mut cycle: FixedCycle =
-            FixedCycle::new(format!("CYCLE G{}", spelling.number), Base::Origin, heights, action);
+        let mut cycle = FixedCycle::new(format!("CYCLE G{}", spelling.number), Base::Origin, heights, action);
         if !is_milling {
             cycle.dwell = spelling.word('X').cloned().unwrap_or(Expr::ZERO);
             cycle.retract =
@@ -96,12 +95,12 @@ impl Block<'_, '_> {
 
     fn drilling(&mut self, code: G, words: &Spelling) -> Result<Action, Fault> {
         let word = |letter: char| words.word(letter).cloned().unwrap_or(Expr::ZERO);
-        let (action, assumed): (Action, &str) = match code {
+        let (action, assumed) = match code {
             G::Peck => {
                 let Some(lift) = word('J').number() else {
                     return refused(Code::Unsupported, "J of this cycle is converted only as a number");
                 };
-                let mut pecks: Pecking = Pecking {
+                let mut pecks = Pecking {
                     decrement: word('I').abs(),
                     minimum: word('I').abs(),
                     ..Pecking::even(needed(words, 'K')?.abs(), Gap::Own)
@@ -115,7 +114,7 @@ impl Block<'_, '_> {
                 )
             }
             G::Tap if words.word('J').is_some() => {
-                let pitch: Expr = word('J').abs() * helper(HAND_NAME);
+                let pitch = word('J').abs() * helper(HAND_NAME);
                 (
                     Action::RigidTap { pitch, step: Expr::ZERO, lift: Expr::ZERO },
                     "with J the tap is taken to follow that pitch, and the spindle to turn on afterwards",
@@ -137,8 +136,8 @@ impl Block<'_, '_> {
 
     fn milling(&mut self, code: G, words: &Spelling) -> Result<Milling, Fault> {
         let or = |letter: char, otherwise: f64| words.word(letter).cloned().unwrap_or(otherwise.into());
-        let (mut angle, mut along): (f64, f64) = (0.0, 0.0);
-        let figure: Figure = match code {
+        let (mut angle, mut along) = (0.0, 0.0);
+        let figure = match code {
             G::Pocket => Figure::Pocket {
                 size: [needed(words, 'X')?.abs(), needed(words, 'Y')?.abs()],
                 corner: or('R', 0.0),
@@ -148,11 +147,11 @@ impl Block<'_, '_> {
                 let (Some(x), Some(y)) = (needed(words, 'X')?.number(), needed(words, 'Y')?.number()) else {
                     return refused(Code::Unsupported, "the size of a slot is converted only as numbers");
                 };
-                let message: &str = "the manual does not say where the slot lies; it is taken to begin with the middle of its end at the point, and to run as the sign of its length says";
+                let message = "the manual does not say where the slot lies; it is taken to begin with the middle of its end at the point, and to run as the sign of its length says";
                 self.push(Notice::caution(Code::Doubtful, message));
                 let (length, width) = if x.abs() >= y.abs() { (x, y.abs()) } else { (y, x.abs()) };
                 // With the tool along Y, the second size is along Z, which lies clockwise from X.
-                let across: f64 = if self.modes.plane == Some(Plane::ZX) { -90.0 } else { 90.0 };
+                let across = if self.modes.plane == Some(Plane::ZX) { -90.0 } else { 90.0 };
                 (angle, along) =
                     (if x.abs() >= y.abs() { 0.0 } else { across }, (length - width.copysign(length)) / 2.0);
                 Figure::slot(length.abs().into(), width.into())
@@ -180,9 +179,9 @@ impl Block<'_, '_> {
     }
 
     pub(super) fn call_at_points(&mut self) -> Result<(), Fault> {
-        let plane: Plane = self.plane()?;
+        let plane = self.plane()?;
         if self.modes.cycle == Some(Some(Stored::Milling)) {
-            let angle: Expr = self.take("B1=").unwrap_or(Expr::ZERO);
+            let angle = self.take("B1=").unwrap_or(Expr::ZERO);
             self.set(ANGLE_NAME, angle);
         }
         self.places()?.into_iter().try_for_each(|place| self.call_at(&place, plane))
@@ -203,14 +202,14 @@ impl Block<'_, '_> {
             );
         };
         let (radius, first, last) = (self.required("R")?, self.required("I")?, self.take("K"));
-        let count: Expr = self.required("J")?;
+        let count = self.required("J")?;
         if count.number().is_none() {
             return refused(Code::Unsupported, "a hole circle is converted only with a number as its count");
         }
         let Some(count @ 1..=MOST_HOLES) = whole(&count) else {
             return refused(Code::Cycle, format!("J must be a number from 1 to {MOST_HOLES}"));
         };
-        let step: Expr = last.map_or((360.0 / f64::from(count)).into(), |last| {
+        let step = last.map_or((360.0 / f64::from(count)).into(), |last| {
             (last - first.clone()) / f64::from(count.max(2) - 1)
         });
         if step.number().is_some_and(|step| step < 0.0) {
@@ -219,7 +218,7 @@ impl Block<'_, '_> {
                 "the manual has no last angle below the first; the holes are taken to run clockwise",
             ));
         }
-        let start: Expr = first + self.reference(plane);
+        let start = first + self.reference(plane);
         if self.modes.cycle == Some(Some(Stored::Milling)) {
             self.set(ANGLE_NAME, Expr::ZERO);
         }
@@ -247,7 +246,7 @@ impl Block<'_, '_> {
         let Some(stored) = self.agreed(self.modes.cycle, "the cycle to call")? else {
             return Err(Notice::unset(Code::Cycle, "no cycle has been defined"));
         };
-        let kept: AxisSet = AxisSet::XYZ.minus(place.axes().minus(place.incremental_axes()));
+        let kept = AxisSet::XYZ.minus(place.axes().minus(place.incremental_axes()));
         if kept.contains(plane.normal()) && !self.modes.has_surface {
             return refused(
                 Code::Doubtful,
@@ -255,7 +254,7 @@ impl Block<'_, '_> {
             );
         }
         if kept.meets(self.modes.moved) {
-            let message: &str = "the tool has moved since the last call; the surface is taken from that call, and the position from the tool";
+            let message = "the tool has moved since the last call; the surface is taken from that call, and the position from the tool";
             self.push(
                 Notice::caution(Code::Doubtful, message)
                     .next_step("give all three coordinates in this block"),
@@ -267,14 +266,14 @@ impl Block<'_, '_> {
                 if surface.incremental { helper(SURFACE_NAME) + surface.value } else { surface.value },
             );
         }
-        let mut to: Target = place.clone();
+        let mut to = place.clone();
         to.set(plane.normal(), Coord::absolute(helper(SURFACE_NAME) + helper(CLEARANCE_NAME)));
         self.push(Kind::Move(Motion::Rapid, to));
         (self.modes.has_surface, self.modes.moved, self.modes.height) = (true, AxisSet::default(), None);
         match stored {
             Stored::Hole => self.push(Kind::CallCycle(None)),
             Stored::Milling => {
-                let reference: f64 = self.reference(plane);
+                let reference = self.reference(plane);
                 self.set(TURN_NAME, reference.into());
                 self.push(Kind::CallCycle(None));
             }

@@ -38,7 +38,7 @@ fn is_program_header(line: &str) -> bool {
 
 /// Of a line that holds nothing but a number above those of blocks, and perhaps a name.
 pub(in crate::dialects) fn program_number(line: &str) -> Option<u32> {
-    let number: &str = line.strip_prefix(['N', 'n'])?.split('(').next()?.trim();
+    let number = line.strip_prefix(['N', 'n'])?.split('(').next()?.trim();
     number.parse().ok().filter(|number| (FIRST_PROGRAM + 1..10_000_000).contains(number))
 }
 
@@ -64,7 +64,7 @@ pub(in crate::dialects) fn is_lathe(source: &Source) -> bool {
 pub(super) fn split(source: &Source) -> Vec<Unit> {
     let (mut units, mut remarks): (Vec<Unit>, Vec<Statement>) = (Vec::new(), Vec::new());
     for (index, part) in source.parts().enumerate() {
-        let (mut in_data, mut is_macro, first): (bool, bool, usize) = (false, index > 0, units.len());
+        let (mut in_data, mut is_macro, first) = (false, index > 0, units.len());
         for (span, text) in source.lines(part.span) {
             let mut begin = |units: &mut Vec<Unit>, is_macro: bool| {
                 units.push(Unit {
@@ -82,11 +82,11 @@ pub(super) fn split(source: &Source) -> Vec<Unit> {
                 Some("") => {}
                 Some(_) => {
                     in_data = true;
-                    let notice: Notice = Notice::remark(
+                    let notice = Notice::remark(
                         Code::MachineData,
                         "this section holds data for the control's memory, and is left out",
                     );
-                    let remark: Statement =
+                    let remark =
                         Statement::new(span, notice.next_step("enter the data on the target machine").into());
                     units
                         .get_mut(0)
@@ -109,8 +109,8 @@ pub(super) fn split(source: &Source) -> Vec<Unit> {
     }
     units.extend(units.is_empty().then(|| Unit { remarks, ..Unit::default() }));
     // The main routine is the first part program of the file itself.
-    let main: usize = units.iter().position(|unit| !unit.is_macro && !unit.is_attached).unwrap_or(0);
-    let remarks: Vec<Statement> = std::mem::take(&mut units[0].remarks);
+    let main = units.iter().position(|unit| !unit.is_macro && !unit.is_attached).unwrap_or(0);
+    let remarks = std::mem::take(&mut units[0].remarks);
     units[..=main].rotate_right(1);
     units[0].remarks.splice(..0, remarks);
     units
@@ -118,7 +118,7 @@ pub(super) fn split(source: &Source) -> Vec<Unit> {
 
 impl Unit {
     fn add(&mut self, line: Line, source: &Source) {
-        let is_bare: bool =
+        let is_bare =
             line.fault.is_none() && line.words.is_empty() && line.g_number.or(line.m_number).is_none();
         if is_bare
             && line.number.is_some()

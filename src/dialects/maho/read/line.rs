@@ -51,9 +51,9 @@ fn formula(node: Pair<'_, Rule>) -> Result<Expr, Fault> {
         Rule::operand => signed(inner),
         _ => {
             let [first] = parts(&mut inner);
-            let mut result: Expr = formula(first)?;
+            let mut result = formula(first)?;
             while let (Some(operator), Some(operand)) = (inner.next(), inner.next()) {
-                let operator: Binary = match operator.as_str() {
+                let operator = match operator.as_str() {
                     "+" => Binary::Add,
                     "-" => Binary::Subtract,
                     "*" => Binary::Multiply,
@@ -67,13 +67,13 @@ fn formula(node: Pair<'_, Rule>) -> Result<Expr, Fault> {
 }
 
 fn signed(mut nodes: Pairs<'_, Rule>) -> Result<Expr, Fault> {
-    let size: Expr = nodes.next_back().map_or(Ok(Expr::ZERO), formula)?;
+    let size = nodes.next_back().map_or(Ok(Expr::ZERO), formula)?;
     Ok(if nodes.next().is_some_and(|sign| sign.as_str() == "-") { -size } else { size })
 }
 
 impl Line {
     pub fn read(span: Span, text: &str) -> Self {
-        let mut line: Self = Self { span, ..Self::default() };
+        let mut line = Self { span, ..Self::default() };
         line.fault = line.fill(&text.to_ascii_uppercase()).err();
         if line.fault.is_some() {
             line.number = text
@@ -86,9 +86,9 @@ impl Line {
     }
 
     fn fill(&mut self, text: &str) -> Result<(), Fault> {
-        let offset: usize = self.span.start as usize;
+        let offset = self.span.start as usize;
         for node in syntax::parse::<Grammar, Rule>(Rule::block, text, offset)? {
-            let span: Span = syntax::span_of(&node, offset);
+            let span = syntax::span_of(&node, offset);
             match node.as_rule() {
                 Rule::skip => self.skip = 1,
                 Rule::comment => self.comments.push(Span::new(
@@ -107,13 +107,13 @@ impl Line {
         let [address] = parts(&mut inner);
         let (address, value) = (address.as_str(), signed(inner)?);
         let fault = |message: &str| Err(Notice::refusal(Code::Words, message).at(span).into());
-        let is_indexed: bool = address.len() > 1 || (has_equals && address == "N");
-        let code: &mut Option<u32> = match address {
+        let is_indexed = address.len() > 1 || (has_equals && address == "N");
+        let code = match address {
             "N" if !is_indexed => &mut self.number,
             "G" => &mut self.g_number,
             "M" => &mut self.m_number,
             _ => {
-                let address: String = format!("{address}{}", if is_indexed { "=" } else { "" });
+                let address = format!("{address}{}", if is_indexed { "=" } else { "" });
                 if !address.starts_with(['P', 'E']) && self.value(&address).is_some() {
                     return fault("this address stands in the block twice");
                 }

@@ -28,7 +28,7 @@ pub(super) fn of(units: &[Unit], source: &Source) -> Vec<Statement> {
         }
         let (mut numbers, mut feed_mode): (HashSet<u32>, Option<u32>) =
             (HashSet::new(), (!unit.is_macro).then_some(FEED_MODES[0]));
-        let mut has_feed: bool = false;
+        let mut has_feed = false;
         for line in unit.lines.iter().filter(|line| line.fault.is_none()) {
             match line.number {
                 None if is_comment(line) => {
@@ -43,7 +43,7 @@ pub(super) fn of(units: &[Unit], source: &Source) -> Vec<Statement> {
                 }
                 Some(_) => {}
             }
-            let mode: Option<u32> = line.g_number.filter(|code| FEED_MODES.contains(code));
+            let mode = line.g_number.filter(|code| FEED_MODES.contains(code));
             if mode.is_some()
                 && has_feed
                 && mode != feed_mode

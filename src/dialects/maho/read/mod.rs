@@ -12,7 +12,6 @@ mod skeleton;
 use std::collections::BTreeMap;
 
 use block::Block;
-use frame::Unit;
 pub(in crate::dialects) use frame::{is_lathe, is_program, program_number};
 use line::Line;
 
@@ -60,7 +59,7 @@ struct Reading<'a> {
 }
 
 pub(in crate::dialects) fn read(source: &Source, options: &Options) -> Program {
-    let units: Vec<Unit> = frame::split(source);
+    let units = frame::split(source);
     let mut lines: Vec<&Line> = units.iter().flat_map(|unit| &unit.lines).collect();
     lines.sort_by_key(|line| line.span);
     let stated = lines.iter().find_map(|line| match line.g()? {
@@ -70,8 +69,8 @@ pub(in crate::dialects) fn read(source: &Source, options: &Options) -> Program {
     });
     let names = |code: u32| lines.iter().any(|line| line.g_number == Some(code));
     // A macro leaves the plane to its caller.
-    let is_turned: bool = options.source.vertical_head && (names(18) || !(names(17) || names(19)));
-    let mut reading: Reading<'_> = Reading {
+    let is_turned = options.source.vertical_head && (names(18) || !(names(17) || names(19)));
+    let mut reading = Reading {
         source,
         units: stated.or(options.units).unwrap_or(Units::Mm),
         is_turned,
@@ -79,14 +78,12 @@ pub(in crate::dialects) fn read(source: &Source, options: &Options) -> Program {
         has_doubt: false,
         bare_move: None,
     };
-    let start: Modes = reading.unreached();
-    let mut program: Program =
-        rewrite::rewrite(&skeleton::read(&units, false), &mut reading, start.clone()).program;
+    let start = reading.unreached();
+    let mut program = rewrite::rewrite(&skeleton::read(&units, false), &mut reading, start.clone()).program;
     if reading.has_doubt {
         program = rewrite::rewrite(&skeleton::read(&units, true), &mut reading, start).program;
     }
-    let message: &str =
-        "the program names no stored zero offset; it is taken to work from the target's active one";
+    let message = "the program names no stored zero offset; it is taken to work from the target's active one";
     let note = reading
         .bare_move
         .filter(|_| !program.rules.is_called)

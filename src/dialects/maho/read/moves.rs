@@ -65,7 +65,7 @@ impl Block<'_, '_> {
         let Some(point) = whole(&self.required("P")?) else {
             return refused(Code::Words, "a point needs a whole number");
         };
-        let place: Target = self.target(false);
+        let place = self.target(false);
         place.iter().for_each(|(axis, coord)| self.set(&point_part(point, axis), coord.value));
         self.modes.points.insert(point, place.axes());
         Ok(())
@@ -73,7 +73,7 @@ impl Block<'_, '_> {
 
     /// The block's stored points in their order, or else its own coordinates.
     pub(super) fn places(&mut self) -> Result<Vec<Target>, Fault> {
-        let incremental: bool = self.agreed(self.modes.incremental, "whether these are increments")?;
+        let incremental = self.agreed(self.modes.incremental, "whether these are increments")?;
         let mut places: Vec<Target> = Vec::new();
         while let Some(point) = self.take("P") {
             let Some((point, axes)) =
@@ -88,7 +88,7 @@ impl Block<'_, '_> {
         if places.is_empty() {
             places.push(self.target(incremental));
         } else if incremental || !self.modes.shifted.is_empty() {
-            let message: &str = "the manual does not say how a stored point acts in G91 or under a shift; it is taken as absolute, and shifted";
+            let message = "the manual does not say how a stored point acts in G91 or under a shift; it is taken as absolute, and shifted";
             self.push(Notice::caution(Code::Doubtful, message));
         }
         if !self.modes.has_work_offset {
@@ -117,11 +117,11 @@ impl Block<'_, '_> {
             return Ok(());
         }
         let (code, plane) = (self.agreed(self.modes.motion, "the kind of move")?, self.plane()?);
-        let motion: Motion = if code == G::Rapid { Motion::Rapid } else { Motion::Feed };
+        let motion = if code == G::Rapid { Motion::Rapid } else { Motion::Feed };
         for to in self.places()? {
             let (axes, height) = (to.axes(), to.get(plane.normal()));
-            let compensation: G = self.agreed(self.modes.compensation, "the radius compensation")?;
-            let touches: bool = matches!(compensation, G::UpTo | G::Past) && axes.meets(plane.axis_set());
+            let compensation = self.agreed(self.modes.compensation, "the radius compensation")?;
+            let touches = matches!(compensation, G::UpTo | G::Past) && axes.meets(plane.axis_set());
             match (code, self.coming_side().filter(|_| touches)) {
                 (G::Clockwise | G::Counter, _) if touches => {
                     return refused(Code::Doubtful, "the manual gives G43 and G44 only for a line");
@@ -135,7 +135,7 @@ impl Block<'_, '_> {
                     self.push(Kind::Move(motion, to));
                 }
                 _ if touches => {
-                    let shape: Shape = Shape::Paraxial(if compensation == G::Past { 1.0 } else { -1.0 });
+                    let shape = Shape::Paraxial(if compensation == G::Past { 1.0 } else { -1.0 });
                     self.push(Kind::Element(Box::new(Element::new(motion, shape, to))));
                 }
                 _ => self.push(Kind::Move(motion, to)),
@@ -150,9 +150,9 @@ impl Block<'_, '_> {
     }
 
     fn arc(&mut self, turn: Turn, plane: Plane, mut to: Target) -> Result<(), Fault> {
-        let incremental: bool = self.modes.incremental == Some(true);
-        let centre: Target = self.coordinates(['I', 'J', 'K'].into_iter().zip(Axis::XYZ), incremental);
-        let centre: Centre =
+        let incremental = self.modes.incremental == Some(true);
+        let centre = self.coordinates(['I', 'J', 'K'].into_iter().zip(Axis::XYZ), incremental);
+        let centre =
             match (plane.axes().map(|axis| centre.get(axis)), centre.get(plane.normal()), self.take("R")) {
                 (_, Some(_), _) => {
                     return refused(

@@ -36,7 +36,7 @@ pub(super) fn read(units: &[Unit], peels: bool) -> Program {
         }
         numbers
     };
-    let mut skeleton: Skeleton<'_> = Skeleton {
+    let mut skeleton = Skeleton {
         units,
         numbers: units.iter().map(numbers).collect(),
         routines: Vec::new(),
@@ -64,11 +64,11 @@ impl Skeleton<'_> {
         if let Some(&known) = self.routine_of.get(&(index, range.clone())) {
             return known;
         }
-        let (routine, unit): (usize, &Unit) = (self.routines.len(), &self.units[index]);
+        let (routine, unit) = (self.routines.len(), &self.units[index]);
         self.routine_of.insert((index, range.clone()), routine);
         self.routines.push(Routine::default());
         self.depth += 1;
-        let mut body: Vec<Statement> = self.body(index, range.clone().unwrap_or(0..unit.lines.len()));
+        let mut body = self.body(index, range.clone().unwrap_or(0..unit.lines.len()));
         self.depth -= 1;
         let last = unit.lines.last().map(|line| line.span).unwrap_or_default();
         let number = |at: usize| unit.lines[at].number.unwrap_or_default();
@@ -97,7 +97,7 @@ impl Skeleton<'_> {
     }
 
     fn body(&mut self, unit: usize, range: Range<usize>) -> Vec<Statement> {
-        let lines: &[Line] = &self.units[unit].lines;
+        let lines = &self.units[unit].lines;
         let jumps = lines[range.clone()].iter().filter(|line| line.g() == Some(G::Jump));
         let targets: HashSet<u32> = jumps.filter_map(|line| required(line, "N=").ok()).collect();
         let mut body: Vec<Statement> = Vec::new();
@@ -112,12 +112,11 @@ impl Skeleton<'_> {
                     .map(|number| Statement::new(line.span, Kind::Label(number))),
             );
             body.push(with(Kind::Unread));
-            let flow: Result<Vec<Kind>, Fault> = match line.g().filter(|_| line.fault.is_none()) {
+            let flow = match line.g().filter(|_| line.fault.is_none()) {
                 Some(G::Call) => self.call(line),
                 Some(G::Jump) => self.jump(unit, line, &range),
                 Some(G::Repeat) => self.repeated(unit, index).map(|(blocks, count)| {
-                    let is_loop: bool =
-                        blocks.end == index && line.skip == 0 && targets.is_empty() && !self.peels;
+                    let is_loop = blocks.end == index && line.skip == 0 && targets.is_empty() && !self.peels;
                     match starts.binary_search_by_key(&blocks.start, |start| start.0).ok().filter(|_| is_loop)
                     {
                         Some(first) => {
@@ -152,10 +151,9 @@ impl Skeleton<'_> {
 
     /// The blocks that the G14 at `index` runs, and how often.
     fn repeated(&self, unit: usize, index: usize) -> Result<(Range<usize>, u32), Fault> {
-        let line: &Line = &self.units[unit].lines[index];
-        let first: usize = self.block(unit, required(line, "N1=")?)?;
-        let last: usize =
-            line.value("N2=").map_or(Ok(first), |_| self.block(unit, required(line, "N2=")?))?;
+        let line = &self.units[unit].lines[index];
+        let first = self.block(unit, required(line, "N1=")?)?;
+        let last = line.value("N2=").map_or(Ok(first), |_| self.block(unit, required(line, "N2=")?))?;
         if last < first || (first..=last).contains(&index) || self.depth > MAX_DEPTH {
             return refused(
                 Code::Label,
@@ -166,14 +164,14 @@ impl Skeleton<'_> {
     }
 
     fn calls(&mut self, unit: usize, blocks: Range<usize>, count: u32) -> Vec<Kind> {
-        let call: Kind = Kind::call(Callee::Routine(self.routine(unit, Some(blocks))));
-        let alone: u32 = count.min(u32::from(self.peels || count == 1));
+        let call = Kind::call(Callee::Routine(self.routine(unit, Some(blocks))));
+        let alone = count.min(u32::from(self.peels || count == 1));
         let looped = [Kind::Repeat(f64::from(count - alone).into()), call.clone(), Kind::EndRepeat];
         (0..alone).map(|_| call.clone()).chain(looped.into_iter().filter(|_| count > alone)).collect()
     }
 
     fn call(&mut self, line: &Line) -> Result<Vec<Kind>, Fault> {
-        let number: u32 = required(line, "N=")?;
+        let number = required(line, "N=")?;
         let Some(unit) = self.units.iter().position(|unit| unit.number == Some(number) && unit.is_macro)
         else {
             return Err(Notice::missing_program(&format!("N{number}")).into());
@@ -190,7 +188,7 @@ impl Skeleton<'_> {
         if !within.contains(&self.block(unit, label)?) {
             return refused(Code::Unsupported, "this jump leaves the blocks that are repeated");
         }
-        let message: &str = "the manual only names G29; it is taken to jump while its parameter is above 0, and to count that down by K";
+        let message = "the manual only names G29; it is taken to jump while its parameter is above 0, and to count that down by K";
         let left: Expr = counter.clone().into();
         Ok(vec![
             Notice::caution(Code::Doubtful, message).into(),

@@ -14,7 +14,7 @@ const PLACE: [u32; 2] = [3, 4];
 const FROM_ABOVE: u32 = 5;
 
 pub(in crate::dialects) fn spell(cycle: &FixedCycle, spot: &Spot<'_>) -> Option<Spelling> {
-    let mut spelling: Spelling = cycle.spelling.clone().or_else(|| drilling(cycle, spot))?;
+    let mut spelling = cycle.spelling.clone().or_else(|| drilling(cycle, spot))?;
     spelling.words.extend(PLACE.into_iter().zip(spot.at?.map(Expr::Number)));
     spelling.words.extend(spot.from_above.then_some((FROM_ABOVE, Expr::ZERO)));
     Some(spelling)
@@ -24,7 +24,7 @@ fn drilling(cycle: &FixedCycle, spot: &Spot<'_>) -> Option<Spelling> {
     let (surface, clearance, bottom) =
         (spot.surface(cycle).number()?, cycle.clearance.number()?, cycle.bottom.number()?);
     let (is_rapid, feeds_out) = (cycle.retract == Retract::Rapid, cycle.retract == Retract::Feed(Expr::ZERO));
-    let (code, own): (G, Vec<(char, f64)>) = match &cycle.action {
+    let (code, own) = match &cycle.action {
         _ if bottom >= surface || clearance < surface => return None,
         Action::Drill | Action::Spot(_) if is_rapid => (G::Drill, Vec::new()),
         Action::Drill | Action::Spot(_) if feeds_out => (G::Ream, Vec::new()),
@@ -38,7 +38,7 @@ fn drilling(cycle: &FixedCycle, spot: &Spot<'_>) -> Option<Spelling> {
                 && surface == clearance
                 && [&pecks.decrement, &pecks.top_dwell, &cycle.dwell].into_iter().all(Expr::is_zero) =>
         {
-            let lift: f64 = match (&pecks.breaks, &pecks.gap, &pecks.lift) {
+            let lift = match (&pecks.breaks, &pecks.gap, &pecks.lift) {
                 (Breaks::Between(none), Gap::Own, _) if none.is_zero() => 0.0,
                 (Breaks::Always, _, Gap::Own) => OWN_GAP / spot.units.in_mm(),
                 _ => return None,
@@ -73,7 +73,7 @@ pub(super) fn goes_there_itself(to: &Target, plane: Plane, following: &[Statemen
     else {
         return false;
     };
-    let is_level: bool = match to.get(plane.normal()) {
+    let is_level = match to.get(plane.normal()) {
         Some(height) => height == Coord::absolute(cycle.clearance.clone()),
         None => cycle.spelling.as_ref().is_some_and(|spelling| spelling.word(FROM_ABOVE).is_some()),
     };
@@ -87,7 +87,7 @@ impl Writer<'_> {
                 .obstacle
                 .cannot_yet("the words of a cycle call depend on the tool axis, which is not known here");
         };
-        let mut words: String = format!("G{}", spelling.number);
+        let mut words = format!("G{}", spelling.number);
         for (letter, value) in spelling.words.iter().filter_map(|(letter, value)| {
             Some((char::from_u32(*letter).filter(char::is_ascii_uppercase)?, value))
         }) {
@@ -100,7 +100,7 @@ impl Writer<'_> {
         if let Some(feed) = cycle.feed.as_ref().filter(|feed| !feed.is_zero()) {
             self.held.feed = Some(self.number(feed));
         }
-        let feed: String = self.feed_word();
+        let feed = self.feed_word();
         if self.modal.cycle.as_ref() != Some(&words) || !feed.is_empty() {
             self.block(format!("{words}{feed}"));
         }
@@ -114,7 +114,7 @@ impl Writer<'_> {
             .map(|(axis, word)| (axis, Coord::absolute(value(word))));
         self.held.call = format!("G{}{}", G::CycleCall.number(), self.coordinates(&place.collect()));
         if !value(ANGLE).is_zero() {
-            let angle: f64 = self.number(&value(ANGLE));
+            let angle = self.number(&value(ANGLE));
             self.held.call += &format!(" B1={}", decimal(angle, 3, false));
         }
         self.modal.at = PLACE.map(|word| value(word).number().filter(|_| cycle.milling().is_none()));
@@ -122,7 +122,7 @@ impl Writer<'_> {
 
     pub(super) fn call_cycle(&mut self) {
         self.distance(false);
-        let call: String = std::mem::take(&mut self.held.call);
+        let call = std::mem::take(&mut self.held.call);
         self.block(call);
     }
 }

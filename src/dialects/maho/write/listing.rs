@@ -36,12 +36,12 @@ pub(super) struct Listing<'a> {
 /// `first` is the index that `blocks` begin at; `before` blocks stand in front of them.
 fn render(text: &mut String, blocks: &[Block], first: usize, before: usize, options: &Options) {
     for (index, block) in blocks.iter().enumerate() {
-        let number: usize = before + index + 1;
+        let number = before + index + 1;
         let repeat = |(from, more): (usize, u32)| {
             format!("G14 N1={} N2={} J{more}", before + from - first + 1, number - 1)
         };
-        let code: String = block.repeats.map_or_else(|| block.code.clone(), repeat);
-        let comment: String = block.comment.as_ref().map_or(String::new(), |comment| format!(" ({comment})"));
+        let code = block.repeats.map_or_else(|| block.code.clone(), repeat);
+        let comment = block.comment.as_ref().map_or(String::new(), |comment| format!(" ({comment})"));
         // Writing to a string cannot fail.
         let _ = write!(
             text,
@@ -55,7 +55,7 @@ fn render(text: &mut String, blocks: &[Block], first: usize, before: usize, opti
 
 impl<'a> Listing<'a> {
     pub fn new(program: &Program, options: &'a Options) -> Self {
-        let mut listing: Self = Self {
+        let mut listing = Self {
             options,
             numbers: Vec::new(),
             taken: HashSet::new(),
@@ -82,11 +82,11 @@ impl<'a> Listing<'a> {
     }
 
     pub fn add(&mut self, routine: usize, is_main: bool, name: Option<&String>, blocks: Vec<Block>) {
-        let name: String = name.map_or(String::new(), |name| format!(" ({name})"));
+        let name = name.map_or(String::new(), |name| format!(" ({name})"));
         self.text += &format!("%{}M\nN{}{name}\n", if is_main { 'P' } else { 'M' }, self.numbers[routine]);
         let (mut first, mut calls): (usize, usize) = (0, 0);
         while blocks.len() - first + calls >= FIRST_PROGRAM as usize && blocks.len() - first > MOST_BLOCKS {
-            let mut end: usize = first + MOST_BLOCKS;
+            let mut end = first + MOST_BLOCKS;
             // A repeat stays with its blocks.
             let spanning = blocks[end..]
                 .iter()
@@ -94,7 +94,7 @@ impl<'a> Listing<'a> {
                 .filter_map(|block| block.repeats)
                 .map(|repeat| repeat.0);
             end = spanning.filter(|&from| from > first).fold(end, usize::min);
-            let number: u32 = self.new_number();
+            let number = self.new_number();
             self.pieces += &format!("%MM\nN{number}\n");
             render(&mut self.pieces, &blocks[first..end], first, 0, self.options);
             calls += 1;

@@ -79,7 +79,7 @@ pub(in crate::dialects) fn write(
     source: &Source,
     options: &Options,
 ) -> (String, Vec<Statement>) {
-    let mut writer: Writer<'_> = Writer {
+    let mut writer = Writer {
         source,
         listing: Listing::new(program, options),
         blocks: Vec::new(),
@@ -98,16 +98,16 @@ pub(in crate::dialects) fn write(
         found: Vec::new(),
     };
     if let Some(span) = moves::roughened_curve(program, writer.units) {
-        let message: &str = "curves such as this one are divided more finely than the target's last decimal can follow; their points are rounded";
+        let message = "curves such as this one are divided more finely than the target's last decimal can follow; their points are rounded";
         writer.span = span;
         writer.report(
             Notice::remark(Code::TargetLacks, message)
                 .next_step("for a smooth cut, post the program again with arcs or a wider tolerance"),
         );
     }
-    let roots: Vec<usize> = program.roots();
+    let roots = program.roots();
     for (index, routine) in program.routines.iter().enumerate() {
-        let is_main: bool =
+        let is_main =
             roots.contains(&index) && !routine.body.iter().any(|statement| statement.kind == Kind::Return);
         writer.modal = Modal::default();
         if index == 0 || is_main {
@@ -130,8 +130,7 @@ pub(in crate::dialects) fn write(
         let old_number = routine
             .number
             .filter(|&own| own != writer.listing.number(index) && own.to_string() != routine.name);
-        let name: String =
-            old_number.map_or(routine.name.clone(), |number| format!("{number} {}", routine.name));
+        let name = old_number.map_or(routine.name.clone(), |number| format!("{number} {}", routine.name));
         writer.listing.add(index, is_main, inert(&name).first(), std::mem::take(&mut writer.blocks));
     }
     (writer.listing.into_text(), writer.found)
@@ -147,7 +146,7 @@ fn inert(text: &str) -> Vec<String> {
         _ => ' ',
     };
     let cleaned: String = ascii(text, false).chars().map(harmless).collect();
-    let cleaned: String = cleaned.split_whitespace().collect::<Vec<&str>>().join(" ");
+    let cleaned = cleaned.split_whitespace().collect::<Vec<&str>>().join(" ");
     wrap(&cleaned, COMMENT_WIDTH).into_iter().map(str::to_owned).collect()
 }
 
@@ -174,7 +173,7 @@ impl Writer<'_> {
     /// Writes what must come before `statement`.
     fn enter(&mut self, statement: &Statement) {
         // A block for a switch that the target lacks has been refused; its stop must always run.
-        let skip: u8 = u8::from(statement.skip == 1);
+        let skip = u8::from(statement.skip == 1);
         if skip != self.skip {
             self.settle();
             if self.skip != 0 {
@@ -197,7 +196,7 @@ impl Writer<'_> {
     /// This control's M6 moves all axes, and the source may count on one that moves only Z.
     fn watch_change(&mut self, kind: &Kind) {
         let [ever, stale] = &mut self.named;
-        let (to, cuts): (AxisSet, bool) = match kind {
+        let (to, cuts) = match kind {
             Kind::ChangeTool(_) => return *stale = *ever,
             Kind::Call(_) => return *stale = AxisSet::default(),
             Kind::Move(motion, to) => (to.axes().minus(to.incremental_axes()), *motion == Motion::Feed),
@@ -205,7 +204,7 @@ impl Writer<'_> {
         };
         (*ever, *stale) = (ever.union(to).minus(AxisSet::ALL.minus(Plane::XY.axis_set())), stale.minus(to));
         if cuts && !std::mem::take(stale).is_empty() {
-            let notice: Notice = Notice::caution(
+            let notice = Notice::caution(
                 Code::TargetLacks,
                 "the target's tool change moves all axes, and X and Y have not both been given since",
             );
@@ -237,7 +236,7 @@ impl Writer<'_> {
         self.settle();
         match kind {
             Kind::Repeat(count) => {
-                let more: Option<f64> = count
+                let more = count
                     .number()
                     .map(|count| count.round_ties_even() - 1.0)
                     .filter(|more| (0.0..=MOST_REPEATS).contains(more));
@@ -275,15 +274,14 @@ impl Writer<'_> {
     fn settle(&mut self) {
         self.release_stop();
         self.release_side();
-        let feed: String = self.feed_word();
+        let feed = self.feed_word();
         self.block(feed);
         self.release_comment();
     }
 
     /// A block that holds nothing else.
     fn alone(&mut self, code: String) {
-        let comment: Option<String> =
-            self.held.comment.take_if(|comment| code.len() + comment.len() < COMMENT_WIDTH);
+        let comment = self.held.comment.take_if(|comment| code.len() + comment.len() < COMMENT_WIDTH);
         self.release_comment();
         self.blocks.push(Block { code, comment, span: self.span, skip: self.skip, ..Block::default() });
     }
@@ -336,7 +334,7 @@ impl Writer<'_> {
 
     fn release_stop(&mut self) {
         if self.warnings.take_stop() {
-            let waiting: Option<String> = self.held.comment.replace(STOP_MARK.to_owned());
+            let waiting = self.held.comment.replace(STOP_MARK.to_owned());
             self.alone("M0".to_owned());
             self.held.comment = waiting;
         }

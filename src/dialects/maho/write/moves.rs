@@ -32,9 +32,9 @@ fn point([u, v]: [Option<f64>; 2]) -> Option<Point> {
 
 /// In which the next move leaves `at`.
 fn next_direction(at: [Option<f64>; 2], following: &[Statement], plane: Plane) -> Option<Point> {
-    let next: &Kind = following.iter().map(|next| &next.kind).find(|kind| kind.moves() || kind.is_flow())?;
+    let next = following.iter().map(|next| &next.kind).find(|kind| kind.moves() || kind.is_flow())?;
     let (from, pair) = (point(at)?, |pair: &[Expr; 2]| point(pair.each_ref().map(Expr::number)));
-    let curve: Curve = match next {
+    let curve = match next {
         Kind::Move(_, to) => Curve::line(from, point(end_of(at, to, plane))?),
         Kind::Element(element) => {
             let (Shape::Arc { turn, centre, .. }, to) =
@@ -58,7 +58,7 @@ fn next_direction(at: [Option<f64>; 2], following: &[Statement], plane: Plane) -
 
 /// The first block of a finely divided curve whose points lie between the target's steps.
 pub(super) fn roughened_curve(program: &Program, units: Units) -> Option<Span> {
-    let step: f64 = TABLE.common.abilities.numbers?.grid(units).step;
+    let step = TABLE.common.abilities.numbers?.grid(units).step;
     let (mut at, mut cuts): ([Option<f64>; 2], Vec<(Span, Point)>) = ([None; 2], Vec::new());
     let mut roughened =
         program.statements().filter(|statement| statement.kind.moves()).filter_map(|statement| {
@@ -69,7 +69,7 @@ pub(super) fn roughened_curve(program: &Program, units: Units) -> Option<Span> {
             at = end_of(at, to, Plane::XY);
             cuts.push((statement.span, point(at)?));
             let &[(_, from), (span, middle), (last, to)] = cuts.last_chunk()?;
-            let bulge: f64 = (middle - from).dot((to - from).unit()?.left()).abs();
+            let bulge = (middle - from).dot((to - from).unit()?.left()).abs();
             let is_between = |at: f64| (at / step - (at / step).round()).abs() > 0.01;
             (span != last
                 && (0.1 * step..5.0 * step).contains(&bulge)
@@ -89,7 +89,7 @@ impl Writer<'_> {
 
     /// Behind a blank.
     pub(super) fn length_word(&mut self, letter: char, value: &Expr) -> String {
-        let decimals: u8 = TABLE.common.abilities.numbers.map_or(3, |numbers| numbers.decimals(self.units));
+        let decimals = TABLE.common.abilities.numbers.map_or(3, |numbers| numbers.decimals(self.units));
         format!(" {letter}{}", decimal(self.number(value), decimals, false))
     }
 
@@ -126,7 +126,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn line(&mut self, motion: Motion, to: &Target, following: &[Statement]) {
-        let plane: Option<Plane> = self.working_plane();
+        let plane = self.working_plane();
         if motion == Motion::Rapid
             && self.held.side.is_none()
             && plane.is_some_and(|plane| cycles::goes_there_itself(to, plane, following, self.skip))
@@ -136,11 +136,11 @@ impl Writer<'_> {
         if motion == Motion::Feed && to.axes().iter().count() > MOST_AXES {
             self.obstacle.cannot(format!("the target moves at most {MOST_AXES} axes along a line"));
         }
-        let code: G = if motion == Motion::Feed { G::Line } else { G::Rapid };
+        let code = if motion == Motion::Feed { G::Line } else { G::Rapid };
         self.distance(!to.incremental_axes().is_empty());
         let (words, feed) =
             (self.coordinates(to), if motion == Motion::Feed { self.feed_word() } else { String::new() });
-        let said: String = if self.modal.motion.replace(code) == Some(code) {
+        let said = if self.modal.motion.replace(code) == Some(code) {
             String::new()
         } else {
             format!("G{}", code.number())
@@ -149,7 +149,7 @@ impl Writer<'_> {
             self.held.side.filter(|_| plane.is_none_or(|plane| to.axes().meets(plane.axis_set())))
         else {
             if self.held.side.is_some() {
-                let message: &str = "compensation begins with a move outside the plane, and the manual does not say where that puts the tool";
+                let message = "compensation begins with a move outside the plane, and the manual does not say where that puts the tool";
                 self.report(
                     Notice::remark(Code::Doubtful, message)
                         .next_step("switch it on with a move in the plane"),
@@ -165,7 +165,7 @@ impl Writer<'_> {
                 self.release_side();
             }
             None => {
-                let message: &str = "this move does not meet the contour at right angles, as G43 must; the target then meets it as at any corner";
+                let message = "this move does not meet the contour at right angles, as G43 must; the target then meets it as at any corner";
                 self.report(
                     Notice::remark(Code::Assumed, message)
                         .next_step("check the start of the contour, or approach it at right angles"),
@@ -181,10 +181,10 @@ impl Writer<'_> {
 
     /// G43 or G44, if one of them puts the tool beside the start of the contour.
     fn approach(&self, side: Side, to: &Target, plane: Plane, following: &[Statement]) -> Option<G> {
-        let end: [Option<f64>; 2] = end_of(self.modal.at, to, plane);
+        let end = end_of(self.modal.at, to, plane);
         let (way, contour) =
             ((point(end)? - point(self.modal.at)?).unit()?, next_direction(end, following, plane)?.unit()?);
-        let comes_from_side: bool = way.dot(contour.left()) * side.sign() < 0.0;
+        let comes_from_side = way.dot(contour.left()) * side.sign() < 0.0;
         (way.dot(contour).abs() <= SQUARE).then_some(if comes_from_side { G::UpTo } else { G::Past })
     }
 
@@ -192,12 +192,12 @@ impl Writer<'_> {
         let Shape::Arc { turn, centre, .. } = &element.shape else {
             return self.obstacle.cannot("the element has not been solved");
         };
-        let incremental: bool = !element.to.incremental_axes().is_empty()
+        let incremental = !element.to.incremental_axes().is_empty()
             || (element.to.axes().is_empty() && matches!(centre, Centre::FromStart(_)));
         self.release_side();
         self.distance(incremental);
-        let code: G = if *turn == Turn::Clockwise { G::Clockwise } else { G::Counter };
-        let mut words: String = format!("G{}{}", code.number(), self.coordinates(&element.to));
+        let code = if *turn == Turn::Clockwise { G::Clockwise } else { G::Counter };
+        let mut words = format!("G{}{}", code.number(), self.coordinates(&element.to));
         match (centre, incremental) {
             (Centre::Radius(radius), _) if radius.number().is_none_or(|radius| radius > 0.0) => {
                 words += &self.length_word('R', radius)

@@ -16,7 +16,7 @@ const LONGEST_DWELL: f64 = 983.0;
 impl Writer<'_> {
     fn check_size(&mut self, value: f64, what: &str) {
         if value > LARGEST {
-            let message: String = format!("this {what} has more than the target's four digits");
+            let message = format!("this {what} has more than the target's four digits");
             self.report(
                 Notice::remark(Code::TargetLacks, message).next_step("lower it to what the machine can do"),
             );
@@ -26,7 +26,7 @@ impl Writer<'_> {
     /// The feed that waits, behind a blank, unless the control has it. A change of its mode goes first.
     pub(super) fn feed_word(&mut self) -> String {
         let Some(rate) = self.held.feed.take() else { return String::new() };
-        let mode: Option<FeedMode> = self
+        let mode = self
             .held
             .feed_mode
             .take()
@@ -35,11 +35,11 @@ impl Writer<'_> {
             return String::new();
         }
         self.modal.feed_mode = mode.or(self.modal.feed_mode);
-        let is_fine: bool = !self.only_per_minute && self.modal.feed_mode != Some(FeedMode::PerMinute);
+        let is_fine = !self.only_per_minute && self.modal.feed_mode != Some(FeedMode::PerMinute);
         if is_fine && self.modal.feed_mode.is_none() {
             self.obstacle.cannot_yet("the decimals of this feed depend on its mode, which is not known here");
         }
-        let word: String = format!(
+        let word = format!(
             " F{}",
             decimal(rate, u8::from(self.units == Units::Inch) + if is_fine { 3 } else { 1 }, false)
         );
@@ -57,12 +57,12 @@ impl Writer<'_> {
 
     /// Behind a blank.
     pub(super) fn dwell_word(&mut self, time: &Expr) -> String {
-        let time: f64 = self.number(time);
-        let shortest: f64 = TABLE.common.rules.shortest_dwell;
+        let time = self.number(time);
+        let shortest = TABLE.common.rules.shortest_dwell;
         if time > LONGEST_DWELL {
             self.obstacle.cannot(format!("the target dwells for at most {LONGEST_DWELL} seconds"));
         } else if time < shortest {
-            let message: String = format!("the target dwells for at least {shortest} seconds");
+            let message = format!("the target dwells for at least {shortest} seconds");
             self.report(
                 Notice::remark(Code::TargetLacks, message)
                     .next_step("check that the longer dwell does no harm"),
@@ -98,7 +98,7 @@ impl Writer<'_> {
     /// A function that acts after the move of its block.
     pub(super) fn end_function(&mut self, function: &str) {
         self.block(String::new());
-        let is_free: bool = self.held.comment.is_none()
+        let is_free = self.held.comment.is_none()
             && self.repeats.last().is_none_or(|repeat| repeat.0 < self.blocks.len());
         match self.blocks.last_mut().filter(|last| last.has_room && last.skip == self.skip && is_free) {
             Some(last) => (last.code, last.has_room) = (format!("{} {function}", last.code), false),
@@ -107,7 +107,7 @@ impl Writer<'_> {
     }
 
     fn tool_word(&mut self, tool: &Expr) -> String {
-        let number: f64 = self.number(tool);
+        let number = self.number(tool);
         if number > LAST_TOOL {
             self.obstacle.note(
                 Notice::refusal(Code::TargetLacks, format!("the target's tools end at {LAST_TOOL}"))
@@ -124,7 +124,7 @@ impl Writer<'_> {
             Kind::Feed(rate) => self.held.feed = Some(self.number(rate)).filter(|&rate| rate > 0.0),
             Kind::FeedMode(mode) => (self.held.feed_mode, self.held.feed) = (Some(*mode), None),
             Kind::Speed(speed) => {
-                let speed: f64 = self.number(speed);
+                let speed = self.number(speed);
                 self.check_size(speed, "speed");
                 self.held.speed = Some(format!("S{}", speed.round()));
             }
@@ -144,7 +144,7 @@ impl Writer<'_> {
             Kind::Plane(_) => {}
             _ => {
                 self.block(String::new());
-                let code: String = self.own_block(kind);
+                let code = self.own_block(kind);
                 self.alone(code);
             }
         }

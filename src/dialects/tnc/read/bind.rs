@@ -52,16 +52,16 @@ pub(super) fn drawing(
     labels: &Labels,
     label: u32,
 ) -> Result<(Drawing, std::ops::Range<usize>), Fault> {
-    let start: usize = labels
+    let start = labels
         .position(label)
         .ok_or_else(|| Notice::refusal(Code::Label, format!("there is no label {label} for the contour")))?;
-    let length: usize = all[start..]
+    let length = all[start..]
         .iter()
         .take_while(|statement| !matches!(statement.kind, Kind::Return | Kind::End))
         .count();
     let mut body: Vec<Statement> = Vec::new();
     for statement in &all[start..start + length] {
-        let mut kind: Kind = statement.kind.clone();
+        let mut kind = statement.kind.clone();
         match &mut kind {
             Kind::Move(motion, _) => *motion = Motion::Feed,
             Kind::Element(element) if !matches!(element.shape, Shape::Approach(_) | Shape::Depart(_)) => {
@@ -84,7 +84,7 @@ pub(super) fn drawing(
             | Kind::CallCycle(Some(_)) => continue,
             Kind::Label(_) | Kind::Comment(_) | Kind::Notice(_) | Kind::Native(_) => continue,
             _ => {
-                let message: &str = "a contour is converted only if it holds nothing but its elements";
+                let message = "a contour is converted only if it holds nothing but its elements";
                 return Err(Notice::refusal(Code::Unsupported, message).at(statement.span).into());
             }
         }
@@ -105,17 +105,16 @@ pub(super) fn bind(program: &mut Program, deferred: &[(Span, Deferred)], program
         return;
     }
     let by_span = deferred.iter().enumerate().map(|(index, (span, _))| (*span, index)).collect();
-    let binder: Binder<'_> = Binder { deferred, by_span, programs };
+    let binder = Binder { deferred, by_span, programs };
     program.edit(|statement, out| match binder.placeholder(&statement) {
         Some((_, Deferred::CallProgram(name))) => {
             out.extend(binder.call(name).map(|kind| statement.with(kind)))
         }
         _ => out.push(statement),
     });
-    let reaching: HashMap<Span, Settings> =
-        modal::reaching(program, [0; 3], |statement| binder.sets(statement));
+    let reaching = modal::reaching(program, [0; 3], |statement| binder.sets(statement));
     program.edit(|statement, out| {
-        let settings: Settings = reaching.get(&statement.span).copied().unwrap_or([Some(0); 3]);
+        let settings = reaching.get(&statement.span).copied().unwrap_or([Some(0); 3]);
         match binder.bound(&statement, settings) {
             Ok(None) => out.push(statement),
             Ok(Some(kinds)) => out.extend(kinds.into_iter().map(|kind| statement.with(kind))),
@@ -128,7 +127,7 @@ pub(super) fn bind(program: &mut Program, deferred: &[(Span, Deferred)], program
 
 impl Binder<'_> {
     fn placeholder(&self, statement: &Statement) -> Option<(u32, &Deferred)> {
-        let index: usize = *self.by_span.get(&statement.span).filter(|_| statement.kind == Kind::Unread)?;
+        let index = *self.by_span.get(&statement.span).filter(|_| statement.kind == Kind::Unread)?;
         Some((index as u32 + 2, &self.deferred[index].1))
     }
 
@@ -148,14 +147,14 @@ impl Binder<'_> {
 
     /// What a setting stands for, if it is a placeholder.
     fn active(&self, setting: Option<u32>, what: &str) -> Result<Option<&Deferred>, Fault> {
-        let number: u32 = setting.ok_or_else(|| {
+        let number = setting.ok_or_else(|| {
             Notice::refusal(Code::Unsupported, format!("{what} depends on the way taken to this block"))
         })?;
         Ok((number as usize).checked_sub(2).map(|index| &self.deferred[index].1))
     }
 
     fn call(&self, name: &str) -> impl Iterator<Item = Kind> + use<> {
-        let kinds: Vec<Kind> = match self.programs.get(name) {
+        let kinds = match self.programs.get(name) {
             Some(&routine) => vec![Notice::included(name).into(), Kind::call(Callee::Routine(routine))],
             None => vec![Notice::missing_program(name).into()],
         };
@@ -219,7 +218,7 @@ impl Binder<'_> {
         let Some(Deferred::Contours(contours)) = self.active(settings[CONTOURS], "the contour")? else {
             return Err(Notice::unset(Code::Cycle, "no cycle 14 has named the contours"));
         };
-        let mut cycle: FixedCycle = cycle.clone();
+        let mut cycle = cycle.clone();
         if let Action::Mill(milling) = &mut cycle.action
             && let Figure::Contours { drawings, .. } = &mut milling.figure
         {
@@ -234,9 +233,8 @@ fn at_stations(stations: &[Station], travel: &Travel, settings: Settings) -> Res
     let raise = |by: Expr| Kind::assign(cycle_parameter(203), Expr::from(cycle_parameter(203)) + by);
     let mut kinds: Vec<Kind> = Vec::new();
     for level in stations.chunk_by(|a, b| a.1 == b.1) {
-        let layout: Layout = Layout::Points(level.iter().map(|station| station.0.clone()).collect());
-        let pattern: Kind =
-            Kind::Pattern(Box::new(Pattern { layout, travel: travel.clone(), spelling: None }));
+        let layout = Layout::Points(level.iter().map(|station| station.0.clone()).collect());
+        let pattern = Kind::Pattern(Box::new(Pattern { layout, travel: travel.clone(), spelling: None }));
         match level[0].1.clone() {
             height if height.is_zero() => kinds.push(pattern),
             height if settings[CYCLE] == Some(WITH_SURFACE) => {

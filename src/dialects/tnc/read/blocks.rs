@@ -27,13 +27,13 @@ impl Block {
 }
 
 fn leading_number(text: &str) -> Option<(u32, &str)> {
-    let rest: &str = text.trim_start_matches(|digit: char| digit.is_ascii_digit());
+    let rest = text.trim_start_matches(|digit: char| digit.is_ascii_digit());
     Some((text[..text.len() - rest.len()].parse().ok()?, rest))
 }
 
 /// The number of a cycle definition, and that of its part if it is dotted.
 pub(super) fn cycle_number(code: &str) -> Option<(u32, Option<u32>)> {
-    let rest: &str = code.strip_prefix("CYCL")?.trim_start_matches('E').trim_start().strip_prefix("DEF")?;
+    let rest = code.strip_prefix("CYCL")?.trim_start_matches('E').trim_start().strip_prefix("DEF")?;
     let (number, rest) = leading_number(rest.trim_start())?;
     Some((number, rest.strip_prefix('.').and_then(leading_number).map(|(part, _)| part)))
 }
@@ -47,7 +47,7 @@ fn without_n(line: &str) -> &str {
 /// Such as `POS1 (X+25 Y+33 Z+0)`.
 fn is_pattern_item(line: &str) -> bool {
     line.split_once('(').is_some_and(|(form, _)| {
-        let letters: &str = form.trim_end().trim_end_matches(|digit: char| digit.is_ascii_digit());
+        let letters = form.trim_end().trim_end_matches(|digit: char| digit.is_ascii_digit());
         letters.len() + 1 == form.trim_end().len()
             && letters.len() > 2
             && letters.bytes().all(|byte| byte.is_ascii_alphabetic())
@@ -62,7 +62,7 @@ fn setting(line: &str) -> Option<u32> {
 
 /// Where the comment of a line begins.
 fn comment_start(line: &str) -> Option<usize> {
-    let mut quoted: bool = false;
+    let mut quoted = false;
     line.find(|character: char| {
         quoted ^= character == '"';
         character == ';' && !quoted
@@ -80,14 +80,14 @@ pub(super) fn next<'s>(
     is_iso: bool,
 ) -> Option<Block> {
     let (span, first) = lines.next()?;
-    let numbered: &str = first.trim_start_matches(['/', ' ', '\t']);
-    let numbered: &str = if is_iso { without_n(numbered) } else { numbered };
-    let body: &str = numbered
+    let numbered = first.trim_start_matches(['/', ' ', '\t']);
+    let numbered = if is_iso { without_n(numbered) } else { numbered };
+    let body = numbered
         .trim_start_matches(|digit: char| digit.is_ascii_digit())
         .trim_start_matches(['/', ' ', '\t']);
-    let number: Option<u32> = leading_number(numbered).map(|(number, _)| number);
-    let head: &str = &first[..first.len() - body.len()];
-    let mut block: Block = Block {
+    let number = leading_number(numbered).map(|(number, _)| number);
+    let head = &first[..first.len() - body.len()];
+    let mut block = Block {
         span,
         skip: head.contains('/'),
         code: " ".repeat(head.len()),
@@ -96,31 +96,31 @@ pub(super) fn next<'s>(
         given: None,
         fault: None,
     };
-    let (mut line, mut end): (&str, usize) = (body, span.end as usize);
-    let mut in_comment: bool = body.starts_with('*');
+    let (mut line, mut end) = (body, span.end as usize);
+    let mut in_comment = body.starts_with('*');
     let mut settings: Vec<u32> = Vec::new();
     loop {
-        let continues: bool = line.ends_with('~');
-        let start: usize = end - line.len();
+        let continues = line.ends_with('~');
+        let start = end - line.len();
         line = line.trim_end_matches(['~', if is_iso { '*' } else { '~' }]);
-        let code: &str = if in_comment { "" } else { &line[..comment_start(line).unwrap_or(line.len())] };
+        let code = if in_comment { "" } else { &line[..comment_start(line).unwrap_or(line.len())] };
         block.code.extend(std::iter::repeat_n(' ', start - span.start as usize - block.code.len()));
         block.code.push_str(if is_iso { code.trim_end().trim_end_matches('*') } else { code });
         block.code[start - span.start as usize..].make_ascii_uppercase();
-        let comment: &str = line[code.len()..].trim_start_matches([';', '*']);
-        let comment: &str =
+        let comment = line[code.len()..].trim_start_matches([';', '*']);
+        let comment =
             if in_comment { comment.trim_start().strip_prefix("- ").unwrap_or(comment) } else { comment };
         // The comment on a cycle's parameter is the control's own caption.
-        let is_caption: bool = start > span.start as usize + head.len() && setting(code).is_some();
+        let is_caption = start > span.start as usize + head.len() && setting(code).is_some();
         if !is_caption && !comment.trim().is_empty() && comment.trim() != "-" {
-            let from: usize = start + line.len() - comment.trim_start().len();
+            let from = start + line.len() - comment.trim_start().len();
             block.comments.push(Span::new(from, from + comment.trim().len()));
         }
         settings.extend(setting(code));
         in_comment = block.code.trim().is_empty();
         let belongs = |next: &str| match setting(next) {
             Some(number) if !continues => {
-                let has_parameters: bool = is_iso && block.code.trim_start().starts_with('G');
+                let has_parameters = is_iso && block.code.trim_start().starts_with('G');
                 (has_parameters || takes(&block.code, block.number.is_some(), number))
                     && !settings.contains(&number)
             }
@@ -141,8 +141,7 @@ pub(super) fn next<'s>(
 
 /// Whether an unnumbered line that sets `parameter` belongs to the block, although no `~` says so.
 fn takes(code: &str, is_numbered: bool, parameter: u32) -> bool {
-    let cycle: Option<u32> =
-        cycle_number(code.trim_start()).filter(|(_, part)| part.is_none()).map(|(number, _)| number);
+    let cycle = cycle_number(code.trim_start()).filter(|(_, part)| part.is_none()).map(|(number, _)| number);
     match cycle.and_then(|number| TABLE.cycles.get(&number)) {
         Some(parameters) => is_numbered || parameters.has(parameter),
         None => {

@@ -7,8 +7,7 @@ use pest::iterators::Pairs;
 
 use super::bind::Deferred;
 use super::formula::cycle_parameter;
-use super::misc::{Ending, TOOL_FEED, helper};
-use super::words::Words;
+use super::misc::{TOOL_FEED, helper};
 use super::{Feature, Reader, Rule, TABLE, title};
 use crate::code::Code;
 use crate::dialects::syntax::{self, parts, refused};
@@ -37,11 +36,11 @@ fn sidestep(distance: Expr) -> Sidestep {
 
 impl Reader<'_> {
     pub(super) fn cycle_call(&mut self, inner: Pairs<'_, Rule>) -> Result<(), Fault> {
-        let mut words: Words<'_> = self.words(inner)?;
+        let mut words = self.words(inner)?;
         if words.has(Function::CycleCall) || words.has(Function::ModalCall) {
             return refused(Code::Words, "the block calls the cycle twice");
         }
-        let ending: Ending = self.begin_block(&mut words)?;
+        let ending = self.begin_block(&mut words)?;
         words.finish()?;
         self.push(Kind::CallCycle(None));
         self.end_modal_call();
@@ -57,8 +56,7 @@ impl Reader<'_> {
             ));
         }
         // Under M136 the words of a feed depend on the software.
-        let cycle: FixedCycle =
-            FixedCycle { spelling: cycle.spelling.filter(|_| !self.uses.feed_mode), ..cycle };
+        let cycle = FixedCycle { spelling: cycle.spelling.filter(|_| !self.uses.feed_mode), ..cycle };
         match cycle.milling().map(|milling| &milling.figure) {
             Some(crate::ir::Figure::Contours { .. }) => self.defer(Deferred::ContourCycle(Box::new(cycle))),
             _ => self.push(Kind::DefineCycle(Arc::new(cycle))),
@@ -67,8 +65,8 @@ impl Reader<'_> {
 
     pub(super) fn q_cycle(&mut self, mut inner: Pairs<'_, Rule>) -> Result<(), Fault> {
         let [number, name] = parts(&mut inner);
-        let number: u32 = syntax::whole(number.as_str())?;
-        let name: String = format!("CYCLE {number} {}", name.as_str().trim());
+        let number = syntax::whole(number.as_str())?;
+        let name = format!("CYCLE {number} {}", name.as_str().trim());
         let Some(parameters) = TABLE.cycles.get(&number) else {
             return refused(Code::Unsupported, format!("cycle {number} is not converted"));
         };
@@ -76,7 +74,7 @@ impl Reader<'_> {
         if number != 247 {
             self.push(title(&name));
         }
-        let given: Given = self.settings(parameters, inner)?;
+        let given = self.settings(parameters, inner)?;
         let differs = |parameter: u32, from: f64| {
             given.get(&parameter).is_some_and(|value| *value != Some(from.into()))
         };
@@ -93,7 +91,7 @@ impl Reader<'_> {
             ));
         }
         for idle in parameters.idle.iter().filter(|&&idle| differs(idle, parameters.defaults[&idle])) {
-            let message: String = format!(
+            let message = format!(
                 "Q{idle} does not change what is cut, and has no effect where the cycle is written out"
             );
             self.push(Notice::remark(Code::Assumed, message));
@@ -119,7 +117,7 @@ impl Reader<'_> {
             (203, 256) if !given.contains_key(&256) => (256, q(200)),
             _ => (parameter, if is_rapid(parameter) { RAPID.into() } else { q(parameter) }),
         };
-        let spelling: Option<Spelling> = Some(Spelling {
+        let spelling = Some(Spelling {
             family: FAMILY,
             number,
             words: parameters.order.iter().chain(data).map(word).collect(),
@@ -132,8 +130,8 @@ impl Reader<'_> {
                 self.define(FixedCycle { spelling, ..self.drilling(number, name, &given) })
             }
             _ => {
-                let follower: Option<Expr> = stated(13).and_then(|tool| self.radius_of(&tool.to_string()));
-                let follower: f64 = follower.and_then(|radius| radius.number()).unwrap_or(-1.0);
+                let follower = stated(13).and_then(|tool| self.radius_of(&tool.to_string()));
+                let follower = follower.and_then(|radius| radius.number()).unwrap_or(-1.0);
                 self.define(FixedCycle { spelling, ..self.milling(number, name, stated(367), follower)? });
             }
         }
@@ -141,12 +139,12 @@ impl Reader<'_> {
     }
 
     fn settings(&mut self, parameters: &Parameters, settings: Pairs<'_, Rule>) -> Result<Given, Fault> {
-        let mut given: Given = Given::new();
+        let mut given = Given::new();
         for setting in settings {
             let at = syntax::span_of(&setting, self.offset);
             let [name, value] = parts(&mut setting.into_inner());
-            let number: u32 = syntax::whole(&name.as_str()[1..])?;
-            let value: Option<Expr> = match (value.as_rule(), value.as_str()) {
+            let number = syntax::whole(&name.as_str()[1..])?;
+            let value = match (value.as_rule(), value.as_str()) {
                 (Rule::value, _) => Some(self.value(value)?),
                 (_, word) if word.ends_with("MAX") && matches!(number, 208 | 253) => None,
                 (_, word) if word.ends_with("AUTO") => Some(helper(TOOL_FEED)),
@@ -192,12 +190,12 @@ impl Reader<'_> {
     fn drilling(&self, number: u32, name: String, given: &Given) -> FixedCycle {
         let feed_of =
             |parameter: u32| given.get(&parameter).and_then(Option::as_ref).map(|_| self.rate(q(parameter)));
-        let plain: Pecking = Pecking {
+        let plain = Pecking {
             lift: Gap::even(q(if given.contains_key(&256) && number != 200 { 256 } else { 200 })),
             top_dwell: if number == 205 { Expr::ZERO } else { q(210) },
             ..Pecking::even(q(202), Gap::even(q(200)))
         };
-        let action: Action = match number {
+        let action = match number {
             200 => Action::Peck(plain),
             201 => Action::Drill,
             240 => Action::Spot(q(344) * q(343)),
@@ -235,14 +233,13 @@ impl Reader<'_> {
             207 | 209 => (None, Expr::ZERO, Retract::Rapid),
             _ => (feed_of(206), q(211), feed_of(208).map_or(Retract::Rapid, Retract::Feed)),
         };
-        let bottom: Expr = if number == 204 { q(203) - q(250) + q(249) - q(252) } else { q(203) + q(201) };
-        let cycle: FixedCycle =
-            FixedCycle::new(name, Base::Origin, [q(203) + q(200), q(203), bottom], action);
+        let bottom = if number == 204 { q(203) - q(250) + q(249) - q(252) } else { q(203) + q(201) };
+        let cycle = FixedCycle::new(name, Base::Origin, [q(203) + q(200), q(203), bottom], action);
         FixedCycle { end: EndLevel::At(second_clearance()), feed, dwell, retract, ..cycle }
     }
 
     fn preset(&mut self, number: Option<Expr>) -> Result<(), Fault> {
-        let number: Option<f64> = number
+        let number = number
             .and_then(|number| number.number())
             .filter(|number| number.fract() == 0.0 && *number >= 0.0);
         let Some(number) = number else {
@@ -260,7 +257,7 @@ impl Reader<'_> {
             ));
         }
         let ones = || std::array::from_fn(|_| Expr::Number(1.0));
-        let resets: [Transform; 4] = [
+        let resets = [
             Transform::Rotate { angle: Coord::absolute(0.0), centre: None },
             Transform::Mirror(AxisSet::default()),
             Transform::Scale {
@@ -279,7 +276,7 @@ impl Reader<'_> {
 }
 
 fn pattern(number: u32, spelling: Option<Spelling>) -> Pattern {
-    let layout: Layout = match number {
+    let layout = match number {
         220 => Layout::Circle {
             centre: [q(216), q(217)],
             radius: q(244) / 2.0,
@@ -295,7 +292,6 @@ fn pattern(number: u32, spelling: Option<Spelling>) -> Pattern {
             angle: q(224),
         },
     };
-    let travel: Travel =
-        Travel::Own { clearance: q(203) + q(200), safe: second_clearance(), stays_safe: q(301) };
+    let travel = Travel::Own { clearance: q(203) + q(200), safe: second_clearance(), stays_safe: q(301) };
     Pattern { layout, travel, spelling }
 }

@@ -31,10 +31,10 @@ pub(super) type Part<'t> = (&'t str, usize);
 impl Reader<'_> {
     pub(super) fn dotted_cycle(&mut self, first: &Block, rest: &[Block]) -> Result<(), Fault> {
         let mut texts: Vec<Part<'_>> = Vec::new();
-        let cycle: u32 = first.dotted_number().map_or(0, |(cycle, _)| cycle);
+        let cycle = first.dotted_number().map_or(0, |(cycle, _)| cycle);
         for block in std::iter::once(first).chain(rest).filter(|block| !block.code.trim().is_empty()) {
             if block.dotted_number() != Some((cycle, texts.len() as u32)) || block.skip != first.skip {
-                let message: String = format!(
+                let message = format!(
                     "block {cycle}.{} should come here, skippable only if all of the cycle is",
                     texts.len()
                 );
@@ -45,7 +45,7 @@ impl Reader<'_> {
             texts.push((text.as_str().trim_end(), self.offset + text.as_span().start()));
         }
         let (name, values) = (format!("CYCLE {cycle} {}", texts[0].0), &texts[1..]);
-        let count: std::ops::RangeInclusive<usize> = match cycle {
+        let count = match cycle {
             _ if TABLE.dotted.contains_key(&cycle) => {
                 TABLE.dotted[&cycle].blocks.len()..=TABLE.dotted[&cycle].blocks.len()
             }
@@ -72,7 +72,7 @@ impl Reader<'_> {
             ))),
             14 => {
                 // The labels follow a caption in the dialog language.
-                let list: &str =
+                let list =
                     values[0].0.trim_start_matches(|first: char| !first.is_ascii_digit() && first != '"');
                 let labels: Vec<u32> =
                     list.split('/').map(|label| self.labels.number(label.trim())).collect();
@@ -86,13 +86,12 @@ impl Reader<'_> {
             19 => {
                 // Its angles are no move of the program's own.
                 let seen = self.seen.clone();
-                let words: Words<'_> = self.part_words(values[0])?;
+                let words = self.part_words(values[0])?;
                 self.seen = seen;
                 self.tilt_cycle(words)?
             }
             32 => {
-                let tolerance: Option<Expr> =
-                    (!values[0].0.is_empty()).then(|| self.captioned(values[0])).transpose()?;
+                let tolerance = (!values[0].0.is_empty()).then(|| self.captioned(values[0])).transpose()?;
                 if values.get(1).is_some_and(|(text, _)| !text.is_empty()) {
                     self.push(Notice::remark(
                         Code::NoEffect,
@@ -104,7 +103,7 @@ impl Reader<'_> {
                 )));
             }
             _ => {
-                let transform: Transform = self.dotted_transform(cycle, values)?;
+                let transform = self.dotted_transform(cycle, values)?;
                 self.seen.insert(Feature::Transform);
                 self.push(Kind::transform(transform));
             }
@@ -129,10 +128,10 @@ impl Reader<'_> {
             if texts[0].0.starts_with('#') {
                 return refused(Code::MachineData, "the shift comes from a datum table outside the program");
             }
-            let mut shift: Target = Target::default();
+            let mut shift = Target::default();
             for text in texts {
-                let mut words: Words<'_> = self.part_words(*text)?;
-                let more: Target = words.target()?;
+                let mut words = self.part_words(*text)?;
+                let more = words.target()?;
                 words.finish()?;
                 if more.axes().meets(shift.axes()) {
                     return refused(Code::Cycle, "the shift names an axis twice");
@@ -143,15 +142,15 @@ impl Reader<'_> {
         }
         if cycle == 11 {
             let (factor, stated) = (self.captioned(texts[0])?, self.options.source.scale_tool_axis);
-            let factors: [Expr; 3] = Axis::XYZ.map(|axis| {
+            let factors = Axis::XYZ.map(|axis| {
                 if axis == self.tool_axis && stated == Some(false) { 1.0.into() } else { factor.clone() }
             });
             return Ok(self.scale(cycle, factors, [Expr::ZERO, Expr::ZERO, Expr::ZERO], stated.is_none()));
         }
-        let mut words: Words<'_> = self.part_words(texts[0])?;
-        let transform: Transform = match cycle {
+        let mut words = self.part_words(texts[0])?;
+        let transform = match cycle {
             8 => {
-                let axes: AxisSet = AxisSet::of(std::iter::from_fn(|| words.axis()));
+                let axes = AxisSet::of(std::iter::from_fn(|| words.axis()));
                 if axes.contains(self.tool_axis) || !axes.minus(AxisSet::XYZ).is_empty() {
                     return Err(Notice::refusal(
                         Code::Unsupported,

@@ -21,8 +21,8 @@ impl Reader<'_> {
         let Some(kind) = ["QL", "QR", "Q"].into_iter().find(|kind| name.starts_with(kind)) else {
             return syntax::refused(Code::Syntax, "this is not a Q parameter");
         };
-        let number: u32 = syntax::whole(&name[kind.len()..])?;
-        let is_read_by_cycles: bool = if number < 200 { self.uses.contours } else { self.uses.cycles }
+        let number = syntax::whole(&name[kind.len()..])?;
+        let is_read_by_cycles = if number < 200 { self.uses.contours } else { self.uses.cycles }
             && TABLE.cycles.values().any(|cycle| cycle.has(number));
         Ok(if kind == "Q" && (is_read_by_cycles || number == TOOL_RADIUS) {
             cycle_parameter(number)
@@ -32,14 +32,14 @@ impl Reader<'_> {
     }
 
     pub(super) fn parameter(&self, node: &Node<'_>) -> Result<Expr, Fault> {
-        let variable: Variable = self.variable(node.as_str())?;
+        let variable = self.variable(node.as_str())?;
         match node.as_str()[1..].parse::<u32>() {
             _ if self.assigned.contains(&variable) => Ok(variable.into()),
             Ok(120..=122) if self.aligns => Ok(Expr::ZERO),
             Ok(109) => Ok(Expr::Number(f64::from(self.tool_axis as u8))),
             Ok(113) => Ok(Expr::Number(f64::from(self.units == Units::Inch))),
             Ok(100..=107 | 110..=199) => {
-                let notice: Notice =
+                let notice =
                     Notice::refusal(Code::MachineData, format!("the control itself sets {variable}"));
                 Err(notice.at(syntax::span_of(node, self.offset)).into())
             }
@@ -48,8 +48,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn value(&self, node: Node<'_>) -> Result<Expr, Fault> {
-        let is_negative: bool = node.as_str().starts_with('-');
-        let size: Expr = match node.into_inner().next_back() {
+        let is_negative = node.as_str().starts_with('-');
+        let size = match node.into_inner().next_back() {
             Some(last) if last.as_rule() == Rule::number => syntax::decimal(last.as_str())?.into(),
             Some(last) => self.parameter(&last)?,
             None => Expr::ZERO,
@@ -58,7 +58,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn assign(&mut self, name: &str, value: Expr) -> Result<(), Fault> {
-        let variable: Variable = self.variable(name)?;
+        let variable = self.variable(name)?;
         if name.starts_with("QR") {
             self.push(Notice::remark(
                 Code::SetUp,
@@ -75,33 +75,33 @@ impl Reader<'_> {
 
     pub(super) fn assignment(&mut self, mut inner: Pairs<'_, Rule>) -> Result<(), Fault> {
         let [name, formula] = parts(&mut inner);
-        let value: Expr = self.formula(formula)?;
+        let value = self.formula(formula)?;
         self.assign(name.as_str(), value)
     }
 
     fn formula(&mut self, node: Node<'_>) -> Result<Expr, Fault> {
         let (rule, text) = (node.as_rule(), node.as_str());
-        let mut inner: Pairs<'_, Rule> = node.clone().into_inner();
+        let mut inner = node.clone().into_inner();
         match rule {
             Rule::number => Ok(syntax::decimal(text)?.into()),
             Rule::parameter => self.parameter(&node),
             Rule::pi => Ok(PI.into()),
             Rule::operand => {
-                let core: Expr = inner.next_back().map_or(Ok(Expr::ZERO), |core| self.formula(core))?;
+                let core = inner.next_back().map_or(Ok(Expr::ZERO), |core| self.formula(core))?;
                 Ok(inner.rev().fold(core, |operand, prefix| apply(prefix.as_str(), operand)))
             }
             _ => {
                 if rule == Rule::power && (inner.len() > 2 || (inner.len() == 2 && text.starts_with('-'))) {
-                    let notice: Notice = Notice::caution(
+                    let notice = Notice::caution(
                         Code::Doubtful,
                         "the manual does not say how this power binds; it is read from left to right",
                     );
                     self.push(notice.next_step("add parentheses"));
                 }
                 let [first] = parts(&mut inner);
-                let mut result: Expr = self.formula(first)?;
+                let mut result = self.formula(first)?;
                 while let Some(next) = inner.next() {
-                    let operator: Binary = match (rule, next.as_str()) {
+                    let operator = match (rule, next.as_str()) {
                         (Rule::power, _) => Binary::Power,
                         (_, "+") => Binary::Add,
                         (_, "-") => Binary::Subtract,
@@ -119,7 +119,7 @@ impl Reader<'_> {
 }
 
 fn apply(prefix: &str, x: Expr) -> Expr {
-    let function: Unary = match prefix {
+    let function = match prefix {
         "+" => return x,
         "SQ" => return x.binary(Binary::Power, 2.0),
         "ATAN" => return x.binary(Binary::Atan2, 1.0),

@@ -2,7 +2,6 @@
 
 use pest::iterators::Pairs;
 
-use super::misc::Ending;
 use super::words::Words;
 use super::{Reader, Rule};
 use crate::code::Code;
@@ -56,7 +55,7 @@ impl Section {
         prefix: &str,
         facts: &mut Facts,
     ) -> Result<Option<[Expr; 2]>, Fault> {
-        let before: [Option<Expr>; 2] =
+        let before =
             if prefix.is_empty() { std::mem::take(&mut self.last_polar) } else { Default::default() };
         let mut given = |address: &str, before: &Option<Expr>| match (
             words.coord(&format!("{prefix}{address}"))?,
@@ -97,11 +96,11 @@ impl Section {
     fn facts(&mut self, words: &mut Words<'_>, letters: [char; 2]) -> Result<Facts, Fault> {
         let (mut facts, start): (Facts, usize) = (Vec::new(), self.joints.len() - 1);
         for (axis, letter) in letters.into_iter().enumerate() {
-            let from: Option<usize> = self.joint(words, &format!("R{letter}"))?;
+            let from = self.joint(words, &format!("R{letter}"))?;
             if let Some(end) = words.coord(&letter.to_string())? {
                 facts.push(one(Clue::End(axis, from.or(end.incremental.then_some(start))), end.value));
             }
-            let from: Option<Anchor> = self.element(words, &format!("RCC{letter}"))?.map(Anchor::Element);
+            let from = self.element(words, &format!("RCC{letter}"))?.map(Anchor::Element);
             if let Some(centre) = words.coord(&format!("CC{letter}"))? {
                 facts.push(one(
                     Clue::Centre(axis, from.or(centre.incremental.then_some(Anchor::Start))),
@@ -113,7 +112,7 @@ impl Section {
         facts.extend(end.map(|(axis, value)| one(Clue::End(axis, None), value)));
         let centre = self.polar(words, "CC", &mut facts)?.into_iter().flatten().enumerate();
         facts.extend(centre.map(|(axis, value)| one(Clue::Centre(axis, None), value)));
-        let from: Option<Anchor> = self.element(words, "RAN")?.map(Anchor::Element);
+        let from = self.element(words, "RAN")?.map(Anchor::Element);
         if let Some(angle) = words.coord("AN")? {
             facts
                 .push(one(Clue::Direction(from.or(angle.incremental.then_some(Anchor::Start))), angle.value));
@@ -123,7 +122,7 @@ impl Section {
         }
         for point in ["P1", "P2", "P3", "PD"] {
             let Some(first) = words.value(&format!("{point}{}", letters[0]))? else { continue };
-            let distance: Expr = if point == "PD" { words.required("D")? } else { Expr::ZERO };
+            let distance = if point == "PD" { words.required("D")? } else { Expr::ZERO };
             facts.push((Clue::Beside, [first, words.required(&format!("{point}{}", letters[1]))?, distance]));
         }
         if let Some(other) = self.element(words, "PAR")? {
@@ -162,7 +161,7 @@ impl Reader<'_> {
             self.push(Notice::remark(Code::NoEffect, "FSELECT is not needed where a contour has one solution, and is not understood where it has more"));
             return Ok(());
         }
-        let mut words: Words<'_> = self.words(inner)?;
+        let mut words = self.words(inner)?;
         if shape == "FPOL" {
             self.free.pole =
                 Some([words.required(&letters[0].to_string())?, words.required(&letters[1].to_string())?]);
@@ -172,23 +171,23 @@ impl Reader<'_> {
         if self.free.joints.is_empty() {
             self.free.joints.push(self.last_move);
         }
-        let facts: Result<Facts, Fault> = self.free.facts(&mut words, letters);
+        let facts = self.free.facts(&mut words, letters);
         self.free.joints.push(number);
-        let facts: Facts = facts?;
+        let facts = facts?;
         if facts.iter().any(|fact| fact.0 == Clue::Sweep) {
             self.push(Notice::caution(
                 Code::Doubtful,
                 "the manual is unclear on CCA in a free contour; it is taken as the angle that the arc turns",
             ));
         }
-        let ending: Ending = self.begin_block(&mut words)?;
+        let ending = self.begin_block(&mut words)?;
         let (motion, feed) = self.feed(&mut words)?;
         feed.into_iter().for_each(|rate| self.push(Kind::Feed(rate)));
         self.side(&mut words)
             .into_iter()
             .for_each(|side| self.push(Kind::Compensation(side, Register::OfTool)));
-        let is_line: bool = shape.starts_with("FL");
-        let turn: Option<f64> = if is_line {
+        let is_line = shape.starts_with("FL");
+        let turn = if is_line {
             Some(0.0)
         } else {
             words.take("DR").and_then(|word| word.sign).map(|turn| turn.sign())

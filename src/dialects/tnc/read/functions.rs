@@ -17,7 +17,7 @@ impl Reader<'_> {
                 let [name, a, infix, b] = parts(&mut body.into_inner());
                 let (a, b) = (self.value(a)?, self.value(b)?);
                 let square = |x: Expr| x.binary(Binary::Power, 2.0);
-                let value: Expr = if infix.as_str() == "LEN" {
+                let value = if infix.as_str() == "LEN" {
                     (square(a) + square(b)).unary(Unary::Sqrt)
                 } else {
                     a.binary(Binary::Bearing, b)
@@ -26,14 +26,14 @@ impl Reader<'_> {
             }
             (9..=12, Rule::jump) => {
                 let [a, comparison, b, label] = parts(&mut body.into_inner());
-                let comparison: Binary = match comparison.as_str() {
+                let comparison = match comparison.as_str() {
                     "EQU" => Binary::Equal,
                     "NE" => Binary::NotEqual,
                     "GT" => Binary::Greater,
                     _ => Binary::Less,
                 };
-                let condition: Expr = self.value(a)?.binary(comparison, self.value(b)?);
-                let label: u32 = self.target_label(&label)?;
+                let condition = self.value(a)?.binary(comparison, self.value(b)?);
+                let label = self.target_label(&label)?;
                 match condition.number() {
                     Some(0.0) => self.push(Notice::remark(Code::NoEffect, "this jump is never taken")),
                     always => self.push(Kind::Jump(label, always.is_none().then_some(condition))),
@@ -62,7 +62,7 @@ impl Reader<'_> {
             }
             (23 | 24 | 28, _) => {
                 // They fill consecutive parameters.
-                let first: u32 = text
+                let first = text
                     .split_once('Q')
                     .and_then(|(_, rest)| rest.split([' ', '=']).next()?.parse().ok())
                     .unwrap_or(0);

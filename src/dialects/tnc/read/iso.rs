@@ -19,8 +19,8 @@ struct Grammar;
 /// Its first block, and no other control's, starts with `%`, a name and G70 or G71.
 pub(in crate::dialects) fn is_iso<'t>(lines: impl Iterator<Item = &'t str>) -> bool {
     lines.take(3).any(|line| {
-        let first: String = line.split(';').next().unwrap_or_default().to_ascii_uppercase();
-        let code: &str = first.trim_start_matches(['N', '0', ' ']).trim_end_matches(['*', ' ', '\t']);
+        let first = line.split(';').next().unwrap_or_default().to_ascii_uppercase();
+        let code = first.trim_start_matches(['N', '0', ' ']).trim_end_matches(['*', ' ', '\t']);
         code.starts_with('%') && (code.ends_with("G70") || code.ends_with("G71"))
     })
 }
@@ -33,15 +33,14 @@ fn parse(block: &Block) -> Result<Pair<'_, Rule>, Fault> {
 
 fn function(mut inner: Pairs<'_, Rule>) -> Result<String, Fault> {
     let [number] = parts(&mut inner);
-    let number: u32 = syntax::whole(number.as_str())?;
-    let result: &str =
-        inner.clone().find(|node| node.as_rule() == Rule::result).map_or("", |node| node.as_str());
+    let number = syntax::whole(number.as_str())?;
+    let result = inner.clone().find(|node| node.as_rule() == Rule::result).map_or("", |node| node.as_str());
     let operands = inner
         .clone()
         .filter(|node| node.as_rule() == Rule::operand)
         .filter_map(|node| node.into_inner().next_back());
     let operands: Vec<&str> = operands.map(|value| value.as_str()).collect();
-    let body: String = match (number, &operands[..]) {
+    let body = match (number, &operands[..]) {
         (0, [a]) => format!("{result} = {a}"),
         (1..=4, [a, b]) => format!("{result} = {a} {} {b}", ["+", "-", "*", "DIV"][number as usize - 1]),
         (5..=7, [a]) => format!("{result} = {} {a}", ["SQRT", "SIN", "COS"][number as usize - 5]),
@@ -72,17 +71,17 @@ fn translated(
     is_first: bool,
     before: Modes,
 ) -> (Result<Vec<String>, Fault>, Settings) {
-    let node: Pair<'_, Rule> = match parse(block) {
+    let node = match parse(block) {
         Ok(node) => node,
         Err(fault) => return (Err(fault), [None; 3]),
     };
     let (rule, mut inner) = (node.as_rule(), node.clone().into_inner());
     let as_given = |node: Pair<'_, Rule>| original[node.as_span().start()..node.as_span().end()].trim();
     let one = |text: String| Ok(vec![text]);
-    let blocks: Result<Vec<String>, Fault> = match rule {
+    let blocks = match rule {
         Rule::frame => {
             let [name, unit] = parts(&mut inner);
-            let unit: &str = if unit.as_str() == "G70" { "INCH" } else { "MM" };
+            let unit = if unit.as_str() == "G70" { "INCH" } else { "MM" };
             one(format!("{} PGM {} {unit}", if is_first { "BEGIN" } else { "END" }, as_given(name)))
         }
         Rule::program_call => match (inner.next_back().map(as_given).unwrap_or_default(), inner.next()) {
@@ -101,8 +100,8 @@ fn translated(
         }
         Rule::function => function(inner).and_then(one),
         Rule::words => {
-            let words: Words<'_> = Words::of(inner, original, block.span.start as usize);
-            let sets: Settings = words.sets();
+            let words = Words::of(inner, original, block.span.start as usize);
+            let sets = words.sets();
             return (words.translated(before), sets);
         }
         _ => one(node.as_str().to_owned()),
@@ -143,7 +142,7 @@ fn modes_at(
             continue;
         }
         sets.insert(block.span, set);
-        let skip: u8 = u8::from(block.skip);
+        let skip = u8::from(block.skip);
         outline.push(Statement { span: block.span, skip, kind: Kind::Unread });
         outline.extend(flow.map(|kind| Statement { span: block.span.behind(), skip, kind }));
     }
@@ -152,16 +151,14 @@ fn modes_at(
 }
 
 pub(super) fn translate(blocks: Vec<Block>, text: &str) -> Vec<Block> {
-    let first: Option<Span> =
-        blocks.iter().find(|block| !block.code.trim().is_empty()).map(|block| block.span);
+    let first = blocks.iter().find(|block| !block.code.trim().is_empty()).map(|block| block.span);
     let translate = |block: &Block, modes: Modes| match block.code.trim().is_empty() {
         true => (Ok(vec![String::new()]), [None; 3]),
         false => translated(block, &text[block.span.range()], Some(block.span) == first, modes),
     };
-    let has_ways: bool = blocks.iter().any(|block| block.skip || block.code.contains("G98"));
-    let reaching: HashMap<Span, Settings> =
-        if has_ways { modes_at(&blocks, translate) } else { HashMap::new() };
-    let (mut all, mut modes): (Vec<Block>, Modes) = (Vec::with_capacity(blocks.len()), START.map(Some));
+    let has_ways = blocks.iter().any(|block| block.skip || block.code.contains("G98"));
+    let reaching = if has_ways { modes_at(&blocks, translate) } else { HashMap::new() };
+    let (mut all, mut modes) = (Vec::with_capacity(blocks.len()), START.map(Some));
     for mut block in blocks {
         modes = reaching.get(&block.span).copied().unwrap_or(modes);
         let (codes, sets) = translate(&block, modes);
@@ -171,7 +168,7 @@ pub(super) fn translate(blocks: Vec<Block>, text: &str) -> Vec<Block> {
             Err(fault) => (vec![super::iso_words::likeness(&block.code)], Some(fault)),
         };
         for given in codes {
-            let comments: Vec<Span> = std::mem::take(&mut block.comments);
+            let comments = std::mem::take(&mut block.comments);
             all.push(Block {
                 code: given.to_ascii_uppercase(),
                 given: Some(given),

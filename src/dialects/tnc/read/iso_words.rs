@@ -6,7 +6,7 @@ use super::iso::Rule;
 use super::modal::Settings;
 use crate::code::Code;
 use crate::dialects::syntax::{self, refused};
-use crate::dialects::tnc::table::{Dotted, Field, Move};
+use crate::dialects::tnc::table::{Dotted, Field};
 use crate::dialects::tnc::{ISO, TABLE};
 use crate::ir::{Axis, Fault, Notice, Span};
 
@@ -46,7 +46,7 @@ pub(super) fn likeness(code: &str) -> String {
         39 | 56..=60 | 74..=78 | 83..=86 => "CYCL DEF 1.0",
         _ => "",
     };
-    let cycle: Option<&str> = numbers.clone().map(like).find(|like| !like.is_empty());
+    let cycle = numbers.clone().map(like).find(|like| !like.is_empty());
     let sides = numbers.filter_map(|number| ISO.sides.get(&number).map(String::as_str));
     let ends = code.split_whitespace().filter(|word| matches!(*word, "M2" | "M02" | "M30"));
     cycle.map_or_else(
@@ -63,13 +63,13 @@ fn dotted(number: u32, name: &str, blocks: impl IntoIterator<Item = String>) -> 
 impl<'t> Words<'t> {
     /// `original` has the letters of names as they were given.
     pub fn of(nodes: Pairs<'t, Rule>, original: &'t str, offset: usize) -> Self {
-        let mut words: Self =
+        let mut words =
             Self { list: Vec::new(), codes: Vec::new(), functions: String::new(), before: [None; 3] };
         let (mut distance, mut is_owned): (Option<u32>, bool) = (None, false);
         for node in nodes {
             let (span, mut inner) = (syntax::span_of(&node, offset), node.into_inner());
-            let address: &str = inner.next().map_or("", |address| address.as_str());
-            let value: &str = inner.next().map_or("", |value| match value.as_str().starts_with('"') {
+            let address = inner.next().map_or("", |address| address.as_str());
+            let value = inner.next().map_or("", |value| match value.as_str().starts_with('"') {
                 true => &original[value.as_span().start()..value.as_span().end()],
                 false => value.as_str(),
             });
@@ -109,7 +109,7 @@ impl<'t> Words<'t> {
     }
 
     fn required(&mut self, address: &str) -> Result<&'t str, Fault> {
-        let word: Option<Word<'t>> = self.take(address).filter(|word| !word.value.is_empty());
+        let word = self.take(address).filter(|word| !word.value.is_empty());
         word.map_or_else(|| refused(Code::Words, format!("the block needs {address}")), |word| Ok(word.value))
     }
 
@@ -124,7 +124,7 @@ impl<'t> Words<'t> {
 
     fn mode(&self, index: usize, what: &str) -> Result<u32, Fault> {
         self.before[index].ok_or_else(|| {
-            let notice: Notice =
+            let notice =
                 Notice::refusal(Code::Unsupported, format!("{what} depends on the way taken to this block"));
             notice.next_step("give the G code in this block").into()
         })
@@ -133,7 +133,7 @@ impl<'t> Words<'t> {
     /// The word `address` as the coordinate `name`, with `I` in front if it is an increment.
     fn coordinate(&mut self, address: &str, name: &str) -> Result<Option<String>, Fault> {
         let Some(word) = self.take(address) else { return Ok(None) };
-        let distance: u32 = word.distance.map_or_else(|| self.mode(1, "whether this is an increment"), Ok)?;
+        let distance = word.distance.map_or_else(|| self.mode(1, "whether this is an increment"), Ok)?;
         Ok(Some(format!("{}{name}{}", if distance == 91 { "I" } else { "" }, word.value)))
     }
 
@@ -148,22 +148,22 @@ impl<'t> Words<'t> {
     }
 
     pub fn translated(mut self, before: Modes) -> Result<Vec<String>, Fault> {
-        let sets: Settings = self.sets();
+        let sets = self.sets();
         self.before = [sets[0].or(before[0]), before[1], sets[2].or(before[2])];
         while self.code(|code| matches!(code, 90 | 91)).is_some() {}
         let is_own = |code: u32| {
             !ISO.moves.contains_key(&code) && !ISO.sides.contains_key(&code) && !matches!(code, 7 | 17..=19)
         };
-        let tool_axis: &str = self
+        let tool_axis = self
             .code(|code| matches!(code, 17..=19))
             .map_or("", |code| [" Z", " Y", " X"][code as usize - 17]);
-        let mut blocks: Vec<String> = match self.code(is_own) {
+        let mut blocks = match self.code(is_own) {
             Some(code) => self.own_block(code, tool_axis)?,
             None => self.call_or_move(tool_axis)?,
         };
         // Modes may be set in any block.
         self.code(|code| ISO.moves.contains_key(&code));
-        let side: Option<&String> = self.code(|code| code == 40).and_then(|code| ISO.sides.get(&code));
+        let side = self.code(|code| code == 40).and_then(|code| ISO.sides.get(&code));
         blocks.splice(..0, side.map(|side| format!("L {side}")));
         blocks.extend(
             (blocks.is_empty() || !self.functions.is_empty()).then(|| format!("L{}", self.functions)),
@@ -212,19 +212,19 @@ impl<'t> Words<'t> {
                 "a probing cycle moves the machine; only the machine knows the result",
             ),
             62 => {
-                let tolerance: String = self.plain(&["T"]);
-                let more: Option<String> = Some(self.plain(&["P01", "P02"])).filter(|more| !more.is_empty());
+                let tolerance = self.plain(&["T"]);
+                let more = Some(self.plain(&["P01", "P02"])).filter(|more| !more.is_empty());
                 Ok(dotted(32, "TOLERANCE", [tolerance].into_iter().chain(more)))
             }
             72 => Ok(dotted(11, "SCALING", [format!("SCL {}", self.required("F")?)])),
             73 => Ok(dotted(10, "ROTATION", [self.coordinate("H", "ROT")?.unwrap_or_default()])),
             79 => {
-                let form: String = if self.take("PAT").is_some() {
+                let form = if self.take("PAT").is_some() {
                     "PAT".to_owned()
                 } else {
                     format!("POS {}", self.axes()?.join(" "))
                 };
-                let rapid: &str = if self.code(|code| code == 0).is_some() { " FMAX" } else { "" };
+                let rapid = if self.code(|code| code == 0).is_some() { " FMAX" } else { "" };
                 one(format!(
                     "CYCL CALL {form}{rapid}{}{}",
                     self.plain(&["F"]),
@@ -250,7 +250,7 @@ impl<'t> Words<'t> {
                 Field::Direction(_) => Ok(if code == cycle.g[0] { "-" } else { "+" }.to_owned()),
                 // The side lengths come with their axes, as in `P05 X+80`.
                 Field::Axis(slot) => {
-                    let index: Option<usize> =
+                    let index =
                         self.list.iter().position(|word| word.address == format!("P{:02}", slot - 10));
                     let Some(index) = index
                         .filter(|&index| index + 1 < self.list.len() && self.list[index].value.is_empty())
@@ -260,7 +260,7 @@ impl<'t> Words<'t> {
                             format!("the block needs P{:02} with an axis", slot - 10),
                         );
                     };
-                    let length: Word<'t> = self.list.remove(index + 1);
+                    let length = self.list.remove(index + 1);
                     self.list[index].value = length.value;
                     Ok(length.address.to_owned())
                 }
@@ -278,7 +278,7 @@ impl<'t> Words<'t> {
                 .rsplit_once([',', '.'])
                 .filter(|_| !call.value.ends_with('"'))
                 .unwrap_or((call.value, ""));
-            let repeats: String = if repeats.trim_start_matches('0').is_empty() {
+            let repeats = if repeats.trim_start_matches('0').is_empty() {
                 String::new()
             } else {
                 format!(" REP {repeats}")
@@ -303,14 +303,14 @@ impl<'t> Words<'t> {
                     .map(|speed| format!("TOOL CALL S{}{}", speed.value, self.plain(&["DL", "DR", "DR2"]))),
             ),
         }
-        let centre: Vec<String> = self.coordinates([('I', 'X'), ('J', 'Y'), ('K', 'Z')])?;
+        let centre = self.coordinates([('I', 'X'), ('J', 'Y'), ('K', 'Z')])?;
         blocks.extend((!centre.is_empty()).then(|| format!("CC {}", centre.join(" "))));
         blocks.extend(self.path(!centre.is_empty())?);
         Ok(blocks)
     }
 
     fn path(&mut self, has_centre: bool) -> Result<Vec<String>, Fault> {
-        let side: String = self
+        let side = self
             .code(|code| ISO.sides.contains_key(&code))
             .map_or(String::new(), |code| format!(" {}", ISO.sides[&code]));
         let (is_paraxial, is_said) = (
@@ -318,14 +318,14 @@ impl<'t> Words<'t> {
             self.code(|code| ISO.moves.contains_key(&code)).is_some(),
         );
         let (mut to, feed) = (self.axes()?, self.plain(&["F"]));
-        let is_idle: bool = to.is_empty()
+        let is_idle = to.is_empty()
             && !self.list.iter().any(|word| matches!(word.address, "R" | "H"))
             && !(is_said && has_centre);
         if is_idle {
-            let rest: String = format!("{side}{feed}");
+            let rest = format!("{side}{feed}");
             return Ok((!rest.is_empty()).then(|| format!("L{rest}")).into_iter().collect());
         }
-        let code: &Move = &ISO.moves[&if is_paraxial { 1 } else { self.mode(0, "the kind of move")? }];
+        let code = &ISO.moves[&if is_paraxial { 1 } else { self.mode(0, "the kind of move")? }];
         let mut shape: &str = &code.shape;
         if shape.ends_with('P') {
             to.extend(if shape == "CP" { None } else { self.coordinate("R", "PR")? });
@@ -334,7 +334,7 @@ impl<'t> Words<'t> {
             shape = "CR";
             to.push(format!("R{}", radius.value));
         }
-        let turn: Option<char> = match code.turn {
+        let turn = match code.turn {
             Some('=') => match ISO.moves[&self.mode(2, "the direction of the arc")?].turn {
                 None => return refused(Code::Words, "no arc before this one gives its direction"),
                 turn => turn,
@@ -347,8 +347,7 @@ impl<'t> Words<'t> {
         } else {
             (None, feed)
         };
-        let block: String =
-            format!("{shape} {}{side}{rate}{}", to.join(" "), std::mem::take(&mut self.functions));
+        let block = format!("{shape} {}{side}{rate}{}", to.join(" "), std::mem::take(&mut self.functions));
         Ok(first.map(|feed| format!("L{feed}")).into_iter().chain([block]).collect())
     }
 }

@@ -2,17 +2,15 @@
 
 use pest::iterators::Pairs;
 
-use super::misc::Ending;
-use super::words::Words;
 use super::{Feature, Reader, Rule};
 use crate::code::Code;
 use crate::dialects::syntax::{self, parts, refused};
-use crate::ir::{Axis, Coord, Expr, Fault, Hazard, Kind, Notice, Spline, Target, Transform};
+use crate::ir::{Axis, Coord, Expr, Fault, Hazard, Kind, Notice, Spline, Transform};
 
 impl Reader<'_> {
     pub(super) fn datum_shift(&mut self, inner: Pairs<'_, Rule>) -> Result<(), Fault> {
-        let mut words: Words<'_> = self.words(inner)?;
-        let shift: Target = words.target()?;
+        let mut words = self.words(inner)?;
+        let shift = words.target()?;
         words.finish()?;
         self.seen.insert(Feature::Transform);
         self.push(Kind::transform(Transform::Shift(shift)));
@@ -21,7 +19,7 @@ impl Reader<'_> {
 
     /// `LN`: a line with the surface's normal, and perhaps the tool's direction.
     pub(super) fn vector_line(&mut self, inner: Pairs<'_, Rule>) -> Result<(), Fault> {
-        let mut words: Words<'_> = self.words(inner)?;
+        let mut words = self.words(inner)?;
         let mut vector = |letter: char| {
             let parts = Axis::XYZ.map(|axis| words.value(&format!("{letter}{}", axis.letter())));
             parts.into_iter().filter_map(Result::transpose).collect::<Result<Vec<Expr>, Fault>>()
@@ -50,8 +48,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn spline(&mut self, inner: Pairs<'_, Rule>) -> Result<(), Fault> {
-        let mut words: Words<'_> = self.words(inner.clone())?;
-        let ending: Ending = self.begin_block(&mut words)?;
+        let mut words = self.words(inner.clone())?;
+        let ending = self.begin_block(&mut words)?;
         let (_, feed) = self.feed(&mut words)?;
         let end = |(axis, coord): (Axis, Coord)| {
             Some((axis, [0.0, 0.0, 0.0, coord.value.number().filter(|_| !coord.incremental)?]))
@@ -91,9 +89,8 @@ impl Reader<'_> {
                 self.tool_tip_on()
             }
             ["FUNCTION", "TCPM", ..] => {
-                let message: &str =
-                    "tool-tip control is converted only with F TCP, AXIS POS and PATHCTRL AXIS";
-                let warning: Notice = Notice::refusal(Code::TargetLacks, message).hazard(Hazard::ToolTip);
+                let message = "tool-tip control is converted only with F TCP, AXIS POS and PATHCTRL AXIS";
+                let warning = Notice::refusal(Code::TargetLacks, message).hazard(Hazard::ToolTip);
                 self.push_if_seen(Feature::RotaryMove, warning, idle_tool_tip());
             }
             ["TRANS", ..] => self.push(

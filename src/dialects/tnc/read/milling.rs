@@ -64,9 +64,9 @@ impl Reader<'_> {
             corner: diameter.clone() / 2.0,
             size: [diameter.clone(), diameter],
         };
-        let mut heights: [Expr; 4] = [q(203) + q(200), q(203), q(203) + q(201), second_clearance()];
-        let mut plunging: Expr = q(206);
-        let milling: Milling = match number {
+        let mut heights = [q(203) + q(200), q(203), q(203) + q(201), second_clearance()];
+        let mut plunging = q(206);
+        let milling = match number {
             21..=25 => {
                 (heights, plunging) = ([q(5) + q(6), q(5), q(5) + q(1), q(7)], q(11));
                 if number == 25 {
@@ -81,7 +81,7 @@ impl Reader<'_> {
             },
             210 | 211 => {
                 plunging = or_else(206, 207);
-                let arc: Figure = Figure::ArcSlot {
+                let arc = Figure::ArcSlot {
                     radius: q(244) / 2.0,
                     width: q(219),
                     span: q(248),
@@ -119,7 +119,7 @@ impl Reader<'_> {
             251 => {
                 let toward =
                     |side: u32, signs: [f64; 5]| chosen(367, signs.map(|sign| q(side) * (sign / 2.0)));
-                let offset: [Expr; 2] =
+                let offset =
                     [toward(218, [0.0, 1.0, -1.0, -1.0, 1.0]), toward(219, [0.0, 1.0, 1.0, -1.0, -1.0])];
                 Milling {
                     offset,
@@ -130,7 +130,7 @@ impl Reader<'_> {
             252 => complete(Figure::circle(q(223))),
             253 => {
                 let (end, arc) = (q(218) / 2.0, (q(218) - q(219)) / 2.0);
-                let along: Expr = chosen(367, [Expr::ZERO, end.clone(), arc.clone(), -arc, -end]);
+                let along = chosen(367, [Expr::ZERO, end.clone(), arc.clone(), -arc, -end]);
                 Milling {
                     offset: [along, Expr::ZERO],
                     angle: q(374),
@@ -138,7 +138,7 @@ impl Reader<'_> {
                 }
             }
             _ => {
-                let slot: Milling = complete(Figure::ArcSlot {
+                let slot = complete(Figure::ArcSlot {
                     radius: q(375) / 2.0,
                     width: q(219),
                     span: q(248),
@@ -151,8 +151,8 @@ impl Reader<'_> {
                     }
                     // The tool stands at the start, in the middle or at the end, and the start angle is that point's.
                     Some(position) => {
-                        let passed: Expr = q(248) * ((position - 1.0) / 2.0);
-                        let offset: [Expr; 2] =
+                        let passed = q(248) * ((position - 1.0) / 2.0);
+                        let offset =
                             [Unary::Cos, Unary::Sin].map(|part| passed.clone().unary(part) * q(375) * -0.5);
                         Milling { offset, angle: q(376) - passed, ..slot }
                     }
@@ -180,7 +180,7 @@ impl Reader<'_> {
 
     /// Its contours are those that cycle 14 names at the call.
     fn contour_milling(&self, number: u32, follower: f64) -> Milling {
-        let task: Task = match number {
+        let task = match number {
             21 => Task::Pilot(follower.into()),
             22 => Task::Rough,
             23 => Task::Floor,
@@ -188,12 +188,12 @@ impl Reader<'_> {
             _ => Task::Train,
         };
         let (is_train, is_walls) = (task == Task::Train, task == Task::Walls);
-        let figure: Figure = Figure::Contours {
+        let figure = Figure::Contours {
             task,
             drawings: Vec::new(),
             rounding: if is_train { Expr::ZERO } else { q(8) },
         };
-        let step: Expr = if number == 23 { Expr::ZERO } else { q(10) };
+        let step = if number == 23 { Expr::ZERO } else { q(10) };
         Milling {
             place: Some([Expr::ZERO, Expr::ZERO]),
             entry: Entry::Ramp(if number == 22 { q(19) } else { Expr::ZERO }),

@@ -80,7 +80,7 @@ impl Reader<'_> {
 
     /// Does what the block's M functions do at its start, and takes them from `words`.
     pub(super) fn begin_block(&mut self, words: &mut Words<'_>) -> Result<Ending, Fault> {
-        let mut ending: Ending = Ending::default();
+        let mut ending = Ending::default();
         for (number, span, own) in std::mem::take(&mut words.functions) {
             let Some(&function) = TABLE.m.get(&number) else {
                 self.other_function(number, span, &own)?;
@@ -136,7 +136,7 @@ impl Reader<'_> {
             self.push(Kind::Coolant(Coolant::Off));
         }
         if has(Function::Orient) {
-            let has_angle: bool = self.assigned.contains(&Variable::helper(SPINDLE_ANGLE));
+            let has_angle = self.assigned.contains(&Variable::helper(SPINDLE_ANGLE));
             self.push(Kind::Orient(if has_angle { helper(SPINDLE_ANGLE) } else { Expr::ZERO }));
         }
         let last = [
@@ -149,10 +149,10 @@ impl Reader<'_> {
     }
 
     fn feed_per_revolution(&mut self, span: Span) {
-        let stated: Option<RevolutionFeed> =
+        let stated =
             self.options.source.feed_per_revolution.or(self.uses.later_control.then_some(RevolutionFeed::Mm));
         if stated.is_none() || self.units == Units::Inch {
-            let message: &str = "the software decides the unit of a feed under M136; it is taken as length units per revolution";
+            let message = "the software decides the unit of a feed under M136; it is taken as length units per revolution";
             self.push(
                 Notice::caution(Code::Unstated, message)
                     .at(span)
@@ -165,7 +165,7 @@ impl Reader<'_> {
     }
 
     fn retract(&mut self, mut words: Words<'_>) -> Result<(), Fault> {
-        let distance: Option<Expr> = words.take("MB").and_then(|word| word.value);
+        let distance = words.take("MB").and_then(|word| word.value);
         let (to_limit, feed) =
             (words.take("MAX").is_some(), words.take_if(|word| word.address.starts_with('F')));
         words.finish()?;
@@ -199,7 +199,7 @@ impl Reader<'_> {
             self.push(Notice::builders_function(number).at(span));
             return Ok(());
         };
-        let name: String = format!("M{number} ({})", other.meaning);
+        let name = format!("M{number} ({})", other.meaning);
         let lost = || {
             Notice::refusal(Code::TargetLacks, format!("{name} has no counterpart, and is left out")).at(span)
         };

@@ -137,7 +137,7 @@ impl Reader<'_> {
 
     /// The text of `node` as the file has it, not in upper case.
     fn original(&self, node: &Node<'_>) -> &str {
-        let span: Span = syntax::span_of(node, if self.translation.is_some() { 0 } else { self.offset });
+        let span = syntax::span_of(node, if self.translation.is_some() { 0 } else { self.offset });
         self.translation.as_ref().map_or_else(|| self.source.slice(span), |text| &text[span.range()])
     }
 
@@ -148,9 +148,9 @@ impl Reader<'_> {
 
     /// `rest` holds the further blocks of a dotted cycle.
     fn block(&mut self, block: &Block, rest: &[Block]) {
-        let last: &Block = rest.iter().rfind(|next| !next.code.trim().is_empty()).unwrap_or(block);
+        let last = rest.iter().rfind(|next| !next.code.trim().is_empty()).unwrap_or(block);
         (self.span, self.skip) = (block.span.to(last.span), u8::from(block.skip));
-        let is_code: bool = !block.code.trim().is_empty();
+        let is_code = !block.code.trim().is_empty();
         if is_code && self.name.is_none() && !block.code.trim_start().starts_with("BEGIN") {
             self.push(Notice::caution(
                 Code::Frame,
@@ -165,8 +165,8 @@ impl Reader<'_> {
             self.push(Kind::Comment(self.source.slice(*comment).into()));
         }
         self.translation.clone_from(&block.given);
-        let opening: &str = block.code.split_whitespace().next().unwrap_or_default();
-        let is_free: bool = matches!(opening, "FL" | "FLT" | "FC" | "FCT");
+        let opening = block.code.split_whitespace().next().unwrap_or_default();
+        let is_free = matches!(opening, "FL" | "FLT" | "FC" | "FCT");
         if is_code
             && !is_free
             && !["FPOL", "FSELECT", "RND", "CHF", "Q", "FN 0", "M"]
@@ -206,8 +206,8 @@ impl Reader<'_> {
         }
         self.aligns = self.uses.axis_angles && tilt::is_alignment(&block.code);
         let [node] = parts(&mut self.parse(Rule::block, &block.code, block.span.start as usize)?);
-        let rule: Rule = node.as_rule();
-        let inner: Pairs<'_, Rule> = node.clone().into_inner();
+        let rule = node.as_rule();
+        let inner = node.clone().into_inner();
         match rule {
             Rule::begin | Rule::end => return self.frame(rule, inner),
             Rule::blank_form => self.blank_form(node.as_str()),
@@ -247,7 +247,7 @@ impl Reader<'_> {
 
     /// Records, from the block's text alone, what is in doubt without it.
     fn refuse(&mut self, block: &Block, mut notice: Notice) {
-        let code: &str = block.code.trim();
+        let code = block.code.trim();
         let has = |words: &[&str]| code.split_whitespace().any(|word| words.contains(&word));
         let assigned: Vec<&str> = code
             .split('=')
@@ -256,7 +256,7 @@ impl Reader<'_> {
             .filter_map(|before| before.trim_end().rsplit([' ', ':']).next())
             .collect();
         notice.sets.extend(assigned.iter().filter_map(|name| self.variable(name).ok()));
-        let hazard: Option<Hazard> = match blocks::cycle_number(code) {
+        let hazard = match blocks::cycle_number(code) {
             Some((number, _)) => dotted::hazard(number),
             None if code.starts_with("TOOL CALL") => Some(Hazard::Length),
             None if code.starts_with("PLANE") => Some(Hazard::Tilt),

@@ -6,9 +6,7 @@ use super::{Reader, TABLE, title};
 use crate::code::Code;
 use crate::dialects::syntax::refused;
 use crate::dialects::tnc::FAMILY;
-use crate::ir::{
-    Action, Axis, Base, Expr, Fault, Figure, FixedCycle, Gap, Milling, Pecking, Retract, Spelling,
-};
+use crate::ir::{Action, Base, Expr, Fault, Figure, FixedCycle, Gap, Milling, Pecking, Retract, Spelling};
 
 /// The number of the value that holds a cycle's direction, and what adds to that of a length to give its axis.
 const DIRECTION: u32 = 10;
@@ -49,7 +47,7 @@ impl Reader<'_> {
                 return refused(Code::Cycle, "the cycle needs DR+ or DR-");
             };
             words.push((DIRECTION, if part.0[at..].starts_with("DR+") { 1.0 } else { -1.0 }.into()));
-            let radius: Part<'_> = split_at(part, at + 3)[1];
+            let radius = split_at(part, at + 3)[1];
             // Older controls have no corner radius.
             rest = Some(if radius.0.is_empty() { ("0", radius.1) } else { radius })
                 .filter(|_| form.contains("RADIUS") || !radius.0.is_empty());
@@ -80,19 +78,19 @@ impl Reader<'_> {
         }
         // A parameter counts with its value at the definition.
         for (index, value) in words.iter_mut().filter(|word| word.1.number().is_none()) {
-            let name: String = format!("cycle {number} value {index}");
+            let name = format!("cycle {number} value {index}");
             self.set(&name, std::mem::replace(value, helper(&name)));
         }
-        let spelling: Spelling = Spelling { family: FAMILY, number, words };
+        let spelling = Spelling { family: FAMILY, number, words };
         let value = |index: u32| spelling.word(index).cloned().unwrap_or(Expr::ZERO);
-        let surface: Expr = if number == 18 { Expr::ZERO } else { -value(1).abs() };
-        let bottom: Expr = surface.clone() + value(if number == 18 { 1 } else { 2 });
+        let surface = if number == 18 { Expr::ZERO } else { -value(1).abs() };
+        let bottom = surface.clone() + value(if number == 18 { 1 } else { 2 });
         let cycle = |action: Action| FixedCycle::new(name, Base::Tool, [Expr::ZERO, surface, bottom], action);
         let feed = |index: u32| Some(self.rate(value(index)));
-        let cycle: FixedCycle = match number {
+        let cycle = match number {
             1 => {
-                let mm: f64 = self.units.in_mm();
-                let gap: Gap = Gap::even((value(2).abs() / 50.0).max(0.6 / mm).min(7.0 / mm));
+                let mm = self.units.in_mm();
+                let gap = Gap::even((value(2).abs() / 50.0).max(0.6 / mm).min(7.0 / mm));
                 FixedCycle {
                     feed: feed(5),
                     dwell: value(4),
@@ -124,7 +122,7 @@ impl Reader<'_> {
         if value(5 + DIRECTION) == value(6 + DIRECTION) {
             return refused(Code::Cycle, "both side lengths name the same axis");
         }
-        let first_axis: Axis = self.plane().axes()[0];
+        let first_axis = self.plane().axes()[0];
         let angle: Expr =
             if value(5 + DIRECTION).number() == Some(f64::from(first_axis as u8)) { 0.0 } else { 90.0 }
                 .into();

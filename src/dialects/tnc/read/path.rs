@@ -2,15 +2,14 @@
 
 use pest::iterators::Pairs;
 
-use super::misc::Ending;
 use super::words::Words;
 use super::{Feature, Reader, Rule};
 use crate::code::Code;
 use crate::dialects::syntax::{self, parts, refused};
 use crate::dialects::tnc::table::Function;
 use crate::ir::{
-    AxisSet, Centre, Corner, CornerKind, Effect, Element, Expr, Fault, Kind, Lead, LeadForm, Motion, Notice,
-    Plane, Polar, Register, Shape, Side, Target, Turn,
+    AxisSet, Centre, Corner, CornerKind, Effect, Element, Fault, Kind, Lead, LeadForm, Motion, Notice, Plane,
+    Polar, Register, Shape, Side, Target, Turn,
 };
 
 fn turn(words: &mut Words<'_>) -> Result<Turn, Fault> {
@@ -27,20 +26,18 @@ fn polar(words: &mut Words<'_>) -> Result<Polar, Fault> {
 impl Reader<'_> {
     /// `Some(None)` is R0.
     pub(super) fn side(&mut self, words: &mut Words<'_>) -> Option<Option<Side>> {
-        let side: Option<Side> =
-            match words.take_if(|word| matches!(word.address, "R0" | "RL" | "RR"))?.address {
-                "RL" => Some(Side::Left),
-                "RR" => Some(Side::Right),
-                _ => None,
-            };
+        let side = match words.take_if(|word| matches!(word.address, "R0" | "RL" | "RR"))?.address {
+            "RL" => Some(Side::Left),
+            "RR" => Some(Side::Right),
+            _ => None,
+        };
         self.seen.extend(side.map(|_| Feature::Compensation));
         Some(side)
     }
 
     fn check_polar(&self, element: &Element) -> Result<(), Fault> {
-        let in_plane: AxisSet = AxisSet::XYZ.minus(AxisSet::of([self.tool_axis]));
-        let is_helix: bool =
-            matches!(element.shape, Shape::Arc { .. }) && element.to.axes().iter().count() == 1;
+        let in_plane = AxisSet::XYZ.minus(AxisSet::of([self.tool_axis]));
+        let is_helix = matches!(element.shape, Shape::Arc { .. }) && element.to.axes().iter().count() == 1;
         if element.polar.is_some() && element.to.axes().meets(in_plane) && !is_helix {
             return refused(Code::Words, "the end point is given both by polar and by Cartesian coordinates");
         }
@@ -48,19 +45,19 @@ impl Reader<'_> {
     }
 
     pub(super) fn path(&mut self, inner: Pairs<'_, Rule>) -> Result<(), Fault> {
-        let shape: &str =
+        let shape =
             inner.peek().filter(|first| first.as_rule() == Rule::shape).map_or("", |first| first.as_str());
         self.words(inner).and_then(|words| self.path_of(shape, words))
     }
 
     pub(super) fn path_of(&mut self, shape: &str, mut words: Words<'_>) -> Result<(), Fault> {
-        let to: Target = words.target()?;
+        let to = words.target()?;
         if shape == "CC" {
             words.finish()?;
             return self.pole(to);
         }
-        let in_machine_coordinates: bool = words.has(Function::MachineCoordinates);
-        let ending: Ending = self.begin_block(&mut words)?;
+        let in_machine_coordinates = words.has(Function::MachineCoordinates);
+        let ending = self.begin_block(&mut words)?;
         let (motion, feed) = self.feed(&mut words)?;
         feed.into_iter().for_each(|rate| self.push(Kind::Feed(rate)));
         if let Some(side) = self.side(&mut words) {
@@ -69,7 +66,7 @@ impl Reader<'_> {
         let arc = |words: &mut Words<'_>, centre: Centre| {
             Ok::<Shape, Fault>(Shape::Arc { turn: turn(words)?, centre, extra_turns: 0 })
         };
-        let mut element: Element = Element::new(motion, Shape::Line, to);
+        let mut element = Element::new(motion, Shape::Line, to);
         match shape {
             "C" | "CP" => element.shape = arc(&mut words, Centre::Pole)?,
             "CR" => {
@@ -97,8 +94,8 @@ impl Reader<'_> {
         };
         words.finish()?;
         self.check_polar(&element)?;
-        let is_line: bool = element.shape == Shape::Line && element.polar.is_none();
-        let positions: bool = !is_line || !element.to.axes().is_empty();
+        let is_line = element.shape == Shape::Line && element.polar.is_none();
+        let positions = !is_line || !element.to.axes().is_empty();
         match (is_line, in_machine_coordinates) {
             _ if !positions => {}
             _ if self.aligns
@@ -122,7 +119,7 @@ impl Reader<'_> {
             (true, false) => self.push(Kind::Move(motion, element.to)),
             (false, false) => self.push(Kind::Element(Box::new(element))),
         }
-        let first_after: usize = self.out.len();
+        let first_after = self.out.len();
         self.end_block(&ending, positions);
         if shape == "STOP"
             && !self.out[first_after..].iter().any(|after| matches!(after.kind, Kind::Stop | Kind::End))
@@ -141,7 +138,7 @@ impl Reader<'_> {
     }
 
     fn pole(&mut self, centre: Target) -> Result<(), Fault> {
-        let axes: AxisSet = centre.axes();
+        let axes = centre.axes();
         if axes.iter().count() == 1 && axes.meets(AxisSet::XYZ.minus(AxisSet::of([self.tool_axis]))) {
             self.push(Notice::caution(
                 Code::Doubtful,
@@ -156,10 +153,10 @@ impl Reader<'_> {
 
     pub(super) fn corner(&mut self, mut inner: Pairs<'_, Rule>) -> Result<(), Fault> {
         let [kind, size] = parts(&mut inner);
-        let kind: CornerKind = if kind.as_str() == "CHF" { CornerKind::Chamfer } else { CornerKind::Round };
-        let size: Expr = self.value(size)?;
-        let mut words: Words<'_> = self.words(inner)?;
-        let ending: Ending = self.begin_block(&mut words)?;
+        let kind = if kind.as_str() == "CHF" { CornerKind::Chamfer } else { CornerKind::Round };
+        let size = self.value(size)?;
+        let mut words = self.words(inner)?;
+        let ending = self.begin_block(&mut words)?;
         let (motion, feed) = self.feed(&mut words)?;
         words.finish()?;
         if motion == Motion::Rapid {
@@ -229,21 +226,21 @@ impl Reader<'_> {
     pub(super) fn lead(&mut self, mut inner: Pairs<'_, Rule>) -> Result<(), Fault> {
         let [way, form] = parts(&mut inner);
         let (approaches, name) = (way.as_str() == "APPR", form.as_str().trim_start_matches('P'));
-        let mut words: Words<'_> = self.words(inner)?;
+        let mut words = self.words(inner)?;
         if words.has(Function::MachineCoordinates) {
             return refused(Code::Words, "M91 does not belong in this block");
         }
-        let ending: Ending = self.begin_block(&mut words)?;
+        let ending = self.begin_block(&mut words)?;
         let (motion, feed) = self.feed(&mut words)?;
-        let side: Option<Side> = self.side(&mut words).flatten();
-        let lead_form: LeadForm = match name {
+        let side = self.side(&mut words).flatten();
+        let lead_form = match name {
             "LT" => LeadForm::Tangent { length: words.required("LEN")? },
             "LN" => LeadForm::Normal { length: words.required("LEN")? },
             "CT" => LeadForm::Arc { radius: words.required("R")?, angle: words.required("CCA")? },
             _ => LeadForm::LineAndArc { radius: words.required("R")? },
         };
-        let lead: Lead = Lead { form: lead_form, side, feed };
-        let mut element: Element = Element::new(
+        let lead = Lead { form: lead_form, side, feed };
+        let mut element = Element::new(
             motion,
             if approaches { Shape::Approach(lead) } else { Shape::Depart(lead) },
             words.target()?,

@@ -15,11 +15,11 @@ pub(super) struct Plain {
 impl Plain {
     #[inline]
     pub fn scan(span: Span, text: &str) -> Option<Self> {
-        let mut line: Scanner<'_> = Scanner(text.as_bytes());
-        let number: Option<u32> = if line.0.first()?.is_ascii_digit() { Some(line.whole()?) } else { None };
+        let mut line = Scanner(text.as_bytes());
+        let number = if line.0.first()?.is_ascii_digit() { Some(line.whole()?) } else { None };
         line.take(b"L").then_some(())?;
         let (vertex, _) = line.vertex(span, b',')?;
-        let mut plain: Self =
+        let mut plain =
             Self { number, vertex, cancels_compensation: false, motion: Motion::Feed, feed: None };
         if line.0.is_empty() {
             return Some(plain);

@@ -3,7 +3,6 @@
 use pest::iterators::Pairs;
 
 use super::bind::Deferred;
-use super::misc::Ending;
 use super::words::Words;
 use super::{Node, Reader, Rule};
 use crate::code::Code;
@@ -47,11 +46,11 @@ impl Reader<'_> {
     }
 
     fn stations(&mut self, item: Node<'_>) -> Result<Vec<Station>, Fault> {
-        let mut inner: Pairs<'_, Rule> = item.into_inner();
+        let mut inner = item.into_inner();
         let [form] = parts(&mut inner);
-        let mut words: Words<'_> = self.words(inner)?;
+        let mut words = self.words(inner)?;
         let (first, height) = self.station(&mut words)?;
-        let points: Vec<[Expr; 2]> = match form.as_str() {
+        let points = match form.as_str() {
             "POS" => vec![first],
             "ROW" => {
                 let (spacing, angle) = (words.required("D")?, words.required("ROT")?);
@@ -62,15 +61,14 @@ impl Reader<'_> {
             "PAT" | "FRAME" => {
                 let (along, across, angle) =
                     (words.required("DX")?, words.required("DY")?, words.required("ROT")?);
-                let skews: [Expr; 2] = [words.value("ROTX")?, words.value("ROTY")?]
+                let skews = [words.value("ROTX")?, words.value("ROTY")?]
                     .map(|skew| angle.clone() + skew.unwrap_or(Expr::ZERO));
-                let counts: [usize; 2] = [count(&mut words, "NUMX")?, count(&mut words, "NUMY")?];
+                let counts = [count(&mut words, "NUMX")?, count(&mut words, "NUMY")?];
                 if (counts[0] * counts[1]) as f64 > MAX_POINTS {
                     return refused(Code::Range, format!("the pattern has more than {MAX_POINTS} points"));
                 }
                 let point = |[column, row]: [usize; 2]| {
-                    let in_row: [Expr; 2] =
-                        toward(first.clone(), along.clone() * column as f64, skews[0].clone());
+                    let in_row = toward(first.clone(), along.clone() * column as f64, skews[0].clone());
                     toward(in_row, across.clone() * row as f64, skews[1].clone() + 90.0)
                 };
                 cells(counts, form.as_str() == "FRAME").into_iter().map(point).collect()
@@ -78,7 +76,7 @@ impl Reader<'_> {
             form => {
                 let (radius, start, count) =
                     (words.required("D")? / 2.0, words.required("START")?, count(&mut words, "NUM")?);
-                let step: Expr =
+                let step =
                     if form == "CIRC" { (360.0 / count as f64).into() } else { words.required("STEP")? };
                 (0..count)
                     .map(|at| toward(first.clone(), radius.clone(), start.clone() + step.clone() * at as f64))
@@ -109,13 +107,13 @@ impl Reader<'_> {
 
     pub(super) fn call_at_points(&mut self, mut inner: Pairs<'_, Rule>) -> Result<(), Fault> {
         let [form] = parts(&mut inner);
-        let mut words: Words<'_> = self.words(inner)?;
-        let ending: Ending = self.begin_block(&mut words)?;
+        let mut words = self.words(inner)?;
+        let ending = self.begin_block(&mut words)?;
         let (motion, feed) = self.feed(&mut words)?;
-        let own: Option<Station> = (form.as_str() == "POS").then(|| self.station(&mut words)).transpose()?;
+        let own = (form.as_str() == "POS").then(|| self.station(&mut words)).transpose()?;
         words.take("R0");
         words.finish()?;
-        let feed: Option<Expr> = (motion == Motion::Feed).then(|| feed.unwrap_or(Expr::ZERO));
+        let feed = (motion == Motion::Feed).then(|| feed.unwrap_or(Expr::ZERO));
         self.defer(Deferred::CallAt { travel: Travel::OfCycle { feed, returns: own.is_none() }, own });
         self.end_modal_call();
         self.end_block(&ending, false);

@@ -32,7 +32,7 @@ struct Unit {
 pub(in crate::dialects) fn read(source: &Source, is_iso: bool, options: &Options) -> Program {
     let files: Vec<Part<'_>> = source.parts().collect();
     let translated = files.iter().enumerate().map(|(index, file)| {
-        let is_iso: bool =
+        let is_iso =
             if index == 0 { is_iso } else { iso::is_iso(source.lines(file.span).map(|(_, line)| line)) };
         is_iso.then(|| iso::translate(blocks::split(source, file.span, true).collect(), source.text()))
     });
@@ -43,7 +43,7 @@ pub(in crate::dialects) fn read(source: &Source, is_iso: bool, options: &Options
     let mut text: String = source.lines_with(is_telling).flat_map(|(_, line)| [line, "\n"]).collect();
     text.make_ascii_uppercase();
     text.extend(translated.iter().flatten().flatten().flat_map(|block| ["\n", &block.code]));
-    let mut reader: Reader<'_> = Reader::new(source, options, Uses::of(&text));
+    let mut reader = Reader::new(source, options, Uses::of(&text));
     drop(text);
     let units = files.iter().zip(translated).map(|(file, translated)| match translated {
         Some(blocks) => reader.unit(|reader| reader.blocks(blocks.into_iter())),
@@ -90,7 +90,7 @@ impl<'a> Reader<'a> {
     fn lines(&mut self, region: Span) {
         let mut lines = self.source.lines(region).peekable();
         while lines.peek().is_some() {
-            let mut is_first: bool = true;
+            let mut is_first = true;
             while self.takes_plain_lines()
                 && let Some(line) = lines.peek().and_then(|&(span, text)| Plain::scan(span, text))
             {
@@ -98,10 +98,9 @@ impl<'a> Reader<'a> {
                 lines.next();
             }
             self.folder.flush(&mut self.out);
-            let first: Option<Block> = blocks::next(&mut lines, false);
+            let first = blocks::next(&mut lines, false);
             let rest = std::iter::from_fn(|| {
-                let is_plain: bool =
-                    lines.peek().is_some_and(|&(span, text)| Plain::scan(span, text).is_some());
+                let is_plain = lines.peek().is_some_and(|&(span, text)| Plain::scan(span, text).is_some());
                 if is_plain { None } else { blocks::next(&mut lines, false) }
             });
             self.blocks(first.into_iter().chain(rest));
@@ -126,18 +125,15 @@ impl<'a> Reader<'a> {
 
     fn unit(&mut self, read: impl FnOnce(&mut Self)) -> Unit {
         (self.first_statement, self.ended) = (self.out.len(), false);
-        let first_deferred: usize = self.deferred.len();
+        let first_deferred = self.deferred.len();
         read(self);
         let is_beyond_end = |statement: &&Statement| matches!(&statement.kind, Kind::Notice(notice) if notice.code == Code::Frame && notice.refuses());
-        let fault: Option<Notice> =
-            match (self.ended, self.out[self.first_statement..].iter().find(is_beyond_end)) {
-                (false, _) => {
-                    Some(Notice::remark(Code::Frame, "the program has no closing block").at(self.span))
-                }
-                (true, beyond) => beyond.map(|block| {
-                    Notice::remark(Code::Frame, "the file goes on after its program").at(block.span)
-                }),
-            };
+        let fault = match (self.ended, self.out[self.first_statement..].iter().find(is_beyond_end)) {
+            (false, _) => Some(Notice::remark(Code::Frame, "the program has no closing block").at(self.span)),
+            (true, beyond) => beyond.map(|block| {
+                Notice::remark(Code::Frame, "the file goes on after its program").at(block.span)
+            }),
+        };
         self.skip = 0;
         self.end_free_contour();
         self.push(Kind::End);
@@ -194,7 +190,7 @@ impl<'a> Reader<'a> {
         if self.first_statement > 0 {
             return;
         }
-        let skip: u8 = std::mem::take(&mut self.skip);
+        let skip = std::mem::take(&mut self.skip);
         self.push(Kind::Units(self.units));
         if !self.uses.presets {
             self.push(Kind::transform(Transform::WorkOffset(1)));
@@ -213,10 +209,10 @@ impl<'a> Reader<'a> {
             }
         }
         let mut programs: Vec<Program> = units.into_iter().rev().map(|unit| self.routines(unit)).collect();
-        let mut program: Program = programs.pop().expect("a source has its own file");
+        let mut program = programs.pop().expect("a source has its own file");
         let mut entries: HashMap<String, usize> = HashMap::new();
         for (mut called, file) in programs.into_iter().rev().zip(&files[1..]) {
-            let first: usize = program.routines.len();
+            let first = program.routines.len();
             for statement in called.statements_mut() {
                 match statement.kind.routine() {
                     Some(routine) => statement.kind = Kind::call(Callee::Routine(first + routine)),
@@ -245,7 +241,7 @@ impl<'a> Reader<'a> {
 
     /// For the last unit whose statements are left.
     fn routines(&mut self, unit: Unit) -> Program {
-        let all: Vec<Statement> = match unit.statements.start {
+        let all = match unit.statements.start {
             0 => std::mem::take(&mut self.out),
             start => self.out.split_off(start),
         };
@@ -259,7 +255,7 @@ impl<'a> Reader<'a> {
                 drawings
             }));
         }
-        let mut program: Program = routines::build(all, unit.labels, unit.name, &contours);
+        let mut program = routines::build(all, unit.labels, unit.name, &contours);
         // Behind the end of the run it would count as unreached, and pass as a note.
         let at_top = unit.fault.map(|fault| Statement::new(fault.at.unwrap_or_default(), fault.into()));
         program.routines[0].body.splice(..0, at_top);

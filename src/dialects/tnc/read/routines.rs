@@ -25,12 +25,12 @@ pub(super) struct Labels {
 impl Labels {
     /// Of the label with this number or name.
     pub fn number(&mut self, name: &str) -> u32 {
-        let number: Option<u32> = name.parse().ok();
+        let number = name.parse().ok();
         if let Some(number) = number.filter(|&number| number < FIRST_NAMED) {
             return number;
         }
-        let next: u32 = FIRST_NAMED + self.names.len() as u32;
-        let name: String =
+        let next = FIRST_NAMED + self.names.len() as u32;
+        let name =
             number.map_or_else(|| name.trim_matches('"').to_ascii_uppercase(), |number| number.to_string());
         *self.names.entry(name).or_insert(next)
     }
@@ -67,12 +67,12 @@ impl Reader<'_> {
 
     pub(super) fn call_label(&mut self, mut inner: Pairs<'_, Rule>) -> Result<(), Fault> {
         let [name] = parts(&mut inner);
-        let label: u32 = self.target_label(&name)?;
+        let label = self.target_label(&name)?;
         let Some(count) = inner.next().and_then(|repeat| repeat.into_inner().next()) else {
             self.push(Kind::call(Callee::Routine(label as usize)));
             return Ok(());
         };
-        let count: Expr = self.value(count)?;
+        let count = self.value(count)?;
         if !self.labels.positions.contains_key(&label) {
             return syntax::refused(
                 Code::Label,
@@ -103,7 +103,7 @@ pub(super) fn build(
     contours: &[Range<usize>],
 ) -> Program {
     // A CAM file is not copied.
-    let first_end: Option<usize> = all.iter().position(|statement| statement.kind.is_flow());
+    let first_end = all.iter().position(|statement| statement.kind.is_flow());
     if let Some(end) = first_end
         .filter(|&end| all[end].skip == 0 && all[end..].iter().all(|statement| statement.kind == Kind::End))
     {
@@ -119,7 +119,7 @@ pub(super) fn build(
         }
     }
     let mut called: Vec<u32> = Vec::new();
-    let mut members: Vec<Vec<usize>> = vec![labels.reach(&all, 0, false)];
+    let mut members = vec![labels.reach(&all, 0, false)];
     for next in 0.. {
         let Some(reached) = members.get(next) else { break };
         let new: BTreeSet<u32> = reached
@@ -131,7 +131,7 @@ pub(super) fn build(
         members.extend(new.iter().map(|label| labels.reach(&all, labels.positions[label], true)));
         called.extend(new);
     }
-    let mut is_used: Vec<bool> = vec![false; all.len()];
+    let mut is_used = vec![false; all.len()];
     members
         .iter()
         .flatten()
@@ -168,8 +168,7 @@ pub(super) fn build(
             .map(|&index| all[index].clone())
             .filter(|statement| entry.is_some() || statement.kind != Kind::Return)
             .collect();
-        let first: Option<&Statement> =
-            body.iter().find(|statement| !matches!(statement.kind, Kind::Comment(_)));
+        let first = body.iter().find(|statement| !matches!(statement.kind, Kind::Comment(_)));
         if let Some((label, first)) =
             entry.zip(first).filter(|(label, first)| first.kind != Kind::Label(*label))
         {
@@ -188,11 +187,10 @@ pub(super) fn build(
         }
         labels.with_loops(body, &mut counters)
     };
-    let mut routines: Vec<Routine> =
-        vec![Routine { number: name.parse().ok(), name, body: body(&members[0], None) }];
+    let mut routines = vec![Routine { number: name.parse().ok(), name, body: body(&members[0], None) }];
     for index in order {
-        let label: u32 = called[index];
-        let name: String = labels
+        let label = called[index];
+        let name = labels
             .names
             .iter()
             .find(|(_, number)| **number == label)
@@ -218,7 +216,7 @@ impl Labels {
     fn reach(&self, all: &[Statement], start: usize, is_called: bool) -> Vec<usize> {
         let mut reached: Vec<usize> = Vec::new();
         let mut labels_passed: HashSet<u32> = HashSet::new();
-        let mut open: Vec<usize> = vec![start];
+        let mut open = vec![start];
         while let Some(from) = open.pop() {
             for (index, statement) in all.iter().enumerate().skip(from) {
                 match statement.kind {
@@ -227,7 +225,7 @@ impl Labels {
                     _ => {}
                 }
                 reached.push(index);
-                let leaves: bool = matches!(statement.kind, Kind::End | Kind::Jump(_, None))
+                let leaves = matches!(statement.kind, Kind::End | Kind::Jump(_, None))
                     || (is_called && statement.kind == Kind::Return);
                 if leaves && statement.skip == 0 {
                     break;
@@ -281,10 +279,9 @@ impl Labels {
                 }
                 Kind::Jump(..) if ends.contains(&index) => out.push(statement.with(Kind::EndRepeat)),
                 Kind::Jump(label, Some(count)) if self.repeats.contains_key(&statement.span) => {
-                    let counter: Variable =
-                        Variable::helper(&format!("repeats done {}", statement.span.start));
+                    let counter = Variable::helper(&format!("repeats done {}", statement.span.start));
                     let done: Expr = counter.clone().into();
-                    let again: Kind =
+                    let again =
                         Kind::Jump(*label, Some(done.clone().binary(Binary::LessOrEqual, count.clone())));
                     out.extend(
                         [

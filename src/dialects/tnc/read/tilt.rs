@@ -7,7 +7,7 @@ use super::{Feature, Reader, Rule};
 use crate::code::Code;
 use crate::dialects::syntax::{parts, refused};
 use crate::geometry::affine::{Affine, cross};
-use crate::ir::{Axis, AxisSet, Coord, Expr, Fault, Kind, Motion, Notice, Target, Tilt, Transform, Turn};
+use crate::ir::{Axis, AxisSet, Coord, Expr, Fault, Kind, Motion, Notice, Tilt, Transform, Turn};
 use crate::options::TiltAngles;
 
 /// The control puts the positions of A, B and C for a tilt into these.
@@ -15,7 +15,7 @@ pub(super) const AXIS_ANGLES: [&str; 3] = ["Q120", "Q121", "Q122"];
 
 /// Whether a block does nothing with those parameters but to turn each axis to its own.
 pub(super) fn is_alignment(code: &str) -> bool {
-    let squeezed: String = code.replace([' ', '\t', '+'], "");
+    let squeezed = code.replace([' ', '\t', '+'], "");
     let counts = |own: bool| {
         let named = AXIS_ANGLES.iter().zip(["A", "B", "C"]);
         named
@@ -41,15 +41,15 @@ fn numbers(words: &mut Words<'_>, addresses: [&str; 3]) -> Result<[f64; 3], Faul
 }
 
 fn spatial_angles(form: &str, words: &mut Words<'_>) -> Result<[Expr; 3], Fault> {
-    let rotation: Option<Affine> = match form {
+    let rotation = match form {
         "SPATIAL" => return triple(words, ["SPA", "SPB", "SPC"]),
         "RESET" => Some(Affine::IDENTITY),
         "EULER" => Some(Affine::euler(numbers(words, ["EULPR", "EULNU", "EULROT"])?)),
         "VECTOR" => Affine::facing(numbers(words, ["BX", "BY", "BZ"])?, numbers(words, ["NX", "NY", "NZ"])?),
         "POINTS" => {
-            let first: [f64; 3] = numbers(words, ["P1X", "P1Y", "P1Z"])?;
+            let first = numbers(words, ["P1X", "P1Y", "P1Z"])?;
             let from_first = |point: [f64; 3]| [0, 1, 2].map(|axis| point[axis] - first[axis]);
-            let along: [f64; 3] = from_first(numbers(words, ["P2X", "P2Y", "P2Z"])?);
+            let along = from_first(numbers(words, ["P2X", "P2Y", "P2Z"])?);
             Affine::facing(along, cross(along, from_first(numbers(words, ["P3X", "P3Y", "P3Z"])?)))
         }
         "AXIAL" => {
@@ -86,14 +86,13 @@ impl Reader<'_> {
 
     /// Cycle 19. An angle that is not named keeps its value; naming none ends the tilt.
     pub(super) fn tilt_cycle(&mut self, mut words: Words<'_>) -> Result<(), Fault> {
-        let named: Target = words.target()?;
+        let named = words.target()?;
         let (feed, distance) = (words.take_if(|word| word.address.starts_with('F')), words.take("ABST"));
         words.finish()?;
         if !named.axes().minus(AxisSet::ROTARY).is_empty() {
             return refused(Code::Words, "the tilt takes the angles A, B and C");
         }
-        let mut angles: [Expr; 3] =
-            std::mem::replace(&mut self.tilt_angles, [Expr::ZERO, Expr::ZERO, Expr::ZERO]);
+        let mut angles = std::mem::replace(&mut self.tilt_angles, [Expr::ZERO, Expr::ZERO, Expr::ZERO]);
         if named.axes().is_empty() {
             self.set_tilt(self.tilt_angles.clone(), None);
             return Ok(());
@@ -115,7 +114,7 @@ impl Reader<'_> {
                 );
             }
             (_, None) => {
-                let message: &str = "the machine's builder decides whether these are spatial angles or axis angles; they are taken as spatial";
+                let message = "the machine's builder decides whether these are spatial angles or axis angles; they are taken as spatial";
                 self.push(
                     Notice::caution(Code::Unstated, message)
                         .next_step("set tilt-angles under [source] in a profile")
@@ -138,13 +137,12 @@ impl Reader<'_> {
 
     pub(super) fn plane_function(&mut self, mut inner: Pairs<'_, Rule>) -> Result<(), Fault> {
         let [form] = parts(&mut inner);
-        let mut words: Words<'_> = self.words(inner)?;
-        let angles: [Expr; 3] = spatial_angles(form.as_str(), &mut words)?;
+        let mut words = self.words(inner)?;
+        let angles = spatial_angles(form.as_str(), &mut words)?;
         let Some(ending) = words.take_if(|word| matches!(word.address, "STAY" | "TURN" | "MOVE")) else {
             return refused(Code::Words, "the block needs STAY, TURN or MOVE");
         };
-        let solution: Option<Turn> =
-            words.take_if(|word| matches!(word.address, "SEQ" | "SYM")).and_then(|word| word.sign);
+        let solution = words.take_if(|word| matches!(word.address, "SEQ" | "SYM")).and_then(|word| word.sign);
         let (retract, to_limit) = (words.take("MB").map(|word| word.value), words.take("MAX").is_some());
         // These say how the machine gets there, and leave the plane alone.
         while words

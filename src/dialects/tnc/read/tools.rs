@@ -4,7 +4,7 @@ use pest::iterators::Pairs;
 
 use super::formula::{TOOL_RADIUS, cycle_parameter};
 use super::misc::{TOOL_FEED, helper};
-use super::words::{Word, Words};
+use super::words::Word;
 use super::{Feature, Node, Reader, Rule, comment};
 use crate::code::Code;
 use crate::dialects::syntax::{self, parts};
@@ -32,14 +32,13 @@ fn own_words<'w>(code: &str, words: impl Iterator<Item = (&'w str, Expr)>, means
 impl Reader<'_> {
     /// A box is kept for the graphics of a TNC.
     pub(super) fn blank_form(&mut self, text: &str) {
-        let rest: &str = text.trim_start_matches(['B', 'L', 'K', 'F', 'O', 'R', 'M', ' ']);
+        let rest = text.trim_start_matches(['B', 'L', 'K', 'F', 'O', 'R', 'M', ' ']);
         let corner = rest.strip_prefix("0.").and_then(|rest| Some((rest.get(..1)?, rest.get(1..)?)));
         let kept = corner.and_then(|(corner, words)| {
-            let mut words: Words<'_> =
-                self.parse(Rule::words, words, 0).and_then(|nodes| self.words(nodes)).ok()?;
+            let mut words = self.parse(Rule::words, words, 0).and_then(|nodes| self.words(nodes)).ok()?;
             let (axis, to) = (words.axis(), words.target().ok()?);
             words.finish().ok().filter(|()| to.iter().all(|(_, coord)| coord.value.number().is_some()))?;
-            let code: String = format!(
+            let code = format!(
                 "BLK FORM 0.{corner}{}",
                 axis.map_or(String::new(), |axis| format!(" {}", axis.letter()))
             );
@@ -67,12 +66,12 @@ impl Reader<'_> {
     /// The tool's key in a profile, and its number on the target.
     fn tool(&mut self, node: Node<'_>) -> Result<(String, Expr), Fault> {
         let [tool] = parts(&mut node.into_inner());
-        let key: String = match tool.as_rule() {
+        let key = match tool.as_rule() {
             Rule::parameter => return Ok((String::new(), self.parameter(&tool)?)),
             Rule::number => syntax::decimal(tool.as_str())?.to_string(),
             _ => self.original(&tool).trim_matches('"').to_owned(),
         };
-        let own: Option<u32> = key.parse().ok().filter(|_| tool.as_rule() == Rule::number);
+        let own = key.parse().ok().filter(|_| tool.as_rule() == Rule::number);
         if let Some(number) = own.or(self.options.tools.get(&key).and_then(|tool| tool.number)) {
             if own.is_none() {
                 self.push(comment(&format!("TOOL {number} IS {key}")));
@@ -82,9 +81,9 @@ impl Reader<'_> {
         if !self.named_tools.contains(&key) {
             self.named_tools.push(key.clone());
         }
-        let number: usize =
+        let number =
             FIRST_STAND_IN + self.named_tools.iter().position(|name| *name == key).unwrap_or_default();
-        let notice: Notice = Notice::caution(
+        let notice = Notice::caution(
             Code::Unstated,
             format!("the target calls tools by whole numbers; {number} stands in for tool {key}"),
         );
@@ -95,12 +94,12 @@ impl Reader<'_> {
     }
 
     pub(super) fn tool_def(&mut self, node: Node<'_>) -> Result<(), Fault> {
-        let mut inner: Pairs<'_, Rule> = node.clone().into_inner();
+        let mut inner = node.clone().into_inner();
         let [tool] = parts(&mut inner);
         let (key, number) = self.tool(tool)?;
-        let mut words: Words<'_> = self.words(inner)?;
-        let length: Option<Expr> = words.value("L")?;
-        let radius: Option<Expr> =
+        let mut words = self.words(inner)?;
+        let length = words.value("L")?;
+        let radius =
             words.take_if(|word| matches!(word.address, "R" | "R0")).map(Word::into_value).transpose()?;
         words.finish()?;
         if length.is_none() && radius.is_none() {
@@ -110,7 +109,7 @@ impl Reader<'_> {
         if self.radii.contains_key(&key) {
             self.lint(Code::Words, format!("tool {key} is defined twice"));
         }
-        let notice: Notice = if length.iter().chain(&radius).any(|size| size.number().is_none()) {
+        let notice = if length.iter().chain(&radius).any(|size| size.number().is_none()) {
             Notice::caution(
                 Code::TargetLacks,
                 "the program calculates this tool's size; the target takes it from its offset table",
@@ -132,7 +131,7 @@ impl Reader<'_> {
             vec![comment(node.as_str()), notice.into()],
         ));
         if let Some(radius) = radius.filter(|_| !key.is_empty()) {
-            let name: String = format!("radius of tool {key}");
+            let name = format!("radius of tool {key}");
             if radius.number().is_none() {
                 self.set(&name, radius.clone());
             }
@@ -142,28 +141,28 @@ impl Reader<'_> {
     }
 
     pub(super) fn tool_call(&mut self, inner: Pairs<'_, Rule>) -> Result<(), Fault> {
-        let tool: Option<(String, Expr)> = inner
+        let tool = inner
             .peek()
             .filter(|first| first.as_rule() == Rule::tool)
             .map(|tool| self.tool(tool))
             .transpose()?;
-        let mut words: Words<'_> = self.words(inner)?;
-        let axis: Option<Axis> = words.axis();
-        let plane: Option<Plane> = Plane::ALL.into_iter().find(|plane| Some(plane.normal()) == axis);
+        let mut words = self.words(inner)?;
+        let axis = words.axis();
+        let plane = Plane::ALL.into_iter().find(|plane| Some(plane.normal()) == axis);
         if axis.is_some() && plane.is_none() {
             return syntax::refused(Code::Unsupported, "only X, Y and Z are converted as the tool axis");
         }
         self.tool_axis = axis.unwrap_or(self.tool_axis);
         let (speed, feed, length, oversize) =
             (words.value("S")?, words.value("F")?, words.value("DL")?, words.value("DR")?);
-        let corner_oversize: Option<Expr> = words.value("DR2")?;
+        let corner_oversize = words.value("DR2")?;
         words.finish()?;
         if oversize.iter().chain(&corner_oversize).any(|size| !size.is_zero()) {
-            let warning: Notice = Notice::caution(
+            let warning = Notice::caution(
                 Code::TargetLacks,
                 "the target has no oversize in the tool call, so compensated contours are cut without DR",
             );
-            let note: Notice = Notice::remark(
+            let note = Notice::remark(
                 Code::NoEffect,
                 "DR is worked into the passes of milling cycles, and acts nowhere else in a program without radius compensation",
             );
@@ -189,7 +188,7 @@ impl Reader<'_> {
                 "DR without a tool does not reach the cycles and leads that follow",
             ));
         }
-        let changes: bool = tool.is_some();
+        let changes = tool.is_some();
         if let Some((key, number)) = tool {
             self.change_tool(&key, number, oversize.unwrap_or(Expr::ZERO));
         }
@@ -211,10 +210,10 @@ impl Reader<'_> {
     }
 
     fn change_tool(&mut self, key: &str, number: Expr, oversize: Expr) {
-        let radius: Option<Expr> = if number.is_zero() { Some(Expr::ZERO) } else { self.radius_of(key) };
-        let radius: Option<Expr> = radius.map(|radius| radius + oversize);
-        let register: Option<Register> = (!number.is_zero()).then_some(Register::OfTool);
-        let change: ToolChange = ToolChange {
+        let radius = if number.is_zero() { Some(Expr::ZERO) } else { self.radius_of(key) };
+        let radius = radius.map(|radius| radius + oversize);
+        let register = (!number.is_zero()).then_some(Register::OfTool);
+        let change = ToolChange {
             number: Some(number),
             radius: radius.clone(),
             unless_loaded: true,
@@ -225,7 +224,7 @@ impl Reader<'_> {
         self.push(Kind::ChangeTool(Box::new(change)));
         self.push(Kind::ToolLength(register));
         if self.uses.tool_radius {
-            let unknown: Notice = Notice::refusal(
+            let unknown = Notice::refusal(
                 Code::Unstated,
                 "the program reads the tool radius, Q108, which only the tool table holds",
             )

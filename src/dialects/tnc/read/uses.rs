@@ -33,7 +33,7 @@ impl Uses {
         let cycles: Vec<u32> =
             in_code("CYCL").into_iter().filter_map(|at| Some(cycle_number(&text[at..])?.0)).collect();
         let is_feed = |at: usize| text[at + 3..].trim_start().starts_with(|next: char| !next.is_alphabetic());
-        let later: [&str; 9] =
+        let later =
             ["PLANE ", "M140", "FUNCTION ", "DEF 247", "LBL \"", "CALL POS", "CALL PAT", "HSC-MODE", "Q395="];
         Self {
             modal_call: has("M89") || has("M 89"),

@@ -65,7 +65,7 @@ impl<'t> Words<'t> {
     }
 
     pub fn target(&mut self) -> Result<Target, Fault> {
-        let mut target: Target = Target::default();
+        let mut target = Target::default();
         for axis in Axis::ALL {
             if let Some(coord) = self.coord(axis.letter().encode_utf8(&mut [0; 1]))? {
                 target.set(axis, coord);
@@ -115,18 +115,18 @@ impl<'t> Words<'t> {
 
 impl Reader<'_> {
     pub(super) fn words<'t>(&mut self, nodes: Pairs<'t, Rule>) -> Result<Words<'t>, Fault> {
-        let mut words: Words<'t> = Words::default();
-        let mut owned: bool = false;
+        let mut words = Words::default();
+        let mut owned = false;
         for node in nodes.filter(|node| matches!(node.as_rule(), Rule::word | Rule::named)) {
-            let span: Span = syntax::span_of(&node, self.offset);
-            let mut inner: Pairs<'t, Rule> = node.into_inner();
+            let span = syntax::span_of(&node, self.offset);
+            let mut inner = node.into_inner();
             let [address] = parts(&mut inner);
-            let address: &str = match address.as_str() {
+            let address = match address.as_str() {
                 text if text.starts_with('F') && text.ends_with("MAX") => "FMAX",
                 text if text.ends_with("AUTO") => "FAUTO",
                 text => text,
             };
-            let mut word: Word<'t> = Word { address, value: None, sign: None, span };
+            let mut word = Word { address, value: None, sign: None, span };
             match inner.next() {
                 Some(sign) if sign.as_rule() == Rule::sign => {
                     word.sign = Some(if sign.as_str() == "+" { Turn::Counter } else { Turn::Clockwise })
@@ -140,18 +140,17 @@ impl Reader<'_> {
                 None => {}
             }
             if address == "M" {
-                let number: Option<f64> = word
+                let number = word
                     .value
                     .as_ref()
                     .and_then(Expr::number)
                     .filter(|number| number.fract() == 0.0 && *number >= 0.0);
-                let number: u32 =
-                    number.ok_or_else(|| word.fault("an M function needs a whole number"))? as u32;
+                let number = number.ok_or_else(|| word.fault("an M function needs a whole number"))? as u32;
                 owned = TABLE.owns_words(number);
                 words.functions.push((number, span, Words::default()));
                 continue;
             }
-            let is_rotary: bool = matches!(word.address.trim_start_matches('I'), "A" | "B" | "C");
+            let is_rotary = matches!(word.address.trim_start_matches('I'), "A" | "B" | "C");
             match words.functions.last_mut().filter(|_| owned && !matches!(word.address, "R0" | "RL" | "RR"))
             {
                 Some((.., own)) => own.list.push(word),

@@ -16,7 +16,7 @@ impl Writer<'_> {
                 || next.kind.is_flow()
                 || matches!(next.kind, Kind::DefineCycle(_) | Kind::CallCycle(_) | Kind::Pattern(_))
         };
-        let is_replaced: bool = following
+        let is_replaced = following
             .iter()
             .find(decides)
             .is_some_and(|next| next.skip == self.skip && matches!(next.kind, Kind::DefineCycle(_)));
@@ -37,7 +37,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn call_cycle(&mut self) {
-        let is_waiting: bool =
+        let is_waiting =
             self.held.side.is_some() || !self.held.functions.is_empty() || self.held.comment.is_some();
         match self.open.as_mut().filter(|open| open.positions && open.room > 0 && !is_waiting) {
             Some(open) => (open.code, open.room, open.positions) = (format!("{} M99", open.code), 0, false),
@@ -54,7 +54,7 @@ impl Writer<'_> {
     /// Of `words`, it takes those that this cycle has on the target.
     fn q_block(&mut self, number: u32, words: &[(u32, Expr)]) -> String {
         let (parameters, generation) = (&TABLE.cycles[&number], self.generation());
-        let mut block: String = match self.is_iso {
+        let mut block = match self.is_iso {
             true => format!("G{}", if number < 100 { number + 100 } else { number }),
             false => format!("CYCL DEF {number} {}", parameters.name),
         };
@@ -64,8 +64,8 @@ impl Writer<'_> {
             .filter(|parameter| parameters.later.get(parameter).is_none_or(|&since| since <= generation))
         {
             let Some((_, value)) = words.iter().find(|word| word.0 == *parameter) else { continue };
-            let is_rapid: bool = matches!(parameter, 208 | 253) && value.number() == Some(RAPID);
-            let setting: String =
+            let is_rapid = matches!(parameter, 208 | 253) && value.number() == Some(RAPID);
+            let setting =
                 format!("Q{parameter}={}", if is_rapid { "MAX".to_owned() } else { self.signed(value) });
             block += &if self.is_iso {
                 format!(" {setting}")
@@ -77,13 +77,13 @@ impl Writer<'_> {
     }
 
     pub(super) fn q_cycle(&mut self, number: u32, words: &[(u32, Expr)]) {
-        let block: String = self.q_block(number, words);
+        let block = self.q_block(number, words);
         self.either(&block, &block);
     }
 
     fn old_cycle(&mut self, form: &Dotted, spelling: &Spelling) {
         let number = |slot: u32| spelling.word(slot).and_then(Expr::number).unwrap_or_default();
-        let (mut code, mut iso, mut axis): (u32, String, String) = (form.g[0], String::new(), String::new());
+        let (mut code, mut iso, mut axis) = (form.g[0], String::new(), String::new());
         let mut text_of = |field: Field| match field {
             Field::Axis(slot) => {
                 axis = Axis::ALL[number(slot) as usize].letter().to_string();
@@ -95,8 +95,8 @@ impl Writer<'_> {
                 "+".to_owned()
             }
             Field::Value(slot, is_signed) => {
-                let value: &Expr = spelling.word(slot).unwrap_or(&Expr::ZERO);
-                let text: String = if is_signed { self.signed(value) } else { self.size(value) };
+                let value = spelling.word(slot).unwrap_or(&Expr::ZERO);
+                let text = if is_signed { self.signed(value) } else { self.size(value) };
                 iso += &format!(" P{slot:02} {}{text}", std::mem::take(&mut axis));
                 text
             }
@@ -115,16 +115,15 @@ impl Writer<'_> {
             .iter()
             .filter_map(|drawing| if let Drawing::Solved(outline) = drawing { Some(outline) } else { None });
         let labels: Vec<String> = outlines.map(|outline| self.contour_label(outline).to_string()).collect();
-        let list: String = labels.join(" /");
+        let list = labels.join(" /");
         if self.modal.contour_data[0] != list {
             let slots: String =
                 labels.iter().zip(1..).map(|(label, slot)| format!(" P{slot:02} {label}")).collect();
             self.dotted(14, "CONTOUR GEOMETRY", &[format!("CONTOUR LABEL {list}")], &format!("G37{slots}"));
         }
-        let data: String =
-            if spelling.number == 25 { String::new() } else { self.q_block(20, &spelling.words) };
+        let data = if spelling.number == 25 { String::new() } else { self.q_block(20, &spelling.words) };
         // The side finishing and the contour train set parameters of cycle 20 anew.
-        let stays: bool = spelling.number < 24 && spelling.words.iter().all(|word| word.1.number().is_some());
+        let stays = spelling.number < 24 && spelling.words.iter().all(|word| word.1.number().is_some());
         if !data.is_empty() && self.modal.contour_data[1] != data {
             self.either(&data, &data);
         }
@@ -138,7 +137,7 @@ impl Writer<'_> {
         if self.uses.only_plane.is_none() {
             self.obstacle.cannot("contour cycles are written only for the tool axis Z");
         }
-        let label: u32 = self.new_label();
+        let label = self.new_label();
         self.contours.push((outline.clone(), label));
         label
     }
@@ -155,7 +154,7 @@ impl Writer<'_> {
             (self.modal, self.held.side) = (Modal::default(), Some(outline.side));
             self.line(Motion::Feed, &place(outline.curves[0].from), None);
             for curve in &outline.curves {
-                let shape: Shape = curve.bend.map_or(Shape::Line, |bend| Shape::Arc {
+                let shape = curve.bend.map_or(Shape::Line, |bend| Shape::Arc {
                     turn: Turn::of_sign(bend.sweep),
                     centre: Centre::At([bend.centre.x.into(), bend.centre.y.into()]),
                     extra_turns: 0,

@@ -16,11 +16,11 @@ impl Writer<'_> {
                     .map_or(routine.name.clone(), |number| format!("PROGRAM {number} {}", routine.name)),
             );
         }
-        let label: u32 = self.usable(self.names.routine(self.routine));
+        let label = self.usable(self.names.routine(self.routine));
         self.label(label);
         if is_uncalled {
             self.span = routine.first_span().unwrap_or_default();
-            let message: &str = "a TNC file holds one program; this one is kept as a subprogram that nothing calls, and is not verified";
+            let message = "a TNC file holds one program; this one is kept as a subprogram that nothing calls, and is not verified";
             self.report(
                 Notice::remark(Code::TargetLacks, message).next_step("convert it from a file of its own"),
             );
@@ -30,7 +30,7 @@ impl Writer<'_> {
     pub(super) fn close_routine(&mut self, routine: &Routine) {
         self.settle();
         self.skip = 0;
-        let last: Option<&Statement> = routine.body.iter().rfind(|statement| !statement.kind.is_text());
+        let last = routine.body.iter().rfind(|statement| !statement.kind.is_text());
         if self.routine > 0 && !last.is_some_and(|last| last.kind == Kind::Return && last.skip == 0) {
             self.label(0);
         }
@@ -44,7 +44,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn new_label(&mut self) -> u32 {
-        let label: Option<u32> = self.names.new_label();
+        let label = self.names.new_label();
         self.usable(label)
     }
 
@@ -53,7 +53,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn flow(&mut self, kind: &Kind, following: &[Statement]) {
-        let is_last: bool = self.skip == 0 && following.iter().all(|statement| statement.kind.is_text());
+        let is_last = self.skip == 0 && following.iter().all(|statement| statement.kind.is_text());
         match kind {
             Kind::Assign(variable, value) => {
                 if self.held.feed.as_ref().is_some_and(|rate| rate.number().is_none()) {
@@ -65,28 +65,28 @@ impl Writer<'_> {
             Kind::End => self.held.feed = None,
             _ => {}
         }
-        let comment: Option<String> = self.held.comment.take();
+        let comment = self.held.comment.take();
         self.release_path_words();
         self.held.comment = comment;
         match kind {
             Kind::Label(label) => {
-                let label: u32 = self.usable(self.names.label(self.routine, *label).flatten());
+                let label = self.usable(self.names.label(self.routine, *label).flatten());
                 self.label(label);
             }
             Kind::Jump(label, condition) => {
-                let label: u32 = self.usable(self.names.label(self.routine, *label).flatten());
+                let label = self.usable(self.names.label(self.routine, *label).flatten());
                 self.jump(label, condition.as_ref().unwrap_or(&1.0.into()));
             }
             Kind::Repeat(count) => {
-                let more: Option<f64> =
+                let more =
                     count.number().map(|count| count.round_ties_even() - 1.0).filter(|&more| more > 0.0);
-                let repeat: Option<(u32, f64)> = more.map(|more| (self.new_label(), more));
+                let repeat = more.map(|more| (self.new_label(), more));
                 repeat.iter().for_each(|repeat| self.label(repeat.0));
                 self.repeats.push(repeat);
             }
             Kind::EndRepeat => {
                 if let Some((label, more)) = self.repeats.pop().flatten() {
-                    let left: String = if self.generation() == Generation::Tnc426 {
+                    let left = if self.generation() == Generation::Tnc426 {
                         format!("/{more}")
                     } else {
                         String::new()
@@ -107,10 +107,10 @@ impl Writer<'_> {
             }
             Kind::End => self.end_function("M30"),
             Kind::Abort(text) => {
-                let own: Option<u32> = text
+                let own = text
                     .strip_prefix("ERROR")
                     .and_then(|rest| rest.trim_start_matches([' ', '=']).parse().ok());
-                let number: u32 = own.unwrap_or_else(|| {
+                let number = own.unwrap_or_else(|| {
                     self.comment(text);
                     1
                 });
@@ -124,19 +124,19 @@ impl Writer<'_> {
     /// The last block ends a program without M30, which a called program must not hold.
     fn go_to_end(&mut self, is_last: bool) {
         if !is_last || self.program.routines.len() > 1 || !self.contours.is_empty() {
-            let label: u32 = self.end_label.unwrap_or_else(|| self.new_label());
+            let label = self.end_label.unwrap_or_else(|| self.new_label());
             self.end_label = Some(label);
             self.jump(label, &1.0.into());
         }
     }
 
     fn jump(&mut self, label: u32, condition: &Expr) {
-        let (test, [a, b]): (Binary, [Expr; 2]) = match condition {
+        let (test, [a, b]) = match condition {
             Expr::Number(0.0) => return,
             Expr::Number(_) => (Binary::Equal, [Expr::ZERO, Expr::ZERO]),
             Expr::Binary(Binary::Or, sides) => return sides.iter().for_each(|side| self.jump(label, side)),
             Expr::Binary(Binary::And, sides) => {
-                let past: u32 = self.new_label();
+                let past = self.new_label();
                 self.jump(past, &sides[0].negated());
                 self.jump(label, &sides[1]);
                 return self.label(past);
@@ -154,7 +154,7 @@ impl Writer<'_> {
         };
         let (a, b) = (self.operand(&a), self.operand(&b));
         for &number in functions {
-            let name: &str = ["EQU", "NE", "GT", "LT"][number - 9];
+            let name = ["EQU", "NE", "GT", "LT"][number - 9];
             self.either(
                 &format!("FN {number}: IF {a} {name} {b} GOTO LBL {label}"),
                 &format!("D{number:02} P01 {a} P02 {b} P03 {label}"),
@@ -175,7 +175,7 @@ impl Writer<'_> {
                 self.names.variable(callee, &Variable::Local(Name::Number(*number))).map(str::to_owned);
             name.into_iter().for_each(|name| self.assign(&name, value));
         }
-        let label: u32 = self.usable(self.names.routine(callee));
+        let label = self.usable(self.names.routine(callee));
         self.either(&format!("CALL LBL {label}"), &format!("L{label},0"));
     }
 }

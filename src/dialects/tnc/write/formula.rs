@@ -31,7 +31,7 @@ impl Writer<'_> {
     }
 
     fn temporary(&mut self) -> String {
-        let name: Option<String> = self.names.temporary();
+        let name = self.names.temporary();
         self.parameter(name)
     }
 
@@ -43,7 +43,7 @@ impl Writer<'_> {
                 format!("-{}", self.rounded(operand, 0))
             }
             _ => {
-                let name: String = self.temporary();
+                let name = self.temporary();
                 self.assign(&name, value);
                 name
             }
@@ -75,11 +75,11 @@ impl Writer<'_> {
 
     /// Inch programs give feeds in tenths.
     pub(super) fn rate(&mut self, feed: &Expr) -> String {
-        let written: Expr = feed.scaled(if self.units == Units::Inch { 10.0 } else { 1.0 });
+        let written = feed.scaled(if self.units == Units::Inch { 10.0 } else { 1.0 });
         match written.number() {
             Some(..0.0005) => self.obstacle.cannot("the feed is too small for the target's numbers"),
             Some(LARGEST..) => {
-                let notice: Notice =
+                let notice =
                     Notice::remark(Code::TargetLacks, "this feed has more than the target's five digits");
                 self.report(notice.next_step("lower it to what the machine can do"));
             }
@@ -95,14 +95,14 @@ impl Writer<'_> {
     }
 
     pub(super) fn set_variable(&mut self, variable: &Variable, value: &Expr) {
-        let name: String = self.variable(variable);
+        let name = self.variable(variable);
         self.assign(&name, value);
     }
 
     pub(super) fn assign(&mut self, name: &str, value: &Expr) {
         let (conversational, iso) = match value {
             Expr::Number(_) | Expr::Variable(_) => {
-                let value: String = self.operand(value);
+                let value = self.operand(value);
                 (format!("FN 0: {name} = {value}"), format!("D00 {name} P01 {value}"))
             }
             Expr::Binary(Binary::Bearing, sides) => {
@@ -110,7 +110,7 @@ impl Writer<'_> {
                 (format!("FN 13: {name} = {a} ANG {b}"), format!("D13 {name} P01 {a} P02 {b}"))
             }
             _ => {
-                let block: String = format!("{name} = {}", self.part(value, SUM));
+                let block = format!("{name} = {}", self.part(value, SUM));
                 (block.clone(), block)
             }
         };
@@ -120,7 +120,7 @@ impl Writer<'_> {
     /// In parentheses, unless it binds at least as tightly as `least`.
     fn part(&mut self, formula: &Expr, least: u8) -> String {
         self.check_size(formula);
-        let (text, binding): (String, u8) = match formula {
+        let (text, binding) = match formula {
             Expr::Number(number) => {
                 (decimal(*number, DECIMALS, false), if *number < 0.0 { SUM } else { OPERAND })
             }
@@ -130,7 +130,7 @@ impl Writer<'_> {
                 (format!("ATAN {}", self.part(&sides[0], OPERAND)), PRODUCT)
             }
             Expr::Binary(Binary::Atan2, sides) => {
-                let bearing: String = self.rounded(&Expr::Binary(Binary::Bearing, sides.clone()), 0);
+                let bearing = self.rounded(&Expr::Binary(Binary::Bearing, sides.clone()), 0);
                 (format!("{bearing} - 360 * INT (({bearing} + 179.9999999) / 360)"), SUM)
             }
             Expr::Variable(_) | Expr::Binary(Binary::Bearing, _) => (self.rounded(formula, 0), OPERAND),
@@ -160,7 +160,7 @@ impl Writer<'_> {
     }
 
     fn function(&mut self, function: Unary, operand: &Expr) -> String {
-        let name: &str = match function {
+        let name = match function {
             Unary::Abs => "ABS",
             Unary::Sqrt => "SQRT",
             Unary::Sin => "SIN",

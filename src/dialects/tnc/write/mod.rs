@@ -106,7 +106,7 @@ pub(in crate::dialects) fn write(
     is_iso: bool,
     options: &Options,
 ) -> (String, Vec<Statement>) {
-    let mut writer: Writer<'_> = Writer {
+    let mut writer = Writer {
         program,
         source,
         options,
@@ -147,7 +147,7 @@ fn program_name(program: &Program, source: &Source) -> String {
     }
     let stem =
         source.path().and_then(|path| path.file_stem()).map(|stem| ascii(&stem.to_string_lossy(), false));
-    let stem: Option<String> = stem.map(|stem| {
+    let stem = stem.map(|stem| {
         stem.to_ascii_uppercase()
             .replace(|character| !is_fit(character), "_")
             .chars()
@@ -176,7 +176,7 @@ impl Writer<'_> {
             self.comment_lines(&program.routines[0].name);
         }
         self.names.legend().iter().for_each(|entry| self.comment_lines(entry));
-        let roots: Vec<usize> = program.roots();
+        let roots = program.roots();
         for (index, routine) in program.routines.iter().enumerate() {
             self.routine = index;
             if index > 0 {
@@ -210,7 +210,7 @@ impl Writer<'_> {
     /// Writes what must come before `statement`.
     fn enter(&mut self, statement: &Statement) {
         // A block for a switch that the target lacks has been refused; its stop must always run.
-        let skip: u8 = u8::from(statement.skip == 1);
+        let skip = u8::from(statement.skip == 1);
         if skip != self.skip {
             self.settle();
             if self.skip != 0 {
@@ -278,7 +278,7 @@ impl Writer<'_> {
     }
 
     fn numbered(&mut self, code: &str, comment: Option<&str>, span: Span) {
-        let skip: &str = if self.skip == 0 || code.is_empty() { "" } else { "/" };
+        let skip = if self.skip == 0 || code.is_empty() { "" } else { "/" };
         let (start, step) = self
             .options
             .target
@@ -289,7 +289,7 @@ impl Writer<'_> {
         } else {
             ("", self.blocks, "")
         };
-        let mark: &str = comment.map_or("", |_| if code.is_empty() { ";" } else { " ;" });
+        let mark = comment.map_or("", |_| if code.is_empty() { ";" } else { " ;" });
         let line_end = line_end(span, self.options);
         let code: Cow<'_, str> =
             if code.contains('\n') { code.replace('\n', &line_end).into() } else { code.into() };
@@ -311,7 +311,7 @@ impl Writer<'_> {
     /// Begins a block that has `room` for further M functions.
     fn open_block(&mut self, code: String, room: usize, positions: bool) {
         self.close_block();
-        let comment: Option<String> = self
+        let comment = self
             .held
             .comment
             .take_if(|comment| code.len() + comment.len() < COMMENT_WIDTH && !code.contains('\n'));
@@ -339,7 +339,7 @@ impl Writer<'_> {
             _ => character,
         };
         let cleaned: String = ascii(text, false).chars().map(harmless).collect();
-        let cleaned: String = cleaned.split_whitespace().collect::<Vec<&str>>().join(" ");
+        let cleaned = cleaned.split_whitespace().collect::<Vec<&str>>().join(" ");
         wrap(&cleaned, COMMENT_WIDTH).into_iter().map(str::to_owned).collect()
     }
 
@@ -381,7 +381,7 @@ impl Writer<'_> {
 
     fn release_stop(&mut self) {
         if self.warnings.take_stop() {
-            let waiting: Option<String> = self.held.comment.replace(STOP_MARK.to_owned());
+            let waiting = self.held.comment.replace(STOP_MARK.to_owned());
             self.block(if self.is_iso { "G38" } else { "STOP" });
             self.held.comment = waiting;
         }

@@ -46,11 +46,11 @@ fn own_name(variable: &Variable, lowest: u32, generation: Generation) -> Option<
 
 impl Names {
     pub fn new(program: &Program, generation: Generation) -> Self {
-        let has_contours: bool = program.has(|kind| {
+        let has_contours = program.has(|kind| {
             matches!(kind, Kind::DefineCycle(cycle) if cycle.milling().is_some_and(|own| matches!(own.figure, Figure::Contours { .. })))
         });
-        let lowest: u32 = if has_contours { FIRST_BESIDE_CONTOURS } else { 1 };
-        let mut names: Self = Self {
+        let lowest = if has_contours { FIRST_BESIDE_CONTOURS } else { 1 };
+        let mut names = Self {
             has_scopes: program.has_scopes(),
             variables: BTreeMap::new(),
             free: (lowest..FIRST_RESERVED).collect(),
@@ -74,7 +74,7 @@ impl Names {
             for statement in &routine.body {
                 let Kind::Jump(label, _) = statement.kind else { continue };
                 if !names.labels.contains_key(&(index, label)) {
-                    let number: Option<u32> = names.free_labels.take(&label).or_else(|| names.new_label());
+                    let number = names.free_labels.take(&label).or_else(|| names.new_label());
                     names.labels.insert((index, label), number);
                 }
             }

@@ -50,8 +50,8 @@ impl Path {
     }
 
     fn code(&self) -> u32 {
-        let shape: &str = if self.shape == "CR" { "C" } else { self.shape };
-        let is_rapid: bool = self.is_rapid && shape.starts_with('L');
+        let shape = if self.shape == "CR" { "C" } else { self.shape };
+        let is_rapid = self.is_rapid && shape.starts_with('L');
         let found = ISO
             .moves
             .iter()
@@ -62,7 +62,7 @@ impl Path {
 
 impl Writer<'_> {
     pub(super) fn word(&mut self, addresses: [&'static str; 2], coord: &Coord, is_angle: bool) -> Word {
-        let value: String = if is_angle { self.angle(&coord.value) } else { self.signed(&coord.value) };
+        let value = if is_angle { self.angle(&coord.value) } else { self.signed(&coord.value) };
         Word { addresses, value, incremental: coord.incremental }
     }
 
@@ -74,9 +74,9 @@ impl Writer<'_> {
     pub(super) fn coordinates(&mut self, words: &[Word]) -> String {
         // A lone G90 or G91 would hold for all of its block.
         self.modal.incremental.take_if(|_| words.iter().any(|word| word.incremental != words[0].incremental));
-        let mut text: String = String::new();
+        let mut text = String::new();
         for word in words {
-            let mode: &str = match (self.is_iso, word.incremental) {
+            let mode = match (self.is_iso, word.incremental) {
                 (true, mode) if self.modal.incremental.replace(mode) != Some(mode) => {
                     [" G90 ", " G91 "][usize::from(mode)]
                 }
@@ -101,9 +101,9 @@ impl Writer<'_> {
 
     /// The switch of compensation that waits, behind a blank. A programmer repeats R0 on each rapid.
     fn side_word(&mut self, repeats: bool) -> String {
-        let switch: Option<Option<Side>> = self.held.side.take();
+        let switch = self.held.side.take();
         self.modal.is_uncompensated = switch.map_or(self.modal.is_uncompensated, |side| side.is_none());
-        let is_repeated: bool =
+        let is_repeated =
             repeats && self.modal.is_uncompensated && (!self.is_iso || self.modal.motion.is_none());
         switch
             .or(is_repeated.then_some(None))
@@ -119,7 +119,7 @@ impl Writer<'_> {
 
     /// Writes what waits for a move in a block without one.
     pub(super) fn release_path_words(&mut self) {
-        let words: String = self.side_word(false) + &self.feed_word();
+        let words = self.side_word(false) + &self.feed_word();
         if words.is_empty() {
             self.release_functions();
         } else {
@@ -129,10 +129,10 @@ impl Writer<'_> {
 
     /// Opens a block, with the M functions that wait.
     pub(super) fn with_functions(&mut self, mut code: String, positions: bool) {
-        let functions: Vec<String> = std::mem::take(&mut self.held.functions);
+        let functions = std::mem::take(&mut self.held.functions);
         functions.iter().for_each(|function| code.extend([" ", function]));
         // The words behind some functions belong to them.
-        let room: usize = if functions.iter().any(|function| function.len() > 3) {
+        let room = if functions.iter().any(|function| function.len() > 3) {
             0
         } else {
             MOST_FUNCTIONS.saturating_sub(functions.len())
@@ -141,13 +141,13 @@ impl Writer<'_> {
     }
 
     fn path(&mut self, path: &Path) {
-        let is_line: bool = path.shape.starts_with('L');
+        let is_line = path.shape.starts_with('L');
         if !is_line && self.held.side.is_some() {
             self.release_path_words();
         }
-        let is_rapid: bool = path.is_rapid && (is_line || !self.is_iso);
-        let feed: String = if is_rapid { String::new() } else { self.feed_word() };
-        let side: String = match path.paraxial {
+        let is_rapid = path.is_rapid && (is_line || !self.is_iso);
+        let feed = if is_rapid { String::new() } else { self.feed_word() };
+        let side = match path.paraxial {
             Some(word) => {
                 self.held.side = self.is_iso.then_some(None);
                 self.compensation_word(word)
@@ -155,13 +155,13 @@ impl Writer<'_> {
             None => self.side_word(is_line && is_rapid),
         };
         let (to, sizes) = (self.coordinates(&path.words), &path.sizes);
-        let code: String = if self.is_iso {
-            let code: u32 = path.code();
-            let is_said: bool = self.modal.motion.replace(code) != Some(code) || !is_line;
+        let code = if self.is_iso {
+            let code = path.code();
+            let is_said = self.modal.motion.replace(code) != Some(code) || !is_line;
             format!("{}{side}{to}{sizes}{feed}", if is_said { format!("G{code:02}") } else { String::new() })
         } else {
-            let turn: String = path.direction().map_or(String::new(), |turn| format!(" DR{turn}"));
-            let shape: &str = if path.paraxial.is_some() { "" } else { path.shape };
+            let turn = path.direction().map_or(String::new(), |turn| format!(" DR{turn}"));
+            let shape = if path.paraxial.is_some() { "" } else { path.shape };
             format!("{shape}{to}{sizes}{turn}{side}{}", if is_rapid { " FMAX" } else { &feed })
         };
         self.with_functions(code, is_line);
@@ -169,7 +169,7 @@ impl Writer<'_> {
 
     /// `function` acts in this block alone.
     pub(super) fn line(&mut self, motion: Motion, to: &Target, function: Option<&str>) {
-        let words: Vec<Word> = self.words(to);
+        let words = self.words(to);
         function.into_iter().for_each(|function| self.start_function(function));
         self.path(&Path::new("L", words, motion));
         self.open.iter_mut().for_each(|open| open.positions &= function.is_none());
@@ -177,7 +177,7 @@ impl Writer<'_> {
 
     /// In conversational form. Its first block takes what waits, and the others are no more than their coordinates.
     pub(super) fn polyline(&mut self, polyline: &Polyline) {
-        let decimals: u8 = self.decimals();
+        let decimals = self.decimals();
         for (index, vertex) in polyline.vertices.iter().enumerate() {
             self.span = vertex.span;
             if index == 0 || self.skip != 0 {
@@ -209,16 +209,14 @@ impl Writer<'_> {
     }
 
     pub(super) fn pole(&mut self, centre: &Target) {
-        let is_fixed: bool =
-            centre.iter().all(|(_, coord)| !coord.incremental && coord.value.number().is_some());
+        let is_fixed = centre.iter().all(|(_, coord)| !coord.incremental && coord.value.number().is_some());
         let words = centre.iter().map(|(axis, coord)| {
             self.word([AXES[axis as usize], ["I", "J", "K"][axis as usize]], &coord, false)
         });
         let words: Vec<Word> = words.collect();
-        let key: Option<String> =
-            is_fixed.then(|| words.iter().flat_map(|word| [word.addresses[0], &word.value]).collect());
+        let key = is_fixed.then(|| words.iter().flat_map(|word| [word.addresses[0], &word.value]).collect());
         if key.is_none() || key != self.modal.pole {
-            let words: String = self.coordinates(&words);
+            let words = self.coordinates(&words);
             self.block(&if self.is_iso { words[1..].to_owned() } else { format!("CC{words}") });
         }
         self.modal.pole = key;
@@ -235,10 +233,9 @@ impl Writer<'_> {
     }
 
     pub(super) fn element(&mut self, element: &Element) {
-        let is_polar: bool = element.polar.is_some();
-        let mut path: Path =
-            Path::new("L", self.polar_words(element.polar.as_ref(), &element.to), element.motion);
-        let corner: Option<String> = element.corner.as_ref().map(|corner| self.corner(corner));
+        let is_polar = element.polar.is_some();
+        let mut path = Path::new("L", self.polar_words(element.polar.as_ref(), &element.to), element.motion);
+        let corner = element.corner.as_ref().map(|corner| self.corner(corner));
         match &element.shape {
             Shape::Line => path.shape = if is_polar { "LP" } else { "L" },
             Shape::Tangent => path.shape = if is_polar { "CTP" } else { "CT" },
@@ -258,7 +255,7 @@ impl Writer<'_> {
                     Centre::Pole => {}
                 }
                 if path.words.is_empty() {
-                    let whole: Coord = Coord::incremental(360.0 * turn.sign());
+                    let whole = Coord::incremental(360.0 * turn.sign());
                     (path.shape, path.words) = ("CP", vec![self.word(["PA", "H"], &whole, true)]);
                 }
             }
@@ -272,7 +269,7 @@ impl Writer<'_> {
     }
 
     fn corner(&mut self, corner: &Corner) -> String {
-        let name: &str = match (corner.kind == CornerKind::Chamfer, self.is_iso) {
+        let name = match (corner.kind == CornerKind::Chamfer, self.is_iso) {
             (true, false) => "CHF ",
             (false, false) => "RND R",
             (true, true) => "G24 R",
@@ -282,7 +279,7 @@ impl Writer<'_> {
     }
 
     fn lead(&mut self, element: &Element, lead: &Lead, path: &Path) {
-        let approaches: bool = matches!(element.shape, Shape::Approach(_));
+        let approaches = matches!(element.shape, Shape::Approach(_));
         if self.held.feed.is_some() && (approaches || lead.feed.is_none()) || self.held.side.is_some() {
             self.release_path_words();
         }
@@ -294,7 +291,7 @@ impl Writer<'_> {
             }
             LeadForm::LineAndArc { radius } => ("LCT", format!("R{}", self.size(radius))),
         };
-        let rate: String = if path.is_rapid { " FMAX".to_owned() } else { self.own_feed(lead.feed.as_ref()) };
+        let rate = if path.is_rapid { " FMAX".to_owned() } else { self.own_feed(lead.feed.as_ref()) };
         let (way, side) =
             if approaches { ("APPR", format!(" {}", side_word(lead.side))) } else { ("DEP", String::new()) };
         let (polar, to) = (if element.polar.is_some() { "P" } else { "" }, self.coordinates(&path.words));

@@ -49,9 +49,9 @@ const LONGEST_DWELL: f64 = 3600.0;
 impl Writer<'_> {
     /// Holds a function that acts at the start of a block for the next one.
     pub(super) fn start_function(&mut self, function: &str) {
-        let held: &[String] = &self.held.functions;
+        let held = &self.held.functions;
         if let (Some(spindle @ ("M3" | "M4")), "M8") = (held.last().map(String::as_str), function) {
-            let both: String = format!("M1{}", &spindle[1..]);
+            let both = format!("M1{}", &spindle[1..]);
             self.held.functions.pop();
             return self.held.functions.push(both);
         }
@@ -86,7 +86,7 @@ impl Writer<'_> {
                     (format!("{} {function}", open.code), open.room - 1, false)
             }
             None => {
-                let room: usize = usize::from(matches!(function, "M5" | "M9"));
+                let room = usize::from(matches!(function, "M5" | "M9"));
                 self.open_block(
                     if self.is_iso { function.to_owned() } else { format!("L {function}") },
                     room,
@@ -129,12 +129,12 @@ impl Writer<'_> {
                 self.obstacle.cannot(format!("the target dwells for {LONGEST_DWELL} seconds at most"))
             }
             Kind::Dwell(time) => {
-                let time: String = self.size(time);
+                let time = self.size(time);
                 self.dotted(9, "DWELL TIME", &[format!("DWELL {time}")], &format!("G04 F{time}"));
             }
             Kind::Orient(angle) => {
                 if self.uses.spindle_angle {
-                    let angle: String = self.size(
+                    let angle = self.size(
                         &angle.number().map_or(angle.clone(), |degrees| degrees.rem_euclid(360.0).into()),
                     );
                     self.dotted(13, "ORIENTATION", &[format!("ANGLE {angle}")], &format!("G36 S{angle}"));
@@ -142,7 +142,7 @@ impl Writer<'_> {
                 self.end_function("M19");
             }
             Kind::PathMode(PathMode::Blend(tolerance)) if self.uses.tolerance => {
-                let word: String = tolerance
+                let word = tolerance
                     .as_ref()
                     .map_or(String::new(), |tolerance| format!(" T{}", self.size(tolerance)));
                 self.dotted(32, "TOLERANCE", std::slice::from_ref(&word), &format!("G62{word}"));
@@ -158,12 +158,12 @@ impl Writer<'_> {
     fn retract(&mut self) {
         self.release_path_words();
         if !self.program.rules.habits.end_returns {
-            let older: &str = if self.generation() == Generation::Tnc426 {
+            let older = if self.generation() == Generation::Tnc426 {
                 ", which early TNC 426 software lacks"
             } else {
                 ""
             };
-            let message: String = format!(
+            let message = format!(
                 "the move to the reference point becomes M140, the retract to the travel limit{older}"
             );
             self.report(
@@ -191,7 +191,7 @@ impl Writer<'_> {
             Transform::Shift(to) => self.shift(to),
             Transform::Rotate { angle, .. } => {
                 let word = self.word(["ROT", "H"], angle, true);
-                let word: String = self.coordinates(&[word]);
+                let word = self.coordinates(&[word]);
                 self.dotted(10, "ROTATION", std::slice::from_ref(&word), &format!("G73{word}"));
             }
             Transform::Mirror(axes) => {
@@ -209,11 +209,10 @@ impl Writer<'_> {
 
     /// A program that uses only the first one works from the datum that is active.
     fn work_offset(&mut self, number: u32) {
-        let is_home: bool = self.program.rules.habits.end_returns;
-        let is_said: bool =
-            self.uses.work_offsets || (is_home && self.source.slice(self.span).contains("247"));
+        let is_home = self.program.rules.habits.end_returns;
+        let is_said = self.uses.work_offsets || (is_home && self.source.slice(self.span).contains("247"));
         if !is_home {
-            let message: &str = match is_said {
+            let message = match is_said {
                 true => {
                     "the first, second, ... work offset becomes preset 1, 2, ...; a TNC 426 takes these from its datum table"
                 }

@@ -12,7 +12,7 @@ const ENDLESS_BREAKS: f64 = 9999.0;
 type Words = Vec<(u32, Expr)>;
 
 pub(in crate::dialects) fn spell(cycle: &FixedCycle, spot: &Spot<'_>) -> Option<Spelling> {
-    let spelling: Spelling = cycle.spelling.clone().or_else(|| drilling(cycle, spot))?;
+    let spelling = cycle.spelling.clone().or_else(|| drilling(cycle, spot))?;
     is_known(&spelling, spot.options.target.generation).then_some(spelling)
 }
 
@@ -42,7 +42,7 @@ fn drilling(cycle: &FixedCycle, spot: &Spot<'_>) -> Option<Spelling> {
         return None;
     }
     let rate = |feed: &Expr| feed.scaled(if units == Units::Inch { 10.0 } else { 1.0 });
-    let mut words: Words = vec![
+    let mut words = vec![
         (200, clearance.clone()),
         (201, difference(&cycle.bottom, surface)),
         (203, surface.clone()),
@@ -51,8 +51,8 @@ fn drilling(cycle: &FixedCycle, spot: &Spot<'_>) -> Option<Spelling> {
         (211, cycle.dwell.clone()),
         (208, if let Retract::Feed(feed) = &cycle.retract { rate(feed) } else { RAPID.into() }),
     ];
-    let is_rapid: bool = cycle.retract == Retract::Rapid;
-    let (number, own): (u32, Words) = match &cycle.action {
+    let is_rapid = cycle.retract == Retract::Rapid;
+    let (number, own) = match &cycle.action {
         Action::Drill | Action::Spot(_) if is_rapid => (200, vec![(202, depth), (210, Expr::ZERO)]),
         Action::Drill | Action::Spot(_) => (201, Vec::new()),
         Action::Peck(pecks) => pecking(pecks, is_rapid, [&clearance, &depth], units)?,
@@ -68,7 +68,7 @@ fn drilling(cycle: &FixedCycle, spot: &Spot<'_>) -> Option<Spelling> {
     words.extend(own);
     let parameters = &TABLE.cycles[&number];
     let word = |parameter: &u32| {
-        let given: Option<Expr> = words.iter().find(|word| word.0 == *parameter).map(|word| word.1.clone());
+        let given = words.iter().find(|word| word.0 == *parameter).map(|word| word.1.clone());
         Some((
             *parameter,
             given.or_else(|| parameters.defaults.get(parameter).map(|&default| default.into()))?,
@@ -92,9 +92,8 @@ fn pecking(
         Gap::Graded(first, last) => [first.clone(), last.clone()],
     };
     let ([upper, lower], [lift, _]) = (ends(&pecks.gap), ends(&pecks.lift));
-    let returns_by_clearance: bool =
-        pecks.breaks == Breaks::Always || (upper == *clearance && lower == *clearance);
-    let is_even: bool = pecks.decrement.is_zero();
+    let returns_by_clearance = pecks.breaks == Breaks::Always || (upper == *clearance && lower == *clearance);
+    let is_even = pecks.decrement.is_zero();
     let shrinking = |step: &Expr| {
         vec![
             (202, step.clone()),
@@ -113,7 +112,7 @@ fn pecking(
                 .concat(),
         )
     };
-    let is_plain: bool = is_rapid && pecks.top_dwell.is_zero();
+    let is_plain = is_rapid && pecks.top_dwell.is_zero();
     Some(match &pecks.breaks {
         Breaks::Between(none) | Breaks::Every(none)
             if none.is_zero() && is_even && is_rapid && returns_by_clearance =>

@@ -17,8 +17,8 @@ pub(super) struct FiveAxes {
 impl Writer<'_> {
     /// Sees to what must not be active at `kind`, and to what must be again.
     pub(super) fn suit_five_axes(&mut self, kind: &Kind) {
-        let leaves: bool = matches!(kind, Kind::MachineMove(..) | Kind::ChangeTool(_));
-        let resumes: bool = kind.moves() || (kind.is_flow() && *kind != Kind::End);
+        let leaves = matches!(kind, Kind::MachineMove(..) | Kind::ChangeTool(_));
+        let resumes = kind.moves() || (kind.is_flow() && *kind != Kind::End);
         if self.five_axes.tool_tip && if self.five_axes.is_suspended { resumes } else { leaves } {
             self.release_functions();
             self.block(if leaves { "M129" } else { "M128" });
@@ -28,7 +28,7 @@ impl Writer<'_> {
             && matches!(kind, Kind::MachineMove(..))
             && self.generation() == Generation::Tnc426
         {
-            let notice: Notice =
+            let notice =
                 Notice::caution(Code::TargetLacks, "a TNC 426 stops with an error at M91 under a tilt");
             self.report(notice.next_step("end the tilt before this block, or set a later generation under [target] in a profile").settled_by("target.generation"));
         }
@@ -45,13 +45,10 @@ impl Writer<'_> {
     /// Gives the number of `following` statements that it has written too.
     pub(super) fn tilt(&mut self, tilt: Option<&Tilt>, following: &[Statement]) -> usize {
         self.five_axes.is_tilted = tilt.is_some();
-        let aligns: Option<bool> =
-            match following.first().filter(|next| next.skip == self.skip).map(|next| &next.kind) {
-                Some(Kind::AlignTool { keeps_tip }) if self.generation() > Generation::Tnc426 => {
-                    Some(*keeps_tip)
-                }
-                _ => None,
-            };
+        let aligns = match following.first().filter(|next| next.skip == self.skip).map(|next| &next.kind) {
+            Some(Kind::AlignTool { keeps_tip }) if self.generation() > Generation::Tnc426 => Some(*keeps_tip),
+            _ => None,
+        };
         // The origin of a tilt is the datum shift in front of it.
         if self.uses.shifted_tilt {
             self.set_plane(None, aligns.filter(|_| tilt.is_none()));
@@ -70,24 +67,24 @@ impl Writer<'_> {
         if self.generation() == Generation::Tnc426 {
             return self.cycle_19(tilt, format!(" A{a} B{b} C{c}"));
         }
-        let plane: String = tilt.map_or("RESET".to_owned(), |_| format!("SPATIAL SPA{a} SPB{b} SPC{c}"));
-        let ending: &str =
+        let plane = tilt.map_or("RESET".to_owned(), |_| format!("SPATIAL SPA{a} SPB{b} SPC{c}"));
+        let ending =
             aligns.map_or("STAY", |keeps_tip| if keeps_tip { "MOVE DIST0 FMAX" } else { "TURN FMAX" });
-        let solution: &str = tilt
+        let solution = tilt
             .and_then(|tilt| tilt.solution)
             .map_or("", |turn| if turn == Turn::Counter { " SEQ+" } else { " SEQ-" });
-        let block: String = format!("PLANE {plane} {ending}{solution}");
+        let block = format!("PLANE {plane} {ending}{solution}");
         self.either(&block, &block);
     }
 
     fn cycle_19(&mut self, tilt: Option<&Tilt>, angles: String) {
-        let is_compound: bool =
+        let is_compound =
             tilt.is_some_and(|tilt| tilt.angles.iter().filter(|angle| !angle.is_zero()).count() > 1);
         if tilt.is_some() && !self.uses.rotary_axes {
             self.obstacle
                 .cannot("cycle 19 may turn the rotary axes, and the program tilts its plane without that");
         } else if is_compound && self.options.target.rotary_axes.is_none() {
-            let message: &str = "these are spatial angles; the builder of a TNC 426 machine decides whether cycle 19 takes them so";
+            let message = "these are spatial angles; the builder of a TNC 426 machine decides whether cycle 19 takes them so";
             self.report(
                 Notice::caution(Code::Unstated, message)
                     .next_step("set rotary-axes or generation under [target] in a profile")
@@ -107,7 +104,7 @@ impl Writer<'_> {
     pub(super) fn align(&mut self, keeps_tip: bool) {
         let options = self.options;
         if options.target.rotary_axes.is_none() {
-            let message: &str =
+            let message =
                 "the machine's rotary axes are not known; delete from the next block those that it lacks";
             self.report(
                 Notice::caution(Code::Unstated, message)
@@ -116,7 +113,7 @@ impl Writer<'_> {
             );
         }
         if keeps_tip {
-            let message: &str = "the rotary axes turn without keeping the tool's tip in place";
+            let message = "the rotary axes turn without keeping the tool's tip in place";
             self.report(
                 Notice::caution(Code::TargetLacks, message).next_step("retract the tool before this block"),
             );

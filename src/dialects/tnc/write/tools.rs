@@ -8,7 +8,7 @@ const LOOK_AHEAD: usize = 20;
 
 impl Writer<'_> {
     pub(super) fn tool(&mut self, kind: &Kind, following: &[Statement]) {
-        let skip: u8 = self.skip;
+        let skip = self.skip;
         // Until the tool cuts, it does not matter when the speed is set.
         let is_idle = |next: &&Statement| {
             next.skip == skip
@@ -26,7 +26,7 @@ impl Writer<'_> {
             Kind::SelectTool(tool) => {
                 let changes = |next: &Statement| matches!(&next.kind, Kind::ChangeTool(change) if change.number.as_ref() == Some(tool));
                 if !following.iter().take(LOOK_AHEAD).find(|next| !is_idle(next)).is_some_and(changes) {
-                    let tool: String = self.size(tool);
+                    let tool = self.size(tool);
                     self.either(&format!("TOOL DEF {tool}"), &format!("G51 T{tool}"));
                 }
             }
@@ -38,7 +38,7 @@ impl Writer<'_> {
                     .first()
                     .and_then(|next| if let Kind::Plane(plane) = next.kind { Some(plane) } else { None });
                 self.modal.plane = plane.or(self.modal.plane).or(self.uses.only_plane);
-                let tool: [String; 2] = [self.size(number), std::mem::take(&mut self.held.oversize)];
+                let tool = [self.size(number), std::mem::take(&mut self.held.oversize)];
                 self.tool_call(Some(&tool), next_speed());
                 (self.modal.tool, self.modal.motion) = (number.number().map(|_| tool), None);
             }
@@ -57,9 +57,9 @@ impl Writer<'_> {
                     || speed.number() != self.modal.speed
                     || !self.held.oversize.is_empty() =>
             {
-                let words: String = self.speed_word(Some(speed)) + &std::mem::take(&mut self.held.oversize);
+                let words = self.speed_word(Some(speed)) + &std::mem::take(&mut self.held.oversize);
                 // A cycle needs a tool axis, which without a tool change no other block gives.
-                let axis: &str = if self.uses.changes_tools
+                let axis = if self.uses.changes_tools
                     || self.program.rules.is_called
                     || self.modal.plane != Some(Plane::XY)
                 {
@@ -95,7 +95,7 @@ impl Writer<'_> {
             .plane
             .map_or(["", ""], |plane| [[" Z", " G17"], [" Y", " G18"], [" X", " G19"]][plane as usize]);
         let ([number, oversize], speed) = (tool.cloned().unwrap_or_default(), self.speed_word(speed));
-        let blank: &str = if tool.is_some() { " " } else { "" };
+        let blank = if tool.is_some() { " " } else { "" };
         self.either(
             &format!("TOOL CALL{blank}{number}{axis}{speed}{oversize}"),
             &format!("T{number}{code}{speed}{oversize}"),
@@ -131,9 +131,9 @@ impl Writer<'_> {
             ))
         };
         let words = self.words(&native.words.iter().filter_map(coord).collect::<Target>());
-        let words: String = self.coordinates(&words);
+        let words = self.coordinates(&words);
         let plane = Plane::ALL.into_iter().find(|plane| corner.ends_with(plane.normal().letter()));
-        let code: String = plane.map_or("G31".to_owned(), |plane| format!("G30 G{}", 17 + plane as u8));
+        let code = plane.map_or("G31".to_owned(), |plane| format!("G30 G{}", 17 + plane as u8));
         self.either(&format!("{}{words}", native.code), &format!("{code}{words}"));
     }
 }

@@ -1,7 +1,7 @@
 //! Putting a profile's M codes and work offsets into a program that has just been read.
 
 use crate::code::Code;
-use crate::ir::{BUILDER, Coolant, Elsewhere, Kind, Native, Notice, Program, Statement, Transform};
+use crate::ir::{BUILDER, Coolant, Elsewhere, Kind, Notice, Program, Statement, Transform, VendorBlock};
 use crate::options::{Function, Options, WorkOffset};
 
 /// Which of the profile's two machines a program is for.
@@ -25,10 +25,10 @@ pub(crate) fn adapt(program: &mut Program, machine: Machine, options: &Options) 
 fn m_code(kind: &Kind) -> Option<u32> {
     match kind {
         Kind::Notice(notice) => notice.m_code,
-        Kind::Native(native)
-            if native.words.is_empty() && !matches!(native.elsewhere, Elsewhere::Means(_)) =>
+        Kind::Vendor(vendor)
+            if vendor.words.is_empty() && !matches!(vendor.elsewhere, Elsewhere::Means(_)) =>
         {
-            native.code.strip_prefix('M')?.parse().ok()
+            vendor.code.strip_prefix('M')?.parse().ok()
         }
         _ => None,
     }
@@ -56,11 +56,11 @@ fn name_functions(program: &mut Program, machine: Machine, options: &Options) {
             Function::FLOOD => Kind::Coolant(Coolant::Flood),
             Function::MIST => Kind::Coolant(Coolant::Mist),
             Function::COOLANT_OFF => Kind::Coolant(Coolant::Off),
-            _ => Native {
+            _ => VendorBlock {
                 dialect: BUILDER,
                 code: name.to_owned(),
                 meaning: name.to_owned(),
-                ..Native::default()
+                ..VendorBlock::default()
             }
             .into(),
         };

@@ -74,7 +74,7 @@ pub(super) fn details(index: usize, file: &FileReport, review: &Review) -> Strin
             "output": output,
             "lines": [review.source.text().lines().count(), review.origins.len()],
             "rows": diagnostic_rows,
-            "picture": plot::draw(&review.tracks, "The toolpaths of the source and of the output"),
+            "picture": plot::draw(&review.backplots, "The toolpaths of the source and of the output"),
         })
     };
     format!("arrived({index},{});\n", script(&json!({ "diagnostics": file.diagnostics, "sides": sides })))

@@ -1,11 +1,11 @@
-//! Writing a program at one rung, and checking what was written.
+//! Writing a program at one level, and checking what was written.
 
 use super::frame;
 use crate::adapt::{self, Machine};
 use crate::code::{Code, Severity};
 use crate::dialects::{self, Dialect};
 use crate::ir::{Fault, Kind, Notice, Program, Span, Statement};
-use crate::lower::{self, Lowered, Rung, Target};
+use crate::lower::{self, Expansion, Lowered, Target};
 use crate::options::{BareNumbers, Options};
 use crate::report::{self, Diagnostic, Locator};
 use crate::source::Source;
@@ -24,14 +24,14 @@ pub(super) struct Job<'a> {
 
 pub(super) enum Outcome {
     Written(Box<Attempt>),
-    /// Single statements cannot be said at this rung.
+    /// Single statements cannot be said at this level.
     Faults(Vec<Fault>),
     /// The program as a whole cannot.
     Blocked(Vec<Fault>),
 }
 
 pub(super) struct Attempt {
-    pub rung: Rung,
+    pub level: Expansion,
     pub output: Source,
     /// What is handed out, where that has more than `output`: a header, a footer, or marks of origin.
     pub framed: Option<String>,
@@ -44,18 +44,18 @@ pub(super) struct Attempt {
 }
 
 impl Job<'_> {
-    pub fn attempt(&self, program: &Program, rung: Rung) -> Outcome {
+    pub fn attempt(&self, program: &Program, level: Expansion) -> Outcome {
         let abilities = &self.to.table().abilities;
         let target = Target {
             dialect: self.to.family(),
             abilities,
-            is_home: self.from.family() == self.to.family(),
+            same_family: self.from.family() == self.to.family(),
             cycles: self.to.cycles(),
             fixed_cycles: self.to.fixed_cycles(),
             habits: self.to.table().rules.habits,
         };
         let Lowered { program: mut lowered, losses, .. } =
-            match lower::lower(program, rung, &target, self.options) {
+            match lower::lower(program, level, &target, self.options) {
                 Ok(lowered) if lowered.faults.is_empty() => lowered,
                 Ok(lowered) => return Outcome::Faults(lowered.faults),
                 Err(faults) => return Outcome::Blocked(faults),
@@ -95,11 +95,11 @@ impl Job<'_> {
             tolerance: verify::tolerance(abilities.numbers, program),
             ignores_tools: !abilities.tool_change,
             with_skip: self.with_skip && !losses.fixes_skip,
-            rounding: abilities.numbers.filter(|numbers| numbers.rounds_formulas && !target.is_home),
+            rounding: abilities.numbers.filter(|numbers| numbers.rounds_formulas && !target.same_family),
         };
         let findings = self.check(program, &output, terms, &losses.given_up);
         Outcome::Written(Box::new(Attempt {
-            rung,
+            level,
             output,
             framed,
             notices,
@@ -155,7 +155,7 @@ fn fault_of_ours(span: Span, reason: &str) -> Difference {
 }
 
 impl Attempt {
-    /// Why a higher rung should be tried.
+    /// Why a higher level should be tried.
     pub fn objection(&self) -> Option<Fault> {
         self.findings.iter().enumerate().find_map(|(root, finding)| {
             let span = match finding {

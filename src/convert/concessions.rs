@@ -1,7 +1,7 @@
-//! What is given up when the output differs at every rung, so that there still is one.
+//! What is given up when the output differs at every level, so that there still is one.
 
 use super::attempt::{Attempt, Job};
-use super::climb;
+use super::least_expanded;
 use crate::code::Code;
 use crate::ir::{Notice, Program, Span, Statement};
 use crate::validate::{self, Valid};
@@ -24,7 +24,9 @@ fn block_skip(job: &mut Job<'_>, valid: &Valid, parting: Span) -> Option<Program
     if !job.with_skip || valid.program.statements().all(|statement| statement.skip == 0) {
         return None;
     }
-    climb(&Job { with_skip: false, ..*job }, valid).ok().filter(|(plain, _)| plain.objection().is_none())?;
+    least_expanded(&Job { with_skip: false, ..*job }, valid)
+        .ok()
+        .filter(|(plain, _)| plain.objection().is_none())?;
     job.with_skip = false;
     let message = "the output holds only for block skip off; with it on, this block would run otherwise";
     let notice = Notice::caution(Code::TargetLacks, message)

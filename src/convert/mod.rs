@@ -15,9 +15,9 @@ use crate::dialects::{self, Dialect};
 use crate::error::Error;
 use crate::ir::{Fault, Kind, Notice, OLD_STOP_MARK, Program, Statement, Subject, is_stop_mark};
 use crate::link::{self, Linked, Reading};
-use crate::lower::Rung;
+use crate::lower::Expansion;
 use crate::options::Options;
-use crate::plot::Track;
+use crate::plot::Backplot;
 use crate::report::{self, Diagnostic, Locator};
 use crate::source::Source;
 use crate::validate::{self, MAX_ROUNDS, Valid};
@@ -39,7 +39,7 @@ pub(crate) struct Review {
     pub output: String,
     /// For each line of the output, the offset of its block in the source.
     pub origins: Vec<Option<u32>>,
-    pub tracks: [Track; 2],
+    pub backplots: [Backplot; 2],
 }
 
 impl Conversion {
@@ -102,7 +102,7 @@ pub(crate) fn convert_linked(
         if let Some(fault) = valid.too_large {
             return Err(report::limit(source, Some(&fault)));
         }
-        last_faults = match climb(&job, &valid) {
+        last_faults = match least_expanded(&job, &valid) {
             Ok((attempt, why)) => match concessions::concede(&mut job, &valid, &attempt) {
                 Some(conceding) => {
                     program = conceding;
@@ -123,9 +123,9 @@ pub(crate) fn convert_linked(
     Err(report::limit(source, last_faults.first()))
 }
 
-/// Takes the lowest rung at which the output holds, and gives the reason for leaving the first one. The
+/// Takes the lowest level at which the output holds, and gives the reason for leaving the first one. The
 /// error is what must be refused in the source before the next try.
-fn climb(job: &Job<'_>, valid: &Valid) -> Result<(Attempt, Option<Fault>), Vec<Fault>> {
+fn least_expanded(job: &Job<'_>, valid: &Valid) -> Result<(Attempt, Option<Fault>), Vec<Fault>> {
     let unset_differs = valid.relies_on_unset && valid.program.rules.unset != job.to.table().rules.unset;
     let mut why = (unset_differs && !job.options.flatten).then(|| {
         Notice::remark(Code::Expanded, "the program reads unset variables, which the target treats otherwise")
@@ -134,9 +134,10 @@ fn climb(job: &Job<'_>, valid: &Valid) -> Result<(Attempt, Option<Fault>), Vec<F
     let mut differing: Option<Attempt> = None;
     let mut fewest: Option<(usize, Vec<Fault>)> = None;
     let mut obstacles: Vec<Fault> = Vec::new();
-    for rung in Rung::ladder(&valid.program, &job.to.table().abilities, job.options.flatten || unset_differs)
+    for level in
+        Expansion::levels(&valid.program, &job.to.table().abilities, job.options.flatten || unset_differs)
     {
-        match job.attempt(&valid.program, rung) {
+        match job.attempt(&valid.program, level) {
             Outcome::Written(attempt) => match attempt.objection() {
                 None => return Ok((*attempt, why)),
                 Some(objection) => {
@@ -168,7 +169,7 @@ fn climb(job: &Job<'_>, valid: &Valid) -> Result<(Attempt, Option<Fault>), Vec<F
     if fewest.is_none()
         && differing.is_some()
         && job.to.cycles().is_some()
-        && let Outcome::Written(attempt) = job.attempt(&valid.program, Rung::Expanded)
+        && let Outcome::Written(attempt) = job.attempt(&valid.program, Expansion::Expanded)
         && attempt.objection().is_none()
     {
         return Ok((*attempt, why));
@@ -187,9 +188,9 @@ fn finish(
     why: Option<Fault>,
 ) -> (Conversion, Option<Review>) {
     let expanded = why.map(|why| {
-        let what = match attempt.rung {
-            Rung::Unrolled => "calls, loops and variables are written out",
-            Rung::Expanded => "cycles, calls, loops and variables are written out",
+        let what = match attempt.level {
+            Expansion::Unrolled => "calls, loops and variables are written out",
+            Expansion::Expanded => "cycles, calls, loops and variables are written out",
             _ => "counted repeats and rotations are written out",
         };
         let span =
@@ -204,15 +205,15 @@ fn finish(
     let mut diagnostics = report::from_notices(statements, &locators[0]);
     let verdict = attempt.judge(program, locators.each_ref(), &mut diagnostics);
     drop(locators);
-    let tracks = job.options.marks_origins.then(|| {
+    let backplots = job.options.marks_origins.then(|| {
         let ([own, other], (again, strict)) = (attempt.parting(), job.read_back(&attempt.output));
-        [Track::of(program, job.options, own), Track::of(&again, &strict, other)]
+        [Backplot::of(program, job.options, own), Backplot::of(&again, &strict, other)]
     });
     let mut text = attempt.framed.unwrap_or_else(|| attempt.output.into_text());
-    let review = tracks.map(|tracks| {
+    let review = backplots.map(|backplots| {
         let (output, origins) = dialects::take_origins(&text);
         text.clone_from(&output);
-        Review { source: job.source.clone(), output, origins, tracks }
+        Review { source: job.source.clone(), output, origins, backplots }
     });
     let output = (verdict != Verdict::Differs).then(|| job.to.finished(text, job.options));
     (Conversion { output, verdict, tolerance: attempt.tolerance, diagnostics }, review)

@@ -25,13 +25,13 @@ pub(crate) use text::take_origins;
 pub(crate) use tnc::add_tools;
 
 use crate::code::Code;
-use crate::demands::Demands;
 use crate::error::Error;
 use crate::ir::{Axis, Fault, Kind, Notice, Plane, Program, Rules, Span, Statement};
 use crate::options::Options;
+use crate::requirements::Requirements;
 use crate::run::abilities::Abilities;
-use crate::run::machine::CycleSpeller;
-use crate::run::turning::Speller;
+use crate::run::machine::CycleWriter;
+use crate::run::turning::TurningWriter;
 use crate::source::Source;
 
 /// The language of a control.
@@ -81,7 +81,7 @@ pub(crate) struct Table {
     pub rules: Rules,
     pub abilities: Abilities,
     #[serde(default)]
-    pub demands: Demands,
+    pub requirements: Requirements,
     pub files: files::Files,
 }
 
@@ -180,7 +180,7 @@ impl Dialect {
     }
 
     /// Puts drilling and milling cycles into the dialect's words, if it stores a cycle and calls it.
-    pub(crate) fn fixed_cycles(self) -> Option<CycleSpeller> {
+    pub(crate) fn fixed_cycles(self) -> Option<CycleWriter> {
         match self.kin() {
             Family::Tnc { .. } => Some(tnc::spell),
             Family::Maho => Some(maho::spell),
@@ -193,7 +193,7 @@ impl Dialect {
     }
 
     /// Puts lathe cycles into the dialect's words.
-    pub(crate) fn cycles(self) -> Option<Speller> {
+    pub(crate) fn cycles(self) -> Option<TurningWriter> {
         match self {
             Self::DinPlus => Some(dinplus::spell),
             Self::FanucLathe => Some(|cycle, situation| iso::spell(&iso::FANUC_LATHE, cycle, situation)),

@@ -134,18 +134,18 @@ impl Coord {
 
 /// The coordinates that a block names. Plain numbers for X, Y and Z need no allocation.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Target {
+pub(crate) enum Coordinates {
     Plain { named: AxisSet, incremental: AxisSet, values: [f64; 3] },
     General(Box<[Option<Coord>; Axis::COUNT]>),
 }
 
-impl Default for Target {
+impl Default for Coordinates {
     fn default() -> Self {
         Self::Plain { named: AxisSet::default(), incremental: AxisSet::default(), values: [0.0; 3] }
     }
 }
 
-impl Target {
+impl Coordinates {
     pub fn set(&mut self, axis: Axis, coord: Coord) {
         match (&mut *self, &coord.value) {
             (Self::Plain { named, incremental, values }, &Expr::Number(number)) if axis <= Axis::Z => {
@@ -194,7 +194,7 @@ impl Target {
     }
 }
 
-impl FromIterator<(Axis, Coord)> for Target {
+impl FromIterator<(Axis, Coord)> for Coordinates {
     fn from_iter<I: IntoIterator<Item = (Axis, Coord)>>(coords: I) -> Self {
         let mut target = Self::default();
         for (axis, coord) in coords {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::{Axis, Centre, Coord, Corner, Expr, Kind, Motion, Shape, Span, Statement, Target, Turn};
+use super::{Axis, Centre, Coord, Coordinates, Corner, Expr, Kind, Motion, Shape, Span, Statement, Turn};
 use crate::geometry::Curve;
 
 pub(crate) const LATHE_AXES: [Axis; 2] = [Axis::Z, Axis::X];
@@ -64,7 +64,7 @@ pub(crate) enum Course {
 }
 
 impl Sketch {
-    pub fn line(motion: Motion, to: &Target) -> Self {
+    pub fn line(motion: Motion, to: &Coordinates) -> Self {
         Self {
             motion,
             to: LATHE_AXES.map(|axis| to.get(axis).map_or(End::Kept, End::Given)),
@@ -80,7 +80,7 @@ impl Sketch {
 
     pub fn along(curve: Curve) -> Self {
         let to = [curve.to.x, curve.to.y].map(|at| End::Given(Coord::absolute(at)));
-        let line = Self { to, ..Self::line(Motion::Feed, &Target::default()) };
+        let line = Self { to, ..Self::line(Motion::Feed, &Coordinates::default()) };
         let Some(bend) = curve.bend else { return line };
         let centre = [bend.centre.x - curve.from.x, bend.centre.y - curve.from.y].map(|way| Some(way.into()));
         Self {
@@ -90,7 +90,7 @@ impl Sketch {
     }
 
     /// The coordinates that are given.
-    pub fn target(&self) -> Target {
+    pub fn target(&self) -> Coordinates {
         let given = |(axis, end): (Axis, &End)| match end {
             End::Given(coord) => Some((axis, coord.clone())),
             _ => None,
@@ -194,7 +194,7 @@ impl Contour {
     /// Lines through `points`.
     pub fn through(span: Span, points: impl IntoIterator<Item = [Expr; 2]>) -> Self {
         let line = |(index, point): (usize, [Expr; 2])| {
-            let to: Target = LATHE_AXES.into_iter().zip(point.map(Coord::absolute)).collect();
+            let to: Coordinates = LATHE_AXES.into_iter().zip(point.map(Coord::absolute)).collect();
             Statement::new(span, Kind::Move(if index == 0 { Motion::Rapid } else { Motion::Feed }, to))
         };
         Self::new(Role::Inline, points.into_iter().enumerate().map(line).collect())

@@ -21,19 +21,19 @@ pub(crate) struct FixedCycle {
     pub dwell: Expr,
     pub retract: Retract,
     pub action: Action,
-    pub spelling: Option<Spelling>,
+    pub spelling: Option<CycleWords>,
 }
 
 /// A cycle or pattern in the words of one family of dialects.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Spelling {
+pub(crate) struct CycleWords {
     pub family: &'static str,
     pub number: u32,
     /// Each with the number or letter of its parameter.
     pub words: Vec<(u32, Expr)>,
 }
 
-impl Spelling {
+impl CycleWords {
     pub fn word(&self, parameter: impl Into<u32>) -> Option<&Expr> {
         let parameter: u32 = parameter.into();
         self.words.iter().find(|word| word.0 == parameter).map(|word| &word.1)
@@ -152,7 +152,7 @@ pub(crate) struct BackBore {
 pub(crate) struct Pattern {
     pub layout: Layout,
     pub travel: Travel,
-    pub spelling: Option<Spelling>,
+    pub spelling: Option<CycleWords>,
 }
 
 /// How the tool gets from one point of a pattern to the next.

@@ -23,24 +23,24 @@ mod expr;
 mod links;
 mod milling;
 mod motion;
-mod native;
 mod notice;
 mod polyline;
 mod program;
 pub(crate) mod rewrite;
 mod turning;
+mod vendor;
 mod visit;
 mod visit_lathe;
 
 use std::sync::Arc;
 
-pub(crate) use axis::{Axis, AxisSet, Coord, Plane, Target};
+pub(crate) use axis::{Axis, AxisSet, Coord, Coordinates, Plane};
 pub(crate) use contour::{
     Contour, Course, End, Floor, Form, FormKind, LATHE_AXES, Pick, Recess, Role, Section, Sketch, Undercut,
 };
 pub(crate) use cycle::{
-    Action, BackBore, Base, Breaks, EndLevel, FixedCycle, Gap, Hole, HoleKind, Layout, Pattern, Pecking,
-    Retract, Sidestep, Spelling, Travel,
+    Action, BackBore, Base, Breaks, CycleWords, EndLevel, FixedCycle, Gap, Hole, HoleKind, Layout, Pattern,
+    Pecking, Retract, Sidestep, Travel,
 };
 pub(crate) use expr::{Binary, Expr, Name, Unary, Variable};
 pub(crate) use links::Links;
@@ -49,7 +49,6 @@ pub(crate) use motion::{
     Centre, Corner, CornerKind, Element, Free, Lead, LeadForm, Motion, Pitch, Polar, Shape, Side, Spline,
     Thread, Tilt, Turn,
 };
-pub(crate) use native::{BUILDER, Elsewhere, Native, Reach};
 pub(crate) use notice::{Effect, Fault, Hazard, Notice, OLD_STOP_MARK, STOP_MARK, Subject, is_stop_mark};
 pub(crate) use polyline::{Folder, Polyline, Vertex};
 pub(crate) use program::{Habits, Program, Routine, Rules, Unset};
@@ -58,6 +57,7 @@ pub(crate) use turning::{
     InfeedRule, Manner, Nose, Operation, Overrun, Parting, Passes, Pause, Plunge, Plunging, Removal,
     Repetition, Roughing, Route, SinglePass, Smoothing, Stepping, Stock, Taper, Threading, Tracing, Turning,
 };
+pub(crate) use vendor::{BUILDER, Elsewhere, Reach, VendorBlock};
 pub(crate) use visit_lathe::Visit;
 
 pub(crate) use crate::options::Units;
@@ -92,7 +92,7 @@ pub(crate) enum Kind {
     /// Ends the state that a refused block began.
     Settle(Hazard),
     /// A block in the words of its own family of dialects.
-    Native(Box<Native>),
+    Vendor(Box<VendorBlock>),
     /// A line of the profile's header or footer. It is put in when all else has been checked.
     Verbatim(Box<str>),
     /// The lines in the span, which a reader has yet to read. No finished program holds one.
@@ -128,7 +128,7 @@ pub(crate) enum Kind {
     Compensation(Option<Side>, Register),
 
     /// A plain straight move.
-    Move(Motion, Target),
+    Move(Motion, Coordinates),
     Polyline(Arc<Polyline>),
     /// Any other contour element.
     Element(Box<Element>),
@@ -137,10 +137,10 @@ pub(crate) enum Kind {
     Free(Box<Free>),
     Spline(Box<Spline>),
     /// Sets the centre for arcs and polar moves. Its axes name their plane; none means the present position.
-    Pole(Target),
+    Pole(Coordinates),
     Thread(Box<Thread>),
     /// A move in machine coordinates.
-    MachineMove(Motion, Target),
+    MachineMove(Motion, Coordinates),
     /// Sends axes to the reference point with this number.
     Home(u8, AxisSet),
     Dwell(Expr),
@@ -263,18 +263,18 @@ pub(crate) enum Transform {
     /// Work offset 1, 2, …
     WorkOffset(u32),
     /// Writes the offset table.
-    SetWorkOffset(u32, Target),
+    SetWorkOffset(u32, Coordinates),
     /// Replaces the shift of the named axes, or adds to it.
-    Shift(Target),
+    Shift(Coordinates),
     /// Makes the tool count as this much longer.
     LengthAllowance(Expr),
     /// Gives the present position these coordinates, and clears the shift of those axes.
-    Preset(Target),
+    Preset(Coordinates),
     ClearPreset(AxisSet),
     /// In the working plane. A centre axis left out is the present position; no centre is the origin.
     Rotate {
         angle: Coord,
-        centre: Option<Target>,
+        centre: Option<Coordinates>,
     },
     /// Replaces the tilt; `None` ends it. It leaves the position unknown.
     Tilt(Option<Tilt>),
@@ -282,7 +282,7 @@ pub(crate) enum Transform {
     Mirror(AxisSet),
     /// Mirrors the named axes about these coordinates, or ends that.
     MirrorAt {
-        centre: Target,
+        centre: Coordinates,
         is_on: bool,
     },
     /// A factor for X, Y and Z about a centre. `tool_axis_doubtful`: the control may not scale that axis.
@@ -393,10 +393,10 @@ impl Kind {
         use Kind::*;
         match self {
             Move(_, to) => !to.axes().is_empty(),
-            Native(native) => match &native.elsewhere {
+            Vendor(vendor) => match &vendor.elsewhere {
                 Elsewhere::Means(kinds) => kinds.iter().any(Self::moves),
                 Elsewhere::Refused(Some(_)) => false,
-                _ => native.moves_incrementally.is_some() || native.reach != Reach::Nothing,
+                _ => vendor.moves_incrementally.is_some() || vendor.reach != Reach::Nothing,
             },
             Polyline(_) | Element(_) | Sketch(_) | Free(_) | Spline(_) | Thread(_) | Turning(_) => true,
             _ => matches!(self, LiftForCycle | CallCycle(_) | Pattern(_) | Hole(_)),

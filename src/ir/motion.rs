@@ -1,6 +1,6 @@
 //! Contour elements, as programmed and not yet solved.
 
-use super::{Axis, Coord, Expr, Plane, Span, Target};
+use super::{Axis, Coord, Coordinates, Expr, Plane, Span};
 use crate::geometry::free::Clue;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +55,7 @@ impl Side {
 pub(crate) struct Element {
     pub motion: Motion,
     pub shape: Shape,
-    pub to: Target,
+    pub to: Coordinates,
     /// Gives the end point in the plane, in place of those axes of `to`.
     pub polar: Option<Polar>,
     /// Between this element and the next. The programmed end is then never reached, but the next element
@@ -66,7 +66,7 @@ pub(crate) struct Element {
 }
 
 impl Element {
-    pub fn new(motion: Motion, shape: Shape, to: Target) -> Self {
+    pub fn new(motion: Motion, shape: Shape, to: Coordinates) -> Self {
         Self { motion, shape, to, polar: None, corner: None, plane: None }
     }
 }
@@ -186,7 +186,7 @@ pub(crate) struct Tilt {
 /// A straight move synchronised with the spindle.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Thread {
-    pub to: Target,
+    pub to: Coordinates,
     pub pitch: Expr,
     pub measured: Pitch,
     /// Of the spindle, at the start.
@@ -205,7 +205,7 @@ pub(crate) enum Pitch {
 }
 
 impl Thread {
-    pub fn new(to: Target, pitch: Expr, returns: bool) -> Self {
+    pub fn new(to: Coordinates, pitch: Expr, returns: bool) -> Self {
         Self { to, pitch, measured: Pitch::Path, angle: Expr::ZERO, returns }
     }
 }

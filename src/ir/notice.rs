@@ -62,7 +62,7 @@ pub(crate) type Fault = Box<Notice>;
 pub(crate) struct Subject {
     pub span: Span,
     pub kind: Discriminant<Kind>,
-    /// Tells the native functions of one block apart.
+    /// Tells the vendor functions of one block apart.
     code: u64,
 }
 
@@ -289,7 +289,7 @@ impl Kind {
             Self::Units(_) => Some(Hazard::Units),
             Self::ToolTip(_) => Some(Hazard::ToolTip),
             Self::Free(_) => Some(Hazard::FreeContour),
-            Self::Native(native) => match &native.elsewhere {
+            Self::Vendor(vendor) => match &vendor.elsewhere {
                 Elsewhere::Means(kinds) => kinds.iter().find_map(Self::hazard),
                 _ => None,
             },
@@ -331,8 +331,8 @@ impl Statement {
         let kind = match &self.kind {
             // A sketch is solved into an element, and a fault of that is its own.
             Kind::Sketch(_) | Kind::Free(_) => return Subject::of_element(self.span),
-            Kind::Native(native) => {
-                native.code.hash(&mut code);
+            Kind::Vendor(vendor) => {
+                vendor.code.hash(&mut code);
                 discriminant(&self.kind)
             }
             kind => discriminant(kind),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Axis, AxisSet, Kind, Motion, Span, Statement, Target};
+use super::{Axis, AxisSet, Coordinates, Kind, Motion, Span, Statement};
 
 /// A shorter run stays single moves.
 const SHORTEST: usize = 8;
@@ -42,9 +42,9 @@ impl Vertex {
         Axis::XYZ.into_iter().zip(self.at).filter(|(_, value)| !value.is_nan())
     }
 
-    pub fn target(&self) -> Target {
+    pub fn target(&self) -> Coordinates {
         let values = self.at.map(|value| if value.is_nan() { 0.0 } else { value });
-        Target::Plain { named: self.axes(), incremental: AxisSet::default(), values }
+        Coordinates::Plain { named: self.axes(), incremental: AxisSet::default(), values }
     }
 
     fn statement(&self, skip: u8) -> Statement {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Axis, Contour, Expr, Kind, Section, Side, Statement, Target, Undercut};
+use super::{Axis, Contour, Coordinates, Expr, Kind, Section, Side, Statement, Undercut};
 use crate::geometry::Curve;
 
 /// Runs once, from the present position.
@@ -26,13 +26,13 @@ pub(crate) enum Operation {
     Repeat(Repetition),
     /// Cuts into the right-angled corner at `to`, with a rounding, or a chamfer if `size` is negative.
     Corner {
-        to: Target,
+        to: Coordinates,
         size: Expr,
         feed: Option<Expr>,
     },
     /// Cuts the undercut in the corner at `to`, without compensation, and ends there.
     Undercut {
-        to: Target,
+        to: Coordinates,
         form: Undercut,
     },
     Part(Parting),
@@ -46,7 +46,7 @@ pub(crate) enum Operation {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct SinglePass {
     pub along: Axis,
-    pub to: Target,
+    pub to: Coordinates,
     /// Across the cut, from its end to its start.
     pub taper: Expr,
     /// Makes the cut a thread.
@@ -59,7 +59,7 @@ pub(crate) struct SinglePass {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Stepping {
     pub along: Axis,
-    pub to: Target,
+    pub to: Coordinates,
     /// 0 is the whole depth.
     pub peck: Expr,
     pub step: Expr,
@@ -72,7 +72,7 @@ pub(crate) struct Stepping {
 /// A thread from the tool's Z to `root`, cut along one flank with equal chips. Returns to where it began.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Chasing {
-    pub root: Target,
+    pub root: Coordinates,
     /// The radius at the start, less that at the end.
     pub taper: Expr,
     pub pitch: Expr,
@@ -215,7 +215,7 @@ pub(crate) enum Departure {
     /// By the clearance.
     Lift,
     /// Lifts, then goes to this point, or else back to the start.
-    To(Route, Option<Target>),
+    To(Route, Option<Coordinates>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -223,7 +223,7 @@ pub(crate) struct Grooving {
     /// The axis of the plunges; without one, the tool's data give it.
     pub across: Option<Axis>,
     /// In place of a section: the rectangle between the tool and this corner.
-    pub corner: Option<Target>,
+    pub corner: Option<Coordinates>,
     /// Makes the rectangle this wide from `corner` on, with edges chamfered by `chamfer`; 0 is the tool's width.
     pub width: Option<Expr>,
     pub chamfer: Expr,
@@ -261,7 +261,7 @@ pub(crate) enum Pause {
 pub(crate) struct Threading {
     /// Z left out is the tool's; X left out follows from the taper.
     pub start: [Option<Expr>; 2],
-    pub end: Target,
+    pub end: Coordinates,
     pub taper: Taper,
     /// Along the axis. What is left out here comes from the contour or the standard.
     pub pitch: Option<Expr>,
@@ -361,7 +361,7 @@ pub(crate) struct Plunging {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Clearing {
     pub along: Axis,
-    pub corner: Target,
+    pub corner: Coordinates,
     pub infeed: Expr,
     /// Slopes the shoulder.
     pub offset: Expr,
@@ -374,7 +374,7 @@ pub(crate) struct Clearing {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Repetition {
     /// The first shift is the way from here to the tool, less one step.
-    pub target: Target,
+    pub target: Coordinates,
     pub steps: [Expr; 2],
     pub body: Vec<Statement>,
 }
@@ -382,7 +382,7 @@ pub(crate) struct Repetition {
 /// Returns to where it began. The part lies on the +Z side of `at`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Parting {
-    pub at: Target,
+    pub at: Coordinates,
     pub to_radius: Expr,
     /// On the part's edge: a rounding, or a chamfer if negative.
     pub edge: Expr,

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Action, Breaks, Centre, Corner, Element, EndLevel, Expr, FixedCycle, Gap, Kind, Layout, LeadForm,
-    PathMode, Pattern, Register, Retract, Shape, Sidestep, Spelling, Target, Transform, Travel, Variable,
+    Action, Breaks, Centre, Coordinates, Corner, CycleWords, Element, EndLevel, Expr, FixedCycle, Gap, Kind,
+    Layout, LeadForm, PathMode, Pattern, Register, Retract, Shape, Sidestep, Transform, Travel, Variable,
     Visit,
 };
 
@@ -34,7 +34,7 @@ impl Kind {
                 visit(value)
             }
             Move(_, to) | MachineMove(_, to) | Pole(to) => target(to, visit),
-            Native(native) => native.walk(visit),
+            Vendor(vendor) => vendor.walk(visit),
             Sketch(sketch) => sketch.walk(visit),
             Free(free) => {
                 each(free.facts.iter_mut().flat_map(|fact| &mut fact.1), visit);
@@ -103,7 +103,7 @@ impl Kind {
     /// Whether the statement is known at a glance to hold no formula, as nearly all of a CAM file are.
     pub fn is_plain(&self) -> bool {
         match self {
-            Self::Move(_, to) | Self::Pole(to) => matches!(to, Target::Plain { .. }),
+            Self::Move(_, to) | Self::Pole(to) => matches!(to, Coordinates::Plain { .. }),
             Self::Feed(value) => value.number().is_some(),
             Self::Polyline(_) | Self::Comment(_) | Self::Notice(_) => true,
             _ => false,
@@ -138,8 +138,8 @@ fn each<'e>(values: impl IntoIterator<Item = &'e mut Expr>, visit: Visitor<'_>) 
     values.into_iter().for_each(visit);
 }
 
-pub(super) fn target(to: &mut Target, visit: Visitor<'_>) {
-    if let Target::General(coords) = to {
+pub(super) fn target(to: &mut Coordinates, visit: Visitor<'_>) {
+    if let Coordinates::General(coords) = to {
         each(coords.iter_mut().flatten().map(|coord| &mut coord.value), visit);
         *to = to.iter().filter(|(_, coord)| coord.value != Expr::Empty).collect();
     }
@@ -151,7 +151,7 @@ fn corner(corner: &mut Option<Corner>, visit: Visitor<'_>) {
     }
 }
 
-fn spelling(spelling: &mut Option<Spelling>, visit: Visitor<'_>) {
+fn spelling(spelling: &mut Option<CycleWords>, visit: Visitor<'_>) {
     each(spelling.iter_mut().flat_map(|spelling| &mut spelling.words).map(|word| &mut word.1), visit);
 }
 

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::visit::{Visitor, target};
 use super::{
-    Allowance, Chasing, Clearing, Contour, Coord, Corner, Course, Departure, Elsewhere, End, Expr, Finishing,
-    Floor, Form, GrooveTurning, Grooving, Infeed, Kind, Native, Operation, Overrun, Parting, Pause, Plunge,
-    Plunging, Recess, Repetition, Roughing, Section, SinglePass, Sketch, Statement, Stepping, Stock, Taper,
-    Target, Threading, Tracing, Turning, Undercut,
+    Allowance, Chasing, Clearing, Contour, Coord, Coordinates, Corner, Course, Departure, Elsewhere, End,
+    Expr, Finishing, Floor, Form, GrooveTurning, Grooving, Infeed, Kind, Operation, Overrun, Parting, Pause,
+    Plunge, Plunging, Recess, Repetition, Roughing, Section, SinglePass, Sketch, Statement, Stepping, Stock,
+    Taper, Threading, Tracing, Turning, Undercut, VendorBlock,
 };
 
 pub(crate) trait Visit {
@@ -20,7 +20,7 @@ impl Visit for Expr {
     }
 }
 
-impl Visit for Target {
+impl Visit for Coordinates {
     fn walk(&mut self, visit: Visitor<'_>) {
         target(self, visit);
     }
@@ -147,7 +147,7 @@ variants! {
     }
 }
 
-impl Visit for Native {
+impl Visit for VendorBlock {
     fn walk(&mut self, visit: Visitor<'_>) {
         self.words.iter_mut().for_each(|(_, value)| visit(value));
         self.contour.walk(visit);

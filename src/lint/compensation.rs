@@ -17,7 +17,7 @@ pub(super) struct Compensation {
 
 impl Compensation {
     fn switch(&mut self, scene: &mut Scene<'_>, side: Option<Side>, span: Span) {
-        if scene.demands.keeps_side && self.side.zip(side).is_some_and(|(before, now)| before != now) {
+        if scene.requirements.keeps_side && self.side.zip(side).is_some_and(|(before, now)| before != now) {
             scene.report(span, Code::SideChange, "the compensation changes sides without being cancelled");
         }
         if self.side.is_some() != side.is_some() && !self.may_be_on {
@@ -28,9 +28,9 @@ impl Compensation {
 
     fn arc(&mut self, scene: &mut Scene<'_>, span: Span) {
         let (way, demands_line) = if self.side.is_some() {
-            ("on", scene.demands.straight_entry)
+            ("on", scene.requirements.straight_entry)
         } else {
-            ("off", scene.demands.straight_exit)
+            ("off", scene.requirements.straight_exit)
         };
         if std::mem::take(&mut self.is_switched) && demands_line {
             scene.report(
@@ -78,7 +78,9 @@ impl Check for Compensation {
                 self.must_be_off(scene, span, "the change of plane")
             }
             Kind::Plane(plane) => self.plane = Some(*plane),
-            Kind::Home(..) if scene.demands.moves_before_home && self.is_switched && self.side.is_none() => {
+            Kind::Home(..)
+                if scene.requirements.moves_before_home && self.is_switched && self.side.is_none() =>
+            {
                 scene.report(
                     span,
                     Code::CompensationInArc,
@@ -96,7 +98,7 @@ impl Check for Compensation {
             }
             Kind::Turning(cycle) => {
                 let roughs = matches!(cycle.operation, Operation::Rough(_) | Operation::Groove(_));
-                if roughs && self.side.is_some() && scene.demands.roughs_uncompensated {
+                if roughs && self.side.is_some() && scene.requirements.roughs_uncompensated {
                     scene.report(
                         span,
                         Code::CycleUnderCompensation,

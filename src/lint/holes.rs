@@ -3,7 +3,7 @@
 use super::inspector::{Check, Doing, Scene};
 use crate::code::Code;
 use crate::ir::{Action, Axis, FeedMode};
-use crate::run::event::{Event, Path, Rate, Segment, What};
+use crate::run::event::{Event, EventKind, Path, Rate, Segment};
 
 /// Of ISO metric threads, coarse and fine, in millimetres.
 const PITCHES: [f64; 26] = [
@@ -27,7 +27,7 @@ pub(super) struct Holes {
 }
 
 fn check_tapping(scene: &mut Scene<'_>, event: &Event, segment: &Segment) {
-    let (Some(cycle), of) = (scene.running_cycle(), &event.conditions) else { return };
+    let (Some(cycle), of) = (scene.running_cycle(), &event.modes) else { return };
     let pitch = match (&cycle.action, segment.rate, of.feed_mode) {
         // With a spelling, the cycle states its pitch and has no feed.
         (Action::RigidTap { .. }, Rate::Thread { pitch }, _) if cycle.spelling.is_none() => pitch.abs(),
@@ -44,8 +44,11 @@ fn check_tapping(scene: &mut Scene<'_>, event: &Event, segment: &Segment) {
         && pitch.is_normal()
         && standard.all(|standard| (pitch / standard - 1.0).abs() > PITCH_SLACK)
     {
-        let block =
-            of.feed.span.filter(|span| !span.is_empty() && scene.demands.stores_cycles).unwrap_or(event.span);
+        let block = of
+            .feed
+            .span
+            .filter(|span| !span.is_empty() && scene.requirements.stores_cycles)
+            .unwrap_or(event.span);
         let message = format!(
             "feed and speed give a pitch of {pitch:.3} mm, or {:.2} threads per inch, which no standard tap has",
             25.4 / pitch
@@ -56,9 +59,9 @@ fn check_tapping(scene: &mut Scene<'_>, event: &Event, segment: &Segment) {
 
 impl Check for Holes {
     fn event(&mut self, scene: &mut Scene<'_>, event: &Event) {
-        let segment = match &event.what {
-            What::Move(segment) => segment,
-            What::Dwell(_) => return,
+        let segment = match &event.kind {
+            EventKind::Move(segment) => segment,
+            EventKind::Dwell(_) => return,
             _ => return self.doubt(),
         };
         if scene.doing != Doing::Block {
@@ -71,7 +74,7 @@ impl Check for Holes {
         // A boring bar moves aside with the spindle stopped.
         if let Some(bottom) = self
             .bottom
-            .filter(|_| segment.rate == Rate::Rapid && goes_aside && event.conditions.spindle.value.is_some())
+            .filter(|_| segment.rate == Rate::Rapid && goes_aside && event.modes.spindle.value.is_some())
         {
             let message = format!(
                 "this rapid goes sideways from the bottom of a hole, at {}{bottom:.3} mm",

@@ -5,15 +5,15 @@ use std::sync::Arc;
 
 use super::{Finding, compensation, holes, paths, ranges, spindle, tools};
 use crate::code::Code;
-use crate::demands::Demands;
 use crate::ir::{Axis, Effect, FixedCycle, Kind, Notice, Plane, Program, Rules, Span, Statement};
 use crate::options::Options;
+use crate::requirements::Requirements;
 use crate::run::event::Event;
 use crate::run::watch::Watch;
 
 /// What the rules know in common, and what they have found.
 pub(super) struct Scene<'a> {
-    pub demands: &'a Demands,
+    pub requirements: &'a Requirements,
     pub options: &'a Options,
     pub rules: Rules,
     pub plane: Plane,
@@ -81,13 +81,13 @@ pub(super) struct Inspector<'a> {
 }
 
 impl<'a> Inspector<'a> {
-    pub fn new(program: &Program, root: usize, demands: &'a Demands, options: &'a Options) -> Self {
+    pub fn new(program: &Program, root: usize, requirements: &'a Requirements, options: &'a Options) -> Self {
         let scene = Scene {
-            demands,
+            requirements,
             options,
             rules: program.rules,
             plane: if program.rules.turning { Plane::ZX } else { Plane::XY },
-            is_laser: demands.drives_lasers
+            is_laser: requirements.drives_lasers
                 && !program.has(|kind| kind.moves_plainly(Axis::Z))
                 && program.has(|kind| matches!(kind, Kind::Spindle(Some(_)))),
             cycle: None,
@@ -118,7 +118,7 @@ impl Watch for Inspector<'_> {
                 Kind::CallCycle(_) | Kind::Pattern(_) => self.scene.doing = Doing::FixedCycle,
                 Kind::Turning(_) => self.scene.doing = Doing::LatheCycle,
                 Kind::Notice(notice) if notice.effect == Effect::Moved => self.lose_track(),
-                Kind::Native(native) if !native.is_hint() && !native.lost_axes().is_empty() => {
+                Kind::Vendor(vendor) if !vendor.is_hint() && !vendor.lost_axes().is_empty() => {
                     self.lose_track()
                 }
                 _ => {}

@@ -20,13 +20,13 @@ use inspector::Inspector;
 use silence::Silence;
 
 use crate::code::{Code, Severity};
-use crate::demands::Demands;
 use crate::dialects::Dialect;
 use crate::error::Error;
 use crate::ir::{Effect, Kind, Name, Notice, Program, Span, Unset, Variable};
 use crate::link::{self, Linked, Reading};
 use crate::options::{BareNumbers, Options};
 use crate::report::{self, Diagnostic, Locator};
+use crate::requirements::Requirements;
 use crate::source::Source;
 use crate::validate;
 
@@ -74,17 +74,17 @@ fn check(source: &Source, dialect: Dialect, options: &Options) -> Result<(Vec<Di
     if program.rules.unset == Unset::Zero {
         program.rules.unset = Unset::ZeroInCalls;
     }
-    let demands = &dialect.table().demands;
-    let mut findings = structure::findings(&program, demands);
+    let requirements = &dialect.table().requirements;
+    let mut findings = structure::findings(&program, requirements);
     // Validation sets aside what stands behind the end of the run.
-    findings.extend(from_notices(&program, demands));
+    findings.extend(from_notices(&program, requirements));
     let (valid, runs) = validate::watched(program, &options, |program, root| {
-        Inspector::new(program, root, demands, &options)
+        Inspector::new(program, root, requirements, &options)
     });
     if valid.too_large.is_some() {
         return Err(report::limit(&source, valid.too_large.as_ref()));
     }
-    findings.extend(from_notices(&valid.program, demands));
+    findings.extend(from_notices(&valid.program, requirements));
     findings.extend(runs.into_iter().flat_map(Inspector::findings));
     let has_bare_numbers = findings.iter().any(|(_, notice)| notice.code == Code::BareNumber);
     findings.retain(|(_, notice)| options.lint.wants(notice.code));
@@ -96,10 +96,10 @@ fn check(source: &Source, dialect: Dialect, options: &Options) -> Result<(Vec<Di
 }
 
 /// Those of the readers and the interpreter that concern the program itself, and no conversion of it.
-fn from_notices(program: &Program, demands: &Demands) -> Vec<Finding> {
+fn from_notices(program: &Program, requirements: &Requirements) -> Vec<Finding> {
     let roots = if program.routines.len() > 1 { program.roots() } else { vec![0] };
     let has_start = program.reached_from(|routine| roots.contains(&routine) && !program.is_called(routine));
-    let is_kept = |variable: &Variable| match (variable, demands.kept_variables) {
+    let is_kept = |variable: &Variable| match (variable, requirements.kept_variables) {
         (Variable::Global(Name::Number(number)), Some([first, last])) => (first..=last).contains(number),
         _ => false,
     };

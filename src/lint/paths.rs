@@ -3,7 +3,7 @@
 use super::inspector::{Check, Doing, Scene};
 use crate::code::Code;
 use crate::ir::{CornerKind, Kind, Shape, Span, Transform};
-use crate::run::event::{Event, Path, What};
+use crate::run::event::{Event, EventKind, Path};
 
 /// From this radius on, in millimetres, an arc is a giant if it rises less than [`FLAT`] above its chord.
 const LARGE_RADIUS: f64 = 2000.0;
@@ -25,7 +25,7 @@ impl Check for Paths {
     fn statement(&mut self, scene: &mut Scene<'_>, kind: &Kind, span: Span) {
         match kind {
             Kind::Move(..) => self.chamfer = None,
-            Kind::Element(element) if scene.demands.chamfers_lines => {
+            Kind::Element(element) if scene.requirements.chamfers_lines => {
                 let own = element
                     .corner
                     .as_ref()
@@ -79,7 +79,7 @@ impl Check for Paths {
     }
 
     fn event(&mut self, scene: &mut Scene<'_>, event: &Event) {
-        if let What::Move(segment) = &event.what
+        if let EventKind::Move(segment) = &event.kind
             && let Path::Arc(_, curve) = &segment.path
             && let Some(bend) = curve.bend.filter(|_| scene.doing == Doing::Block)
         {

@@ -2,14 +2,14 @@
 
 use super::inspector::{Check, Scene};
 use crate::code::Code;
-use crate::ir::{Centre, Expr, Kind, Shape, Span, Target};
+use crate::ir::{Centre, Coordinates, Expr, Kind, Shape, Span};
 
 #[derive(Default)]
 pub(super) struct Ranges;
 
 impl Check for Ranges {
     fn statement(&mut self, scene: &mut Scene<'_>, kind: &Kind, span: Span) {
-        let largest = &scene.demands.largest;
+        let largest = &scene.requirements.largest;
         let mut check = |value: &Expr, most: Option<f64>, what: &str| {
             if let Some((value, most)) = value.number().zip(most).filter(|(value, most)| value.abs() > *most)
             {
@@ -21,7 +21,7 @@ impl Check for Ranges {
             }
         };
         let mut check_all =
-            |to: &Target| to.iter().for_each(|(_, at)| check(&at.value, largest.length, "coordinate"));
+            |to: &Coordinates| to.iter().for_each(|(_, at)| check(&at.value, largest.length, "coordinate"));
         match kind {
             Kind::Move(_, to) | Kind::MachineMove(_, to) | Kind::Pole(to) => check_all(to),
             Kind::Element(element) => {

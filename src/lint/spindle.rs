@@ -3,7 +3,7 @@
 use super::inspector::{Check, Doing, Scene};
 use crate::code::Code;
 use crate::ir::{Action, Axis, AxisSet, BUILDER, FeedMode, Kind, Span};
-use crate::run::event::{Conditions, Event, Path, Rate, Segment, What};
+use crate::run::event::{Event, EventKind, ModalState, Path, Rate, Segment};
 
 /// In mm/min. Programs for older controls position at F9999, for want of a modal rapid.
 const POSITIONING_FEED: f64 = 9999.0;
@@ -48,8 +48,8 @@ impl Spindle {
         }
     }
 
-    fn turning(&mut self, scene: &mut Scene<'_>, of: &Conditions, segment: &Segment, span: Span) {
-        if of.speed.value == 0.0 && !self.may_have_speed && !scene.demands.speed_optional {
+    fn turning(&mut self, scene: &mut Scene<'_>, of: &ModalState, segment: &Segment, span: Span) {
+        if of.speed.value == 0.0 && !self.may_have_speed && !scene.requirements.speed_optional {
             scene.report(span, Code::NoSpeed, "the tool feeds while the spindle is on, but has no speed");
             self.may_have_speed = true;
         }
@@ -87,8 +87,8 @@ impl Check for Spindle {
             Kind::CallCycle(_) | Kind::Pattern(_) => self.suspect = None,
             // Builders give the spindle codes of their own, and so has a driven tool.
             Kind::Notice(notice) if notice.m_code.is_some() => self.may_turn = true,
-            Kind::Native(native)
-                if native.dialect == BUILDER || (scene.rules.turning && !native.is_hint()) =>
+            Kind::Vendor(vendor)
+                if vendor.dialect == BUILDER || (scene.rules.turning && !vendor.is_hint()) =>
             {
                 self.may_turn = true
             }
@@ -97,10 +97,10 @@ impl Check for Spindle {
     }
 
     fn event(&mut self, scene: &mut Scene<'_>, event: &Event) {
-        let of = &event.conditions;
-        let segment = match &event.what {
-            What::Move(segment) if matches!(segment.rate, Rate::Feed | Rate::Thread { .. }) => segment,
-            What::Tool(tool, _) if !scene.rules.turning => {
+        let of = &event.modes;
+        let segment = match &event.kind {
+            EventKind::Move(segment) if matches!(segment.rate, Rate::Feed | Rate::Thread { .. }) => segment,
+            EventKind::Tool(tool, _) if !scene.rules.turning => {
                 (self.is_empty, self.is_oriented) = (*tool == Some(0.0), false);
                 return (self.may_turn, self.stopped_by) = (false, Some("the tool change"));
             }

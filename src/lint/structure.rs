@@ -2,18 +2,18 @@
 
 use super::Finding;
 use crate::code::Code;
-use crate::demands::Demands;
 use crate::ir::{Kind, Notice, Program, Reach, Span};
+use crate::requirements::Requirements;
 
-pub(super) fn findings(program: &Program, demands: &Demands) -> Vec<Finding> {
-    let too_deep = demands.call_depth.filter(|_| program.routines.len() > 1).and_then(|depth| {
+pub(super) fn findings(program: &Program, requirements: &Requirements) -> Vec<Finding> {
+    let too_deep = requirements.call_depth.filter(|_| program.routines.len() > 1).and_then(|depth| {
         let message = format!("calls nest deeper than the control's {depth} levels");
         Some((
             program.call_deeper_than(depth)?.span,
             Notice::remark(Code::Label, message).next_step("call fewer subprograms within each other"),
         ))
     });
-    let unused = demands.stores_cycles.then(|| unused_cycles(program)).into_iter().flatten();
+    let unused = requirements.stores_cycles.then(|| unused_cycles(program)).into_iter().flatten();
     unused
         .map(|span| (span, Notice::remark(Code::UnusedCycle, "this cycle is defined and never called")))
         .chain(too_deep)
@@ -32,7 +32,7 @@ fn unused_cycles(program: &Program) -> Vec<Span> {
                 }
                 Kind::End => unused.extend(waiting.take().filter(|_| !program.rules.is_called)),
                 Kind::CallCycle(_) | Kind::Pattern(_) => waiting = None,
-                Kind::Native(native) if statement.kind.moves() || native.reach != Reach::Nothing => {
+                Kind::Vendor(vendor) if statement.kind.moves() || vendor.reach != Reach::Nothing => {
                     waiting = None
                 }
                 Kind::Notice(notice) if notice.refuses() => waiting = None,

@@ -4,7 +4,7 @@ use super::inspector::{Check, Doing, Scene};
 use crate::code::Code;
 use crate::geometry::Curve;
 use crate::ir::{Axis, Expr, Kind, Side, Span, Units};
-use crate::run::event::{Event, Path, Rate, What};
+use crate::run::event::{Event, EventKind, Path, Rate};
 
 /// In millimetres, for the rounding of an arc's words.
 const SLACK: f64 = 0.01;
@@ -91,9 +91,9 @@ impl Check for Tools {
     }
 
     fn event(&mut self, scene: &mut Scene<'_>, event: &Event) {
-        match &event.what {
-            What::Tool(tool, _) => {
-                if scene.demands.changes_without_tip && event.conditions.tool_tip.value {
+        match &event.kind {
+            EventKind::Tool(tool, _) => {
+                if scene.requirements.changes_without_tip && event.modes.tool_tip.value {
                     scene.report(
                         event.span,
                         Code::Irregular,
@@ -111,10 +111,10 @@ impl Check for Tools {
                 (self.tool, self.lacks_length, self.is_in_cut, self.has_descended) =
                     (*tool, *tool != Some(0.0), false, false);
             }
-            What::Move(segment) => {
+            EventKind::Move(segment) => {
                 let cuts = matches!(segment.rate, Rate::Feed | Rate::Thread { .. });
                 if let (Path::Arc(_, curve), Some(side), Doing::Block) =
-                    (&segment.path, event.conditions.side.value, scene.doing)
+                    (&segment.path, event.modes.side.value, scene.doing)
                 {
                     self.check_arc(scene, curve, side, event.span);
                 }
@@ -124,7 +124,7 @@ impl Check for Tools {
                 (self.is_in_cut, self.suspect) = (cuts && scene.doing == Doing::Block && height <= 0.0, None);
                 if cuts
                     && self.has_descended
-                    && scene.demands.length_by_code
+                    && scene.requirements.length_by_code
                     && std::mem::take(&mut self.lacks_length)
                 {
                     scene.report(

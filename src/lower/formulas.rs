@@ -57,7 +57,7 @@ impl Target<'_> {
 
     fn binary(&self, operator: Binary, a: Expr, b: Expr) -> Expr {
         let has = |operator: Binary| self.abilities.operators.contains(&operator);
-        if has(operator) || (self.is_home && operator == Binary::Bearing) {
+        if has(operator) || (self.same_family && operator == Binary::Bearing) {
             return a.binary(operator, b);
         }
         // A parameter may decide the range of the control's own angle, so it is brought into range here.

@@ -17,12 +17,12 @@ use crate::code::Code;
 use crate::ir::{Axis, Fault, Habits, Hazard, Kind, Notice, Program, Statement, Transform};
 use crate::options::Options;
 use crate::run::abilities::{Abilities, Flow};
-use crate::run::machine::CycleSpeller;
-use crate::run::turning::Speller;
+use crate::run::machine::CycleWriter;
+use crate::run::turning::TurningWriter;
 
-/// How much of a program's structure is given up. Each rung solves more, and is less like the source.
+/// How much of a program's structure is given up. Each level solves more, and is less like the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Rung {
+pub(crate) enum Expansion {
     AsWritten,
     /// Counted repeats are written out, and rotation is worked into the coordinates.
     RepeatsUnrolled,
@@ -36,22 +36,22 @@ pub(crate) struct Target<'a> {
     pub dialect: &'static str,
     pub abilities: &'a Abilities,
     /// The source is in the same family of dialects.
-    pub is_home: bool,
-    pub cycles: Option<Speller>,
-    pub fixed_cycles: Option<CycleSpeller>,
+    pub same_family: bool,
+    pub cycles: Option<TurningWriter>,
+    pub fixed_cycles: Option<CycleWriter>,
     pub habits: Habits,
 }
 
 pub(crate) struct Lowered {
     pub program: Program,
-    /// The statements that the target cannot say at this rung. With any, `program` must not be written.
+    /// The statements that the target cannot say at this level. With any, `program` must not be written.
     pub faults: Vec<Fault>,
     pub losses: Losses,
 }
 
-impl Rung {
-    /// The rungs worth trying for `program`, lowest first.
-    pub fn ladder(program: &Program, abilities: &Abilities, must_unroll: bool) -> Vec<Self> {
+impl Expansion {
+    /// The levels worth trying for `program`, lowest first.
+    pub fn levels(program: &Program, abilities: &Abilities, must_unroll: bool) -> Vec<Self> {
         let decides = |kind: &Kind| matches!(kind, Kind::Jump(..) | Kind::If(_) | Kind::While(_) | Kind::Do);
         if must_unroll
             || abilities.flow == Flow::None
@@ -67,34 +67,34 @@ impl Rung {
             program.has(|kind| matches!(kind, Kind::Assign(..)) || (kind.is_flow() && *kind != Kind::End));
         [(Self::AsWritten, true), (Self::RepeatsUnrolled, has_repeats), (Self::Unrolled, has_more)]
             .into_iter()
-            .filter_map(|(rung, helps)| helps.then_some(rung))
+            .filter_map(|(level, helps)| helps.then_some(level))
             .collect()
     }
 }
 
-/// The errors are what keeps the program as a whole from this rung.
+/// The errors are what keeps the program as a whole from this level.
 pub(crate) fn lower(
     source: &Program,
-    rung: Rung,
+    level: Expansion,
     target: &Target<'_>,
     options: &Options,
 ) -> Result<Lowered, Vec<Fault>> {
     let mut losses = Losses::default();
-    let program = match rung {
-        Rung::AsWritten => Cow::Borrowed(source),
-        Rung::RepeatsUnrolled => Cow::Owned(repeats::unroll(source)),
-        Rung::Unrolled | Rung::Expanded => {
+    let program = match level {
+        Expansion::AsWritten => Cow::Borrowed(source),
+        Expansion::RepeatsUnrolled => Cow::Owned(repeats::unroll(source)),
+        Expansion::Unrolled | Expansion::Expanded => {
             let holds_one = target.abilities.flow == Flow::None;
             Cow::Owned(unroll::unroll(source, holds_one, options, &mut losses)?)
         }
     };
-    let mut abilities = usable(target.abilities, &program, rung, options);
-    abilities.enters_by_corner &= !target.is_home;
-    abilities.stop_ends_spindle &= !target.is_home;
-    abilities.sketches &= target.is_home && !options.flatten;
-    abilities.elements &= target.is_home && !options.flatten;
+    let mut abilities = usable(target.abilities, &program, level, options);
+    abilities.enters_by_corner &= !target.same_family;
+    abilities.stop_ends_spindle &= !target.same_family;
+    abilities.sketches &= target.same_family && !options.flatten;
+    abilities.elements &= target.same_family && !options.flatten;
     (abilities.fixed_cycles, abilities.habits) = (target.fixed_cycles, target.habits);
-    abilities.cycles = target.cycles.filter(|_| !options.flatten && rung != Rung::Expanded);
+    abilities.cycles = target.cycles.filter(|_| !options.flatten && level != Expansion::Expanded);
     let mut program =
         resolve::resolve(&program, abilities, target.dialect, options).map_err(|fault| vec![fault])?;
     let faults: Vec<Fault> = program.statements().filter_map(Statement::fault).collect();
@@ -108,7 +108,7 @@ pub(crate) fn lower(
             }
             Flow::None | Flow::Calls => {}
         }
-        if program.rules.turning && !target.is_home {
+        if program.rules.turning && !target.same_family {
             look_ahead::drop_idle_compensation(&mut program);
         }
         if target.abilities.short_look_ahead {
@@ -120,7 +120,7 @@ pub(crate) fn lower(
 }
 
 /// The abilities that are safe to use for this program.
-fn usable(all: &Abilities, program: &Program, rung: Rung, options: &Options) -> Abilities {
+fn usable(all: &Abilities, program: &Program, level: Expansion, options: &Options) -> Abilities {
     let has = |test: fn(&Transform) -> bool| {
         program.has(|kind| matches!(kind, Kind::Transform(transform) if test(transform)))
     };
@@ -137,7 +137,8 @@ fn usable(all: &Abilities, program: &Program, rung: Rung, options: &Options) -> 
     });
     let tilts = has(|transform| matches!(transform, Transform::Tilt(Some(_))));
     abilities.mirror &= !mirrors_anywhere;
-    abilities.rotation &= rung == Rung::AsWritten && !scales && !tilts && (abilities.mirror || !mirrors);
+    abilities.rotation &=
+        level == Expansion::AsWritten && !scales && !tilts && (abilities.mirror || !mirrors);
     abilities.mirror &= abilities.rotation;
     // The shift goes into the origin of a tilt.
     abilities.shift &= !tilts;

@@ -10,13 +10,13 @@ use crate::ir::{Axis, AxisSet, Plane, Program, Span};
 use crate::link::{self, Linked, Reading};
 use crate::options::Options;
 use crate::report::{self, Diagnostic, Locator};
-use crate::run::event::{Path, Place, Rate, Segment, What};
+use crate::run::event::{EventKind, Path, Place, Rate, Segment};
 use crate::run::machine::Purpose;
 use crate::run::trace::{Setup, Trace};
 use crate::source::Source;
 use crate::validate::{self, Valid};
 
-/// Of one track; the rest is not drawn, and the picture says so.
+/// Of one backplot; the rest is not drawn, and the picture says so.
 const MAX_STROKES: usize = 3_000_000;
 const ARC_STEP_DEGREES: f64 = 4.0;
 
@@ -30,7 +30,7 @@ struct Stroke {
 
 /// The programmed path of one program.
 #[derive(Default)]
-pub(crate) struct Track {
+pub(crate) struct Backplot {
     strokes: Vec<Stroke>,
     /// Where it parts from another.
     mark: Option<[f32; 3]>,
@@ -38,31 +38,31 @@ pub(crate) struct Track {
     is_cut_short: bool,
 }
 
-impl Track {
+impl Backplot {
     /// The mark is set where the tool stands when the block `marked` first acts.
     pub fn of(program: &Program, options: &Options, marked: Option<Span>) -> Self {
-        let mut track = Self { is_turning: program.rules.turning, ..Self::default() };
+        let mut backplot = Self { is_turning: program.rules.turning, ..Self::default() };
         let mut is_in_zx = true;
         for event in Trace::new(program, Setup::new(options, Purpose::Check)) {
-            if let What::Move(segment) = &event.what {
+            if let EventKind::Move(segment) = &event.kind {
                 let place = |at: Place| {
                     let at = [Axis::X, Axis::Y, Axis::Z].map(|axis| at[axis as usize]);
-                    event.conditions.frame.value.map_or(at, |frame| frame.apply(at)).map(|part| part as f32)
+                    event.modes.frame.value.map_or(at, |frame| frame.apply(at)).map(|part| part as f32)
                 };
                 is_in_zx &= segment.relative.contains(Axis::Y);
-                track.add(segment, place);
+                backplot.add(segment, place);
             }
-            if Some(event.span) == marked && track.mark.is_none() {
-                track.mark = track.strokes.last().map(|stroke| stroke.ends[1]);
+            if Some(event.span) == marked && backplot.mark.is_none() {
+                backplot.mark = backplot.strokes.last().map(|stroke| stroke.ends[1]);
             }
-            if track.strokes.len() > MAX_STROKES {
-                track.is_cut_short = true;
+            if backplot.strokes.len() > MAX_STROKES {
+                backplot.is_cut_short = true;
                 break;
             }
         }
         // A dialect for both kinds of machine does not say which it is for.
-        track.is_turning |= is_in_zx && program.has(|kind| *kind == crate::ir::Kind::Plane(Plane::ZX));
-        track
+        backplot.is_turning |= is_in_zx && program.has(|kind| *kind == crate::ir::Kind::Plane(Plane::ZX));
+        backplot
     }
 
     fn add(&mut self, segment: &Segment, place: impl Fn(Place) -> [f32; 3]) {
@@ -114,5 +114,5 @@ pub fn plot(
     }
     let mut diagnostics = report::from_notices(program.statements(), &Locator::new(&source));
     diagnostics.retain(|diagnostic| diagnostic.severity() != crate::Severity::Note);
-    Ok((draw(&[Track::of(&program, &options, None)], source.name()), diagnostics))
+    Ok((draw(&[Backplot::of(&program, &options, None)], source.name()), diagnostics))
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fmt::Write;
 
-use super::{Stroke, Track};
+use super::{Backplot, Stroke};
 use crate::ir::{Axis, AxisSet};
 use crate::report::printable;
 
@@ -13,7 +13,7 @@ const HEIGHT: f32 = 420.0;
 const MARGIN: f32 = 36.0;
 /// Coordinates are whole numbers of this share of a pixel, which keeps a large picture small.
 const GRAIN: f32 = 4.0;
-/// The colour and width of the only or upper track, and of the one beneath it.
+/// The colour and width of the only or upper backplot, and of the one beneath it.
 const PENS: [(&str, f32); 2] = [("#0b4f9e", 1.2), ("#f0a64a", 4.5)];
 const MARK: &str = "#c4161c";
 
@@ -30,17 +30,18 @@ impl View {
     }
 
     /// Moves from an unknown position are left out, unless the program knows no position at all.
-    fn strokes<'t>(&self, track: &'t Track) -> impl Iterator<Item = &'t Stroke> {
+    fn strokes<'t>(&self, backplot: &'t Backplot) -> impl Iterator<Item = &'t Stroke> {
         let axes = AxisSet::of(self.axes);
-        let knows_position = track.strokes.iter().any(|stroke| !stroke.relative.meets(axes));
-        track
+        let knows_position = backplot.strokes.iter().any(|stroke| !stroke.relative.meets(axes));
+        backplot
             .strokes
             .iter()
             .filter(move |stroke| !(knows_position && stroke.is_rapid && stroke.relative.meets(axes)))
     }
 
-    fn draw(&self, tracks: &[Track], out: &mut String) -> std::fmt::Result {
-        let ends = tracks.iter().flat_map(|track| self.strokes(track)).flat_map(|stroke| stroke.ends);
+    fn draw(&self, backplots: &[Backplot], out: &mut String) -> std::fmt::Result {
+        let ends =
+            backplots.iter().flat_map(|backplot| self.strokes(backplot)).flat_map(|stroke| stroke.ends);
         let bounds = ends.map(|end| self.flat(end)).map(|end| [end, end]).reduce(|[low, high], [end, _]| {
             [[low[0].min(end[0]), low[1].min(end[1])], [high[0].max(end[0]), high[1].max(end[1])]]
         });
@@ -48,7 +49,7 @@ impl View {
         let Some([low, high]) = bounds else {
             return writeln!(out, r#"<text x="{left}" y="22">No moves in {across} and {up}</text>"#);
         };
-        let up_note = if tracks[0].is_turning { " (radius)" } else { "" };
+        let up_note = if backplots[0].is_turning { " (radius)" } else { "" };
         let [[x0, y0], [x1, y1]] =
             [low, high].map(|end| end.map(|part| (f64::from(part) * 100.0).round() / 100.0 + 0.0));
         writeln!(
@@ -69,9 +70,9 @@ impl View {
             r#"<g transform="scale({})" fill="none" stroke-linecap="round" stroke-linejoin="round">"#,
             GRAIN.recip()
         )?;
-        for (track, (colour, width)) in tracks.iter().zip(PENS[..tracks.len()].iter().rev()) {
+        for (backplot, (colour, width)) in backplots.iter().zip(PENS[..backplots.len()].iter().rev()) {
             for is_rapid in [true, false] {
-                let strokes = self.strokes(track).filter(|stroke| stroke.is_rapid == is_rapid);
+                let strokes = self.strokes(backplot).filter(|stroke| stroke.is_rapid == is_rapid);
                 let (class, style, width) = if is_rapid {
                     ("rapid", r#" stroke-dasharray="20 24" opacity="0.7""#, width * 0.6)
                 } else {
@@ -85,7 +86,7 @@ impl View {
                 )?;
             }
         }
-        for [x, y] in tracks.iter().filter_map(|track| track.mark).map(pixel) {
+        for [x, y] in backplots.iter().filter_map(|backplot| backplot.mark).map(pixel) {
             writeln!(
                 out,
                 r#"<circle class="difference" cx="{x}" cy="{y}" r="40" stroke="{MARK}" stroke-width="10"/>"#
@@ -110,24 +111,24 @@ fn outline(strokes: impl Iterator<Item = [[i32; 2]; 2]>) -> String {
     text
 }
 
-/// One track, or the source's and the output's.
-pub(crate) fn draw(tracks: &[Track], title: &str) -> String {
+/// One backplot, or the source's and the output's.
+pub(crate) fn draw(backplots: &[Backplot], title: &str) -> String {
     let title = printable(title).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
     let mut out = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {HEIGHT}\" font-family=\"sans-serif\" font-size=\"13\" role=\"img\">\n\
          <title>{title}</title>\n<rect width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"#fff\"/>\n"
     );
-    let views: &[View] = match tracks[0].is_turning {
+    let views: &[View] = match backplots[0].is_turning {
         true => &[View { axes: [Axis::Z, Axis::X], left: 0.0, width: WIDTH }],
         false => &[
             View { axes: [Axis::X, Axis::Y], left: 0.0, width: WIDTH / 2.0 },
             View { axes: [Axis::X, Axis::Z], left: WIDTH / 2.0, width: WIDTH / 2.0 },
         ],
     };
-    views.iter().try_for_each(|view| view.draw(tracks, &mut out)).expect("a string takes any text");
+    views.iter().try_for_each(|view| view.draw(backplots, &mut out)).expect("a string takes any text");
     let legend = [
         (
-            tracks.len() > 1,
+            backplots.len() > 1,
             format!(
                 r#"<tspan fill="{}">▬</tspan> source, <tspan fill="{}">▬</tspan> output. "#,
                 PENS[1].0, PENS[0].0
@@ -135,11 +136,11 @@ pub(crate) fn draw(tracks: &[Track], title: &str) -> String {
         ),
         (true, "Rapids are dashed. ".to_owned()),
         (
-            tracks.iter().any(|track| track.mark.is_some()),
+            backplots.iter().any(|backplot| backplot.mark.is_some()),
             format!(r#"<tspan fill="{MARK}">◯</tspan> first difference. "#),
         ),
         (
-            tracks.iter().any(|track| track.is_cut_short),
+            backplots.iter().any(|backplot| backplot.is_cut_short),
             "Only the start of this long path is drawn.".to_owned(),
         ),
     ];

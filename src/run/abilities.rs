@@ -4,8 +4,8 @@ use serde::Deserialize;
 
 use crate::geometry::grid::Grid;
 use crate::ir::{Axis, Binary, Habits, HoleKind, Unary, Units};
-use crate::run::machine::CycleSpeller;
-use crate::run::turning::Speller;
+use crate::run::machine::CycleWriter;
+use crate::run::turning::TurningWriter;
 
 /// The `[abilities]` of a table in `translations/`.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -104,7 +104,7 @@ pub(crate) struct Abilities {
     pub holes_feeding_to_start: Vec<HoleKind>,
     /// For a control that stores a cycle and calls it.
     #[serde(skip)]
-    pub fixed_cycles: Option<CycleSpeller>,
+    pub fixed_cycles: Option<CycleWriter>,
     /// A call needs no more than the stored definition.
     pub defines_ahead: bool,
     pub cycles_end_at_clearance: bool,
@@ -132,7 +132,7 @@ pub(crate) struct Abilities {
     /// It has a header, a tool list and named contours.
     pub declarations: bool,
     #[serde(skip)]
-    pub cycles: Option<Speller>,
+    pub cycles: Option<TurningWriter>,
 }
 
 /// How a control takes an arc that moves a further axis.

@@ -10,11 +10,11 @@ pub(crate) type Place = [f64; Axis::COUNT];
 
 pub(crate) struct Event {
     pub span: Span,
-    pub what: What,
-    pub conditions: Rc<Conditions>,
+    pub kind: EventKind,
+    pub modes: Rc<ModalState>,
 }
 
-pub(crate) enum What {
+pub(crate) enum EventKind {
     Move(Segment),
     Dwell(f64),
     Action(Action),
@@ -83,7 +83,7 @@ pub(crate) enum Length {
 }
 
 #[derive(Clone)]
-pub(crate) struct Conditions {
+pub(crate) struct ModalState {
     /// Millimetres per minute or per revolution, or 1/minutes.
     pub feed: Setting<f64>,
     pub feed_mode: FeedMode,
@@ -104,7 +104,7 @@ pub(crate) struct Conditions {
     pub tool_tip: Setting<bool>,
 }
 
-impl Default for Conditions {
+impl Default for ModalState {
     fn default() -> Self {
         Self {
             feed: Setting::default(),

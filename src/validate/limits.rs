@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use crate::code::Code;
 use crate::ir::{Axis, FeedMode, Notice, Span, Statement};
 use crate::options::{Limits, Travel};
-use crate::run::event::{Conditions, Event, Path, Rate, Segment, What};
+use crate::run::event::{Event, EventKind, ModalState, Path, Rate, Segment};
 use crate::run::watch::Watch;
 
 /// In millimetres.
@@ -40,7 +40,7 @@ impl<'a> Gauge<'a> {
         }
     }
 
-    fn rates(&mut self, of: &Conditions, segment: &Segment, span: Span) {
+    fn rates(&mut self, of: &ModalState, segment: &Segment, span: Span) {
         let speed = if of.is_surface_speed { of.speed_limit.value } else { of.speed.value };
         if let Some(most) = self.limits.speed.filter(|most| speed > most.0) {
             let set_at = if of.is_surface_speed { of.speed_limit.span } else { of.speed.span };
@@ -67,11 +67,11 @@ impl<'a> Gauge<'a> {
     }
 
     fn travel(&mut self, segment: &Segment, event: &Event) {
-        if std::mem::replace(&mut self.work_offset, event.conditions.work_offset.value) != self.work_offset {
+        if std::mem::replace(&mut self.work_offset, event.modes.work_offset.value) != self.work_offset {
             self.reached = [None; Axis::COUNT];
         }
         // Under a tilt, only the machine knows where its axes stand.
-        if event.conditions.frame.value.is_some() {
+        if event.modes.frame.value.is_some() {
             return;
         }
         let steps = match segment.path {
@@ -121,16 +121,16 @@ impl Watch for Gauge<'_> {
     }
 
     fn event(&mut self, event: &Event) {
-        match &event.what {
-            What::Move(segment) => {
+        match &event.kind {
+            EventKind::Move(segment) => {
                 if !self.limits.travel.is_empty() {
                     self.travel(segment, event);
                 }
                 if matches!(segment.rate, Rate::Feed | Rate::Thread { .. }) {
-                    self.rates(&event.conditions, segment, event.span);
+                    self.rates(&event.modes, segment, event.span);
                 }
             }
-            &What::Tool(Some(tool), _) => {
+            &EventKind::Tool(Some(tool), _) => {
                 if let Some(last) = self.limits.tools.filter(|&last| tool > f64::from(last)) {
                     self.report(
                         format!("T{tool}"),

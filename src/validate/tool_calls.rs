@@ -6,7 +6,7 @@ use super::{put_before_blocks, watched};
 use crate::code::Code;
 use crate::ir::{Kind, Notice, Program, Span, Statement};
 use crate::options::Options;
-use crate::run::event::{Event, What};
+use crate::run::event::{Event, EventKind};
 use crate::run::watch::Watch;
 
 /// For each call, how often it is run and how often it changes the tool.
@@ -21,7 +21,7 @@ impl Watch for Counts {
     }
 
     fn event(&mut self, event: &Event) {
-        if let (What::Tool(..), Some([_, changes])) = (&event.what, self.0.get_mut(&event.span)) {
+        if let (EventKind::Tool(..), Some([_, changes])) = (&event.kind, self.0.get_mut(&event.span)) {
             *changes += 1;
         }
     }

@@ -3,15 +3,15 @@
 use super::{Difference, TOLERANCE};
 use crate::geometry::affine::Affine;
 use crate::ir::{Axis, AxisSet, FeedMode, Side, Turn};
-use crate::run::event::{Conditions, Event, Length, Rate, Setting, What};
+use crate::run::event::{Event, EventKind, Length, ModalState, Rate, Setting};
 
 /// A feed is written to a few digits; this is far below what an override knob changes.
-fn same_feed(a: &Conditions, b: &Conditions) -> bool {
+fn same_feed(a: &ModalState, b: &ModalState) -> bool {
     // A cut without a feed has got its warning.
     if a.feed.value.is_nan() || (a.feed.value == 0.0 && b.feed.value.is_nan()) {
         return true;
     }
-    let per_minute = |of: &Conditions| {
+    let per_minute = |of: &ModalState| {
         of.feed.value * if of.feed_mode == FeedMode::PerRevolution { of.speed.value } else { 1.0 }
     };
     let (first, second) = if a.feed_mode == b.feed_mode {
@@ -24,7 +24,7 @@ fn same_feed(a: &Conditions, b: &Conditions) -> bool {
         && (first - second).abs() <= 2e-4 * first.max(second) + least
 }
 
-fn feed(of: &Conditions) -> String {
+fn feed(of: &ModalState) -> String {
     let unit = match of.feed_mode {
         FeedMode::PerMinute => "mm/min",
         FeedMode::PerRevolution => "mm/rev",
@@ -33,7 +33,7 @@ fn feed(of: &Conditions) -> String {
     format!("feed {} {unit}", super::describe::short(of.feed.value))
 }
 
-fn spindle(of: &Conditions) -> String {
+fn spindle(of: &ModalState) -> String {
     match of.spindle.value {
         None => "spindle stopped",
         Some(Turn::Clockwise) => "spindle clockwise",
@@ -42,7 +42,7 @@ fn spindle(of: &Conditions) -> String {
     .to_owned()
 }
 
-fn speed(of: &Conditions) -> String {
+fn speed(of: &ModalState) -> String {
     format!(
         "{} {}/min",
         super::describe::short(of.speed.value),
@@ -50,7 +50,7 @@ fn speed(of: &Conditions) -> String {
     )
 }
 
-fn speed_limit(of: &Conditions) -> String {
+fn speed_limit(of: &ModalState) -> String {
     match of.speed_limit.value {
         0.0 => "no speed limit".to_owned(),
         limit => format!("at most {limit} rev/min"),
@@ -58,7 +58,7 @@ fn speed_limit(of: &Conditions) -> String {
 }
 
 fn has_own_feed(event: &Event) -> bool {
-    matches!(&event.what, What::Removal(Some(removal)) if removal.is_milled || removal.name == "threading")
+    matches!(&event.kind, EventKind::Removal(Some(removal)) if removal.is_milled || removal.name == "threading")
 }
 
 /// Angles are written to a thousandth of a degree, and three such roundings may add up.
@@ -68,7 +68,7 @@ fn same_frame(a: Option<Affine>, b: Option<Affine>) -> bool {
     near(&a.offset, &b.offset, TOLERANCE) && (0..3).all(|row| near(&a.matrix[row], &b.matrix[row], 3e-5))
 }
 
-fn frame(of: &Conditions) -> String {
+fn frame(of: &ModalState) -> String {
     of.frame.value.map_or("no tilt".to_owned(), |frame| {
         let ([a, b, c], [x, y, z]) =
             (frame.spatial_angles().map(super::describe::short), frame.offset.map(super::describe::short));
@@ -76,7 +76,7 @@ fn frame(of: &Conditions) -> String {
     })
 }
 
-fn side(of: &Conditions) -> String {
+fn side(of: &ModalState) -> String {
     match of.side.value {
         None => "no compensation",
         Some(Side::Left) => "tool on the left",
@@ -85,7 +85,7 @@ fn side(of: &Conditions) -> String {
     .to_owned()
 }
 
-fn coolant(of: &Conditions) -> String {
+fn coolant(of: &ModalState) -> String {
     match of.coolant.value {
         [false, false] => "coolant off",
         [true, false] => "flood coolant",
@@ -95,7 +95,7 @@ fn coolant(of: &Conditions) -> String {
     .to_owned()
 }
 
-fn length(of: &Conditions) -> String {
+fn length(of: &ModalState) -> String {
     match of.length.value {
         Length::AsFound => "no length offset programmed".to_owned(),
         Length::Off => "length offset cancelled".to_owned(),
@@ -113,22 +113,21 @@ pub(super) fn difference(a: &Event, b: &Event) -> Option<Difference> {
     fn check<T>(
         events: [&Event; 2],
         what: &str,
-        setting: fn(&Conditions) -> &Setting<T>,
-        words: impl Fn(&Conditions) -> String,
+        setting: fn(&ModalState) -> &Setting<T>,
+        words: impl Fn(&ModalState) -> String,
     ) -> Option<Difference> {
         Some(Difference {
             message: format!("the {what} differs"),
-            sides: events.map(|event| {
-                (Some(setting(&event.conditions).span.unwrap_or(event.span)), words(&event.conditions))
-            }),
+            sides: events
+                .map(|event| (Some(setting(&event.modes).span.unwrap_or(event.span)), words(&event.modes))),
             acting_at: Some(events.map(|event| event.span)),
             after_refusal: false,
         })
     }
-    let (events, first, second) = ([a, b], &*a.conditions, &*b.conditions);
-    let (mut in_cut, mut at_stop) = (matches!(a.what, What::Dwell(_)), false);
-    match &a.what {
-        What::Move(segment) => {
+    let (events, first, second) = ([a, b], &*a.modes, &*b.modes);
+    let (mut in_cut, mut at_stop) = (matches!(a.kind, EventKind::Dwell(_)), false);
+    match &a.kind {
+        EventKind::Move(segment) => {
             in_cut = !matches!(segment.rate, Rate::Rapid | Rate::PeckReturn);
             let moves = |axis: Axis| {
                 segment.blind.contains(axis) || segment.from[axis as usize] != segment.to[axis as usize]
@@ -154,7 +153,7 @@ pub(super) fn difference(a: &Event, b: &Event) -> Option<Difference> {
                 .iter()
                 .any(|axis| segment.from[axis as usize] != 0.0 || segment.to[axis as usize] != 0.0);
             if is_turned && first.tool_tip.value != second.tool_tip.value {
-                let state = |of: &Conditions| if of.tool_tip.value { "on" } else { "off" }.to_owned();
+                let state = |of: &ModalState| if of.tool_tip.value { "on" } else { "off" }.to_owned();
                 return check(events, "tool-tip control", |of| &of.tool_tip, state);
             }
             if first.work_offset.value != second.work_offset.value {
@@ -169,12 +168,12 @@ pub(super) fn difference(a: &Event, b: &Event) -> Option<Difference> {
                 return check(events, "length offset", |of| &of.length, length);
             }
         }
-        What::Action(action) => at_stop = action.name.ends_with("stop"),
-        What::Removal(_) if !same_feed(first, second) && !has_own_feed(a) => {
+        EventKind::Action(action) => at_stop = action.name.ends_with("stop"),
+        EventKind::Removal(_) if !same_feed(first, second) && !has_own_feed(a) => {
             return check(events, "feed", |of| &of.feed, feed);
         }
-        What::Removal(_) => in_cut = true,
-        What::Dwell(_) | What::Tool(..) => {}
+        EventKind::Removal(_) => in_cut = true,
+        EventKind::Dwell(_) | EventKind::Tool(..) => {}
     }
     if (in_cut || at_stop) && first.spindle.value != second.spindle.value {
         return check(events, "spindle direction", |of| &of.spindle, spindle);

@@ -2,7 +2,7 @@
 
 use super::Difference;
 use crate::ir::{Axis, Span, Turn};
-use crate::run::event::{Event, Path, Rate, Segment, What};
+use crate::run::event::{Event, EventKind, Path, Rate, Segment};
 
 /// To four decimals, without trailing zeros.
 pub(super) fn short(number: f64) -> f64 {
@@ -10,9 +10,9 @@ pub(super) fn short(number: f64) -> f64 {
 }
 
 pub(super) fn unlike(events: [Option<&Event>; 2]) -> Difference {
-    let message = match events.map(|event| event.map(|event| &event.what)) {
-        [Some(What::Move(_)), Some(What::Move(_))] => "the toolpaths differ",
-        [Some(What::Dwell(_)), Some(What::Dwell(_))] => "the dwell differs",
+    let message = match events.map(|event| event.map(|event| &event.kind)) {
+        [Some(EventKind::Move(_)), Some(EventKind::Move(_))] => "the toolpaths differ",
+        [Some(EventKind::Dwell(_)), Some(EventKind::Dwell(_))] => "the dwell differs",
         [Some(_), Some(_)] => "the programs do different things",
         _ => "one program ends while the other goes on",
     };
@@ -23,17 +23,17 @@ pub(super) fn unlike(events: [Option<&Event>; 2]) -> Difference {
 }
 
 fn describe(event: &Event) -> String {
-    match &event.what {
-        What::Move(segment) => movement(segment),
-        What::Dwell(seconds) => format!("dwell of {} s", short(*seconds)),
-        What::Tool(_, Some(name)) => format!("change to tool T{name}"),
-        What::Tool(number, None) => {
+    match &event.kind {
+        EventKind::Move(segment) => movement(segment),
+        EventKind::Dwell(seconds) => format!("dwell of {} s", short(*seconds)),
+        EventKind::Tool(_, Some(name)) => format!("change to tool T{name}"),
+        EventKind::Tool(number, None) => {
             number.map_or("change to tool".to_owned(), |number| format!("change to tool T{number}"))
         }
-        What::Removal(removal) => {
+        EventKind::Removal(removal) => {
             removal.as_ref().map_or("end of a cycle".to_owned(), |removal| format!("{} cycle", removal.name))
         }
-        What::Action(action) => action
+        EventKind::Action(action) => action
             .values
             .iter()
             .fold(action.name.clone(), |text, (letter, value)| format!("{text} {letter}{}", short(*value))),

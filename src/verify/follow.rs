@@ -3,7 +3,7 @@
 use super::{Difference, conditions, describe, removal};
 use crate::geometry::Point;
 use crate::ir::{Axis, Passes, Span};
-use crate::run::event::{Event, Path, Place, Rate, Segment, What, point};
+use crate::run::event::{Event, EventKind, Path, Place, Rate, Segment, point};
 use crate::run::machine::OWN_GAP;
 use crate::run::trace::Trace;
 
@@ -41,7 +41,7 @@ fn enter_cycles(
     let events = cursors.each_ref().map(|cursor| cursor.event.as_ref());
     let marks = events.map(|event| {
         event.and_then(
-            |event| if let What::Removal(mark) = &event.what { Some(mark.as_deref()) } else { None },
+            |event| if let EventKind::Removal(mark) = &event.kind { Some(mark.as_deref()) } else { None },
         )
     });
     // A cycle that ends goes first, so that the next one meets its counterpart.
@@ -65,7 +65,7 @@ fn enter_cycles(
             }
             None => {
                 for (cursor, trace) in cursors.iter_mut().zip(traces) {
-                    trace.find(|event| matches!(event.what, What::Removal(None)));
+                    trace.find(|event| matches!(event.kind, EventKind::Removal(None)));
                     cursor.event = trace.next();
                 }
                 return Ok(true);
@@ -131,8 +131,8 @@ pub(super) fn first_difference(
 fn cut_alike(cursors: &[Cursor; 2]) -> bool {
     let [Some(a), Some(b)] = cursors.each_ref().map(|cursor| cursor.event.as_ref()) else { return false };
     // The length offset has been compared only if that move was one in Z.
-    matches!(&a.what, What::Move(segment) if segment.rate == Rate::Feed)
-        && a.conditions.length.value == b.conditions.length.value
+    matches!(&a.kind, EventKind::Move(segment) if segment.rate == Rate::Feed)
+        && a.modes.length.value == b.modes.length.value
 }
 
 /// Where one move goes on beyond the end of the other, it is those two that differ.
@@ -146,15 +146,15 @@ fn to_blame(cursors: &[Cursor; 2]) -> [Option<&Event>; 2] {
 impl Cursor {
     /// The length left of an event that may be too small to matter.
     fn slight_rest(&self) -> Option<f64> {
-        match &self.event.as_ref()?.what {
-            What::Move(segment) if segment.blind.is_empty() => {
+        match &self.event.as_ref()?.kind {
+            EventKind::Move(segment) if segment.blind.is_empty() => {
                 // Ends are compared axis by axis; the length tells a whole circle from no move.
                 Some(
                     distance(&segment.at(self.done), &segment.to)
                         .max(segment.length() * (1.0 - self.done) / 2.0),
                 )
             }
-            What::Dwell(seconds) if *seconds < 0.001 => Some(0.0),
+            EventKind::Dwell(seconds) if *seconds < 0.001 => Some(0.0),
             _ => None,
         }
     }
@@ -163,16 +163,20 @@ impl Cursor {
 /// The error holds a difference of conditions; without one, the events themselves are unlike.
 fn matched(cursors: &[Cursor; 2], tolerance: f64) -> Result<Progress, Option<Box<Difference>>> {
     let [Some(a), Some(b)] = cursors.each_ref().map(|cursor| cursor.event.as_ref()) else { return Err(None) };
-    let progress = match (&a.what, &b.what) {
-        (What::Move(first), What::Move(second)) => {
+    let progress = match (&a.kind, &b.kind) {
+        (EventKind::Move(first), EventKind::Move(second)) => {
             along([first, second], [cursors[0].done, cursors[1].done], tolerance)
         }
-        (What::Dwell(first), What::Dwell(second)) => ((first - second).abs() <= 0.001).then_some([1.0; 2]),
-        (What::Tool(_, Some(first)), What::Tool(_, Some(second))) => (first == second).then_some([1.0; 2]),
-        (What::Tool(first, _), What::Tool(second, _)) => {
+        (EventKind::Dwell(first), EventKind::Dwell(second)) => {
+            ((first - second).abs() <= 0.001).then_some([1.0; 2])
+        }
+        (EventKind::Tool(_, Some(first)), EventKind::Tool(_, Some(second))) => {
+            (first == second).then_some([1.0; 2])
+        }
+        (EventKind::Tool(first, _), EventKind::Tool(second, _)) => {
             (first.map(f64::round) == second.map(f64::round)).then_some([1.0; 2])
         }
-        (What::Action(first), What::Action(second)) => {
+        (EventKind::Action(first), EventKind::Action(second)) => {
             let near = |(a, b): (&(char, f64), &(char, f64))| a.0 == b.0 && (a.1 - b.1).abs() <= tolerance;
             let same = first.values.len() == second.values.len()
                 && first.values.iter().zip(&second.values).all(near);

@@ -16,5 +16,5 @@ pub(super) use write::write;
 
 const FAMILY: &str = "emco5";
 
-/// The code of a native statement that only tells the writer that the source is a tape.
+/// The code of a vendor statement that only tells the writer that the source is a tape.
 const TAPE_MARK: &str = "%";

@@ -7,8 +7,8 @@ use super::{Purpose, Work, agreed, refused};
 use crate::code::Code;
 use crate::geometry::{Curve, NOISE, Point, arc};
 use crate::ir::{
-    AxisSet, Centre, Coord, Element, Expr, Fault, Kind, Motion, Notice, Plane, Polar, Shape, Target, Thread,
-    Turn, Unary,
+    AxisSet, Centre, Coord, Coordinates, Element, Expr, Fault, Kind, Motion, Notice, Plane, Polar, Shape,
+    Thread, Turn, Unary,
 };
 use crate::run::value::Value;
 
@@ -108,7 +108,7 @@ impl Leg {
 }
 
 impl Work<'_, '_> {
-    pub(super) fn end_of(&self, to: &Target) -> Position {
+    pub(super) fn end_of(&self, to: &Coordinates) -> Position {
         let mut end = self.state.at.clone();
         for (axis, coord) in to.iter() {
             end[axis as usize] = self.coordinate(&coord, &end[axis as usize]);
@@ -125,12 +125,12 @@ impl Work<'_, '_> {
         Leg { motion, from: self.state.at.clone(), to, named, incremental: AxisSet::default(), bow: None }
     }
 
-    pub(super) fn leg_to(&self, motion: Motion, to: &Target) -> Leg {
+    pub(super) fn leg_to(&self, motion: Motion, to: &Coordinates) -> Leg {
         Leg { incremental: to.incremental_axes(), ..self.straight(motion, self.end_of(to), to.axes()) }
     }
 
     /// The way of nearly every block of a CAM file, so it avoids building a [`Leg`] where it can.
-    pub(super) fn plain_move(&mut self, motion: Motion, to: &Target) -> Result<(), Fault> {
+    pub(super) fn plain_move(&mut self, motion: Motion, to: &Coordinates) -> Result<(), Fault> {
         let (named, incremental) = (to.axes(), to.incremental_axes());
         if named.is_empty() {
             return Ok(());
@@ -161,8 +161,8 @@ impl Work<'_, '_> {
         }
         self.state.was_rapid = Some(motion == Motion::Rapid);
         match to {
-            Target::Plain { .. } => self.push(Kind::Move(motion, to.clone())),
-            Target::General(_) => {
+            Coordinates::Plain { .. } => self.push(Kind::Move(motion, to.clone())),
+            Coordinates::General(_) => {
                 self.pass(&Kind::Move(motion, to.clone()));
                 self.forget_unwieldy();
             }
@@ -170,7 +170,7 @@ impl Work<'_, '_> {
         Ok(())
     }
 
-    fn is_on_grid(&self, to: &Target) -> Result<bool, Fault> {
+    fn is_on_grid(&self, to: &Coordinates) -> Result<bool, Fault> {
         let Some(grid) = self.grid()? else { return Ok(true) };
         Ok(to
             .iter()
@@ -234,7 +234,7 @@ impl Work<'_, '_> {
         self.thread_leg(leg, Thread { pitch: pitch.expr(), measured, angle, ..thread.clone() })
     }
 
-    pub(super) fn set_pole(&mut self, centre: &Target) -> Result<(), Fault> {
+    pub(super) fn set_pole(&mut self, centre: &Coordinates) -> Result<(), Fault> {
         let named = Plane::ALL.into_iter().find(|plane| plane.axis_set() == centre.axes());
         let plane = named.map_or_else(|| self.plane(), Ok)?;
         let pole = Some((plane, in_plane(&self.end_of(centre), plane)));

@@ -4,7 +4,7 @@ use super::element::{Leg, in_plane, put_in_plane};
 use super::{Work, refused};
 use crate::code::Code;
 use crate::ir::{
-    Axis, AxisSet, Coord, Expr, Fault, FeedMode, Kind, Motion, Notice, Plane, Target, Thread, Turn,
+    Axis, AxisSet, Coord, Coordinates, Expr, Fault, FeedMode, Kind, Motion, Notice, Plane, Thread, Turn,
 };
 use crate::run::abilities::{CHORD_ERROR, Helix};
 use crate::run::value::Value;
@@ -157,7 +157,7 @@ impl Work<'_, '_> {
 
     /// A move that is synchronised with the spindle.
     pub(super) fn synchronised(&mut self, leg: Leg, pitch: &Value, returns: bool) -> Result<(), Fault> {
-        self.thread_leg(leg, Thread::new(Target::default(), pitch.expr(), returns))
+        self.thread_leg(leg, Thread::new(Coordinates::default(), pitch.expr(), returns))
     }
 
     /// Cuts `thread` along `leg`.
@@ -217,7 +217,7 @@ impl Work<'_, '_> {
     }
 
     /// The coordinates of a placed leg. Increments are those between rounded points, so no error adds up.
-    pub(super) fn words(&self, leg: &Leg) -> Result<Target, Fault> {
+    pub(super) fn words(&self, leg: &Leg) -> Result<Coordinates, Fault> {
         let grid = self.grid()?;
         let rounded = |axis: Axis, value: &Value| {
             grid.map_or(value.constant, |grid| grid.along(axis == Axis::X).round(value.constant))
@@ -234,7 +234,7 @@ impl Work<'_, '_> {
             size.is_known().then(|| Coord::incremental(size.expr()))
         };
         let all = |axes: AxisSet, word: &dyn Fn(Axis) -> Option<Coord>| {
-            axes.iter().map(|axis| Some((axis, word(axis)?))).collect::<Option<Target>>()
+            axes.iter().map(|axis| Some((axis, word(axis)?))).collect::<Option<Coordinates>>()
         };
         let keeps_increments =
             leg.incremental == leg.named && leg.named.iter().all(|axis| is_exact(axis, &step(axis)));

@@ -5,8 +5,8 @@ use super::{Work, agreed, refused};
 use crate::code::{Code, Severity};
 use crate::geometry::{Curve, Point};
 use crate::ir::{
-    Axis, AxisSet, Fault, FeedMode, Kind, LATHE_AXES, Motion, Notice, Operation, Pitch, Plane, Register,
-    Removal, Repetition, Statement, Target, Thread, Turning,
+    Axis, AxisSet, Coordinates, Fault, FeedMode, Kind, LATHE_AXES, Motion, Notice, Operation, Pitch, Plane,
+    Register, Removal, Repetition, Statement, Thread, Turning,
 };
 use crate::run::turning::{self, Path, Site, Situation, Step, target};
 use crate::run::value::Value;
@@ -147,7 +147,7 @@ impl Work<'_, '_> {
                     self.state.due.feed = true;
                 }
                 Step::Thread { to, pitch, axis, returns } => {
-                    let to: Target = target(to)
+                    let to: Coordinates = target(to)
                         .iter()
                         .filter(|(axis, coord)| self.state.at[*axis as usize] != self.value(&coord.value))
                         .collect();

@@ -11,7 +11,7 @@ use crate::ir::{
     Passes, Program, Removal, Routine, Statement, Task,
 };
 use crate::options::Tool;
-use crate::run::event::{Path, What, point};
+use crate::run::event::{EventKind, Path, point};
 use crate::run::milling::{self, Cut, GENTLE_RAMP, Job};
 use crate::run::trace::{Setup, Trace};
 use crate::run::value::Value;
@@ -49,8 +49,8 @@ impl Work<'_, '_> {
         let mut trace = Trace::new(&program, Setup::new(self.machine.options, Purpose::Check));
         let mut outline = Outline { curves: Vec::new(), side: None };
         for event in trace.by_ref() {
-            let What::Move(segment) = &event.what else { continue };
-            outline.side = outline.side.or(event.conditions.side.value);
+            let EventKind::Move(segment) = &event.kind else { continue };
+            outline.side = outline.side.or(event.modes.side.value);
             match segment.path {
                 _ if segment.relative.meets(plane.axis_set()) => {
                     return refused(Code::Cycle, "a contour must start with both coordinates of the plane");

@@ -36,7 +36,7 @@ use std::rc::Rc;
 
 pub(crate) use drilling::CycleBody;
 pub(crate) use pecking::OWN_GAP;
-pub(crate) use spelled::{CycleSpeller, Spot};
+pub(crate) use spelled::{CallSite, CycleWriter};
 use state::Slot;
 pub(crate) use state::State;
 

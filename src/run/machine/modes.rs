@@ -6,7 +6,7 @@ use super::state::Slot;
 use super::{Work, agreed, refused};
 use crate::code::Code;
 use crate::ir::{
-    Axis, AxisSet, Coolant, Coord, Expr, Fault, FeedMode, Kind, Motion, Notice, PathMode, Target, Turn,
+    Axis, AxisSet, Coolant, Coord, Coordinates, Expr, Fault, FeedMode, Kind, Motion, Notice, PathMode, Turn,
     Units, Variable,
 };
 use crate::options::{AxisName, Finite, Function};
@@ -26,7 +26,7 @@ impl Work<'_, '_> {
         match kind {
             Kind::Notice(notice) => self.notice(notice),
             Kind::Settle(_) => {}
-            Kind::Native(native) => self.native(native)?,
+            Kind::Vendor(native) => self.native(native)?,
             Kind::Units(units) => self.set_units(*units)?,
             Kind::Plane(plane) => {
                 if self.state.plane.replace(*plane) != Some(*plane) {
@@ -309,7 +309,7 @@ impl Work<'_, '_> {
     }
 
     /// The move of `axes` to a place that the profile gives, if it gives them all.
-    fn stated_place(&self, place: &BTreeMap<AxisName, Finite>, axes: AxisSet) -> Option<Target> {
+    fn stated_place(&self, place: &BTreeMap<AxisName, Finite>, axes: AxisSet) -> Option<Coordinates> {
         let stated = |axis: Axis| {
             let unit = if axis.is_rotary() { 1.0 } else { self.state.units?.in_mm() };
             let halves = if self.machine.rules.turning && axis == Axis::X { 2.0 } else { 1.0 };
@@ -364,7 +364,7 @@ impl Work<'_, '_> {
         Ok(())
     }
 
-    fn machine_move(&mut self, motion: Motion, to: &Target) -> Result<(), Fault> {
+    fn machine_move(&mut self, motion: Motion, to: &Coordinates) -> Result<(), Fault> {
         if self.machine.abilities.lacks_machine_moves {
             return refused(Code::TargetLacks, "the target has no move in machine coordinates");
         }

@@ -6,8 +6,8 @@ use super::state::Slot;
 use super::{Purpose, Work, refused};
 use crate::code::Code;
 use crate::ir::{
-    AxisSet, BUILDER, Contour, Elsewhere, Fault, Kind, Motion, Native, Notice, Operation, Reach, Role,
-    Turning,
+    AxisSet, BUILDER, Contour, Elsewhere, Fault, Kind, Motion, Notice, Operation, Reach, Role, Turning,
+    VendorBlock,
 };
 use crate::run::value::Value;
 
@@ -16,12 +16,12 @@ fn cycle_of(kinds: &[Kind]) -> Option<&Turning> {
 }
 
 impl Work<'_, '_> {
-    pub(super) fn native(&mut self, native: &Native) -> Result<(), Fault> {
+    pub(super) fn native(&mut self, native: &VendorBlock) -> Result<(), Fault> {
         if native.dialect == BUILDER && self.is_lowering() {
             return self.builders_function(&native.code);
         }
-        let is_home = self.machine.purpose == Purpose::Lower(native.dialect);
-        if is_home && native.is_unlisted {
+        let same_family = self.machine.purpose == Purpose::Lower(native.dialect);
+        if same_family && native.is_unlisted {
             let message = format!("{} is a function of the machine builder's, and is copied", native.code);
             let notice = Notice::remark(Code::Unrecognised, message).at(self.span);
             self.push(
@@ -32,12 +32,12 @@ impl Work<'_, '_> {
         }
         match &native.elsewhere {
             Elsewhere::Means(kinds)
-                if is_home && !(self.machine.options.flatten && cycle_of(kinds).is_some()) =>
+                if same_family && !(self.machine.options.flatten && cycle_of(kinds).is_some()) =>
             {
                 self.keep_native(native, kinds)
             }
             Elsewhere::Means(kinds) => kinds.iter().try_for_each(|kind| self.dispatch(kind)),
-            _ if is_home || !self.is_lowering() => self.carry(native),
+            _ if same_family || !self.is_lowering() => self.carry(native),
             Elsewhere::LeftOut => {
                 let message =
                     format!("{} ({}) is left out; the path is the same", native.code, native.meaning);
@@ -65,11 +65,11 @@ impl Work<'_, '_> {
                 .settled_by("target.m-codes")
                 .into());
         };
-        self.push(Native { dialect: BUILDER, code: format!("M{code}"), ..Native::default() });
+        self.push(VendorBlock { dialect: BUILDER, code: format!("M{code}"), ..VendorBlock::default() });
         Ok(())
     }
 
-    fn carry(&mut self, native: &Native) -> Result<(), Fault> {
+    fn carry(&mut self, native: &VendorBlock) -> Result<(), Fault> {
         if native.moves_incrementally.is_some() {
             if self.is_lowering() && !self.state.untransformed {
                 return refused(Code::Unsupported, format!("{} cannot be transformed", native.meaning));
@@ -92,18 +92,18 @@ impl Work<'_, '_> {
     }
 
     /// Writes the block as it stands, and runs its meaning for what that does to the state.
-    fn keep_native(&mut self, native: &Native, kinds: &[Kind]) -> Result<(), Fault> {
+    fn keep_native(&mut self, native: &VendorBlock, kinds: &[Kind]) -> Result<(), Fault> {
         if kinds.iter().any(Kind::moves) {
             self.before_move(Motion::Feed, AxisSet::default(), false)?;
         }
-        self.pass(&Native { elsewhere: Elsewhere::default(), ..native.clone() }.into());
+        self.pass(&VendorBlock { elsewhere: Elsewhere::default(), ..native.clone() }.into());
         if let Some(Operation::Repeat(repetition)) = cycle_of(kinds).map(|cycle| &cycle.operation) {
             self.run_body(&repetition.body)?;
             self.forget(AxisSet::XYZ);
             native
                 .closing
                 .into_iter()
-                .for_each(|code| self.push(Native { code: code.to_owned(), ..Native::default() }));
+                .for_each(|code| self.push(VendorBlock { code: code.to_owned(), ..VendorBlock::default() }));
             return Ok(());
         }
         let (pushed, is_feed_due) = (self.out.len(), self.state.due.feed);

@@ -5,7 +5,7 @@ use super::transform::apply;
 use super::{Work, refused};
 use crate::code::Code;
 use crate::geometry::affine::Affine;
-use crate::ir::{Axis, AxisSet, Coord, Expr, Fault, Kind, Notice, Plane, Target, Transform};
+use crate::ir::{Axis, AxisSet, Coord, Coordinates, Expr, Fault, Kind, Notice, Plane, Transform};
 use crate::run::value::Value;
 
 /// G54 to G59.
@@ -128,7 +128,7 @@ impl Work<'_, '_> {
         Ok(())
     }
 
-    pub(super) fn preset(&mut self, to: &Target) -> Result<(), Fault> {
+    pub(super) fn preset(&mut self, to: &Coordinates) -> Result<(), Fault> {
         self.check_axes(to.axes())?;
         if self.machine.abilities.lacks_preset && !self.machine.rules.turning {
             return refused(

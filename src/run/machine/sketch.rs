@@ -8,8 +8,8 @@ use crate::code::Code;
 use crate::geometry::sketch::{self, Draft, Unsolved};
 use crate::geometry::{Curve, Point};
 use crate::ir::{
-    AxisSet, Centre, Coord, Corner, Element, End, Expr, Fault, Kind, LATHE_AXES, Notice, Plane, Shape,
-    Sketch, Statement, Target, Turn,
+    AxisSet, Centre, Coord, Coordinates, Corner, Element, End, Expr, Fault, Kind, LATHE_AXES, Notice, Plane,
+    Shape, Sketch, Statement, Turn,
 };
 use crate::run::turning;
 
@@ -73,7 +73,7 @@ impl Work<'_, '_> {
         super::element::put_in_plane(&mut self.state.at, Plane::ZX, [point.x.into(), point.y.into()]);
     }
 
-    fn solved(&mut self, sketch: &Sketch, shape: Shape, to: Target) -> Result<(), Fault> {
+    fn solved(&mut self, sketch: &Sketch, shape: Shape, to: Coordinates) -> Result<(), Fault> {
         let by_factor = |factor: &Expr| self.state.slot(Slot::Feed).times(&self.value(factor)).expr();
         let feed = sketch.corner_factor.as_ref().map(by_factor);
         let corner = sketch.corner.clone().map(|corner| Corner { feed: corner.feed.or(feed), ..corner });
@@ -167,7 +167,7 @@ impl Work<'_, '_> {
 
     fn replay(&mut self, sketch: &Sketch, curve: Curve) -> Result<(), Fault> {
         let ends = LATHE_AXES.into_iter().zip([curve.to.x, curve.to.y]).zip(&sketch.to);
-        let to: Target = ends
+        let to: Coordinates = ends
             .filter(|(_, end)| **end != End::Kept || sketch.crossing.is_some())
             .map(|((axis, at), _)| (axis, Coord::absolute(at)))
             .collect();

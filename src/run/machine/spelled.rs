@@ -8,8 +8,8 @@ use super::state::Slot;
 use super::{Purpose, Work};
 use crate::code::Code;
 use crate::ir::{
-    Action, AxisSet, Base, EndLevel, Expr, Fault, FeedMode, FixedCycle, Kind, Motion, Notice, Retract,
-    Spelling, Units,
+    Action, AxisSet, Base, CycleWords, EndLevel, Expr, Fault, FeedMode, FixedCycle, Kind, Motion, Notice,
+    Retract, Units,
 };
 use crate::options::Options;
 use crate::run::value::Value;
@@ -18,7 +18,7 @@ use crate::run::value::Value;
 const USUAL_CLEARANCE: f64 = 10.0;
 
 /// Where a cycle is called, in the output's coordinates.
-pub(crate) struct Spot<'a> {
+pub(crate) struct CallSite<'a> {
     /// In the plane, if it is known.
     pub at: Option<[f64; 2]>,
     /// The tool is known not to stand below the clearance.
@@ -27,7 +27,7 @@ pub(crate) struct Spot<'a> {
     pub options: &'a Options,
 }
 
-impl Spot<'_> {
+impl CallSite<'_> {
     /// Where a source gives no surface and nothing counts from it, a hole that starts just above the datum is
     /// taken to have its surface there.
     pub fn surface(&self, cycle: &FixedCycle) -> Expr {
@@ -44,7 +44,7 @@ impl Spot<'_> {
 }
 
 /// Gives the target's words for a cycle that has them already, or whose heights count from the origin.
-pub(crate) type CycleSpeller = fn(&FixedCycle, &Spot<'_>) -> Option<Spelling>;
+pub(crate) type CycleWriter = fn(&FixedCycle, &CallSite<'_>) -> Option<CycleWords>;
 
 impl Work<'_, '_> {
     fn spell(&self, cycle: FixedCycle) -> Option<FixedCycle> {
@@ -54,16 +54,16 @@ impl Work<'_, '_> {
             .number()
             .is_some_and(|above| above > -1e-9);
         let at = u.number().zip(v.number()).map(<[f64; 2]>::from);
-        let spot = Spot { at, from_above, units: self.state.units?, options: self.machine.options };
+        let spot = CallSite { at, from_above, units: self.state.units?, options: self.machine.options };
         let spelling = self.machine.abilities.fixed_cycles?(&cycle, &spot)?;
         Some(FixedCycle { spelling: Some(spelling), ..cycle })
     }
 
     /// The cycle in the words that the source gave it.
     pub(super) fn as_written(&self, cycle: &FixedCycle) -> Result<Option<FixedCycle>, Fault> {
-        let is_home =
+        let same_family =
             cycle.spelling.as_ref().is_some_and(|own| self.machine.purpose == Purpose::Lower(own.family));
-        if !is_home || !self.state.untransformed || self.converts_feed() || self.machine.options.flatten {
+        if !same_family || !self.state.untransformed || self.converts_feed() || self.machine.options.flatten {
             return Ok(None);
         }
         Ok(self.spell(self.with_outlines(cycle)?))

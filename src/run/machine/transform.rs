@@ -4,7 +4,7 @@ use super::state::{Position, Slot};
 use super::{Work, agreed, refused};
 use crate::code::Code;
 use crate::geometry::affine::Affine;
-use crate::ir::{Axis, AxisSet, Coord, Expr, Fault, Kind, Notice, Plane, Target, Transform};
+use crate::ir::{Axis, AxisSet, Coord, Coordinates, Expr, Fault, Kind, Notice, Plane, Transform};
 use crate::run::value::Value;
 
 pub(super) fn apply(affine: Affine, point: &Position) -> Position {
@@ -64,7 +64,7 @@ impl Work<'_, '_> {
         Ok(())
     }
 
-    fn mirror_at(&mut self, centre: &Target, is_on: bool) -> Result<(), Fault> {
+    fn mirror_at(&mut self, centre: &Coordinates, is_on: bool) -> Result<(), Fault> {
         let (axes, mut about) = agreed(self.state.mirror.zip(self.state.mirror_centre), "the mirror")?;
         for (axis, coord) in centre.iter().filter(|(axis, _)| *axis <= Axis::Z) {
             about[axis as usize] = if is_on { self.number(&coord.value, "the mirror")? } else { 0.0 };
@@ -82,7 +82,7 @@ impl Work<'_, '_> {
         }
     }
 
-    fn rotate(&mut self, angle: &Coord, centre: Option<&Target>) -> Result<(), Fault> {
+    fn rotate(&mut self, angle: &Coord, centre: Option<&Coordinates>) -> Result<(), Fault> {
         let plane = self.plane()?;
         let angle = self.value(&angle.value)
             + if angle.incremental { self.state.slot(Slot::Angle) } else { Value::ZERO };
@@ -131,7 +131,7 @@ impl Work<'_, '_> {
         self.set(Slot::Angle, angle);
         self.state.due.whole_point = native;
         if native && self.is_rotated() {
-            let centre: Target = plane
+            let centre: Coordinates = plane
                 .axes()
                 .into_iter()
                 .zip(about)

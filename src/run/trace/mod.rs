@@ -9,13 +9,13 @@ use std::collections::{HashSet, VecDeque};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::event::{Action, Conditions, Event, Place, Rate, Segment, What};
+use super::event::{Action, Event, EventKind, ModalState, Place, Rate, Segment};
 use super::flow::{Flow, Step, Switches};
 use super::machine::{Machine, Purpose, State};
 use crate::code::Code;
 use crate::ir::{
-    Axis, AxisSet, Coord, Effect, Expr, Fault, Habits, Kind, Motion, Native, Notice, Passes, Plane, Polyline,
-    Program, Reach, Rules, Span, Statement, Subject, Target, Units, is_stop_mark,
+    Axis, AxisSet, Coord, Coordinates, Effect, Expr, Fault, Habits, Kind, Motion, Notice, Passes, Plane,
+    Polyline, Program, Reach, Rules, Span, Statement, Subject, Units, VendorBlock, is_stop_mark,
 };
 use crate::options::Options;
 use crate::run::abilities::{Abilities, Numbers};
@@ -65,7 +65,7 @@ pub(crate) struct Trace<'a> {
     known: AxisSet,
     units: Units,
     plane: Plane,
-    conditions: Rc<Conditions>,
+    modes: Rc<ModalState>,
     own_stop: Option<Span>,
     rules: Rules,
     tool: Option<f64>,
@@ -104,7 +104,7 @@ impl<'a> Trace<'a> {
             known: AxisSet::default(),
             units: program.starting_units(),
             plane: Plane::XY,
-            conditions: Rc::default(),
+            modes: Rc::default(),
             own_stop: None,
             rules,
             tool: None,
@@ -144,7 +144,8 @@ impl<'a> Trace<'a> {
                             .into(),
                         ..coord
                     };
-                    let rounded: Target = to.iter().map(|(axis, coord)| (axis, round(axis, coord))).collect();
+                    let rounded: Coordinates =
+                        to.iter().map(|(axis, coord)| (axis, round(axis, coord))).collect();
                     if let Kind::Move(_, to) = &mut statement.to_mut().kind {
                         *to = rounded;
                     }
@@ -172,23 +173,26 @@ impl<'a> Trace<'a> {
         }
     }
 
-    fn change(&mut self) -> &mut Conditions {
-        Rc::make_mut(&mut self.conditions)
+    fn change(&mut self) -> &mut ModalState {
+        Rc::make_mut(&mut self.modes)
     }
 
-    fn event(&mut self, span: Span, what: What) {
-        self.events.push_back(Event { span, what, conditions: self.conditions.clone() });
+    fn event(&mut self, span: Span, what: EventKind) {
+        self.events.push_back(Event { span, kind: what, modes: self.modes.clone() });
     }
 
     fn action(&mut self, span: Span, name: impl Into<String>, values: impl IntoIterator<Item = (char, f64)>) {
-        self.event(span, What::Action(Action { name: name.into(), values: values.into_iter().collect() }));
+        self.event(
+            span,
+            EventKind::Action(Action { name: name.into(), values: values.into_iter().collect() }),
+        );
     }
 
     fn metric(&self, axis: Axis, coord: &Coord) -> f64 {
         number(&coord.value) * if axis.is_rotary() { 1.0 } else { self.units.in_mm() }
     }
 
-    fn words(&self, to: &Target) -> Vec<(char, f64)> {
+    fn words(&self, to: &Coordinates) -> Vec<(char, f64)> {
         to.iter().map(|(axis, coord)| (axis.letter(), self.metric(axis, &coord))).collect()
     }
 
@@ -201,7 +205,7 @@ impl<'a> Trace<'a> {
     fn act(&mut self, solved: &Statement, source: &Statement) {
         let span = solved.span;
         let cuts = matches!(solved.kind, Kind::Move(Motion::Feed, _) | Kind::Element(_));
-        if cuts && self.conditions.feed.value == 0.0 && !self.rules.is_called {
+        if cuts && self.modes.feed.value == 0.0 && !self.rules.is_called {
             if self.setup.purpose == Purpose::Check {
                 let notice = Notice::caution(Code::NoFeed, "the tool cuts, but no feed has been programmed");
                 self.record(notice.about(source.subject()).into());
@@ -219,12 +223,12 @@ impl<'a> Trace<'a> {
                     (segment.from, segment.to, segment.blind) = (self.at, self.at, to.axes());
                     segment.relative = segment.relative.union(to.axes());
                 }
-                self.event(span, What::Move(segment));
+                self.event(span, EventKind::Move(segment));
             }
             Kind::Polyline(polyline) => self.polyline = Some((polyline.clone(), 0)),
             Kind::Element(element) => {
                 let segment = self.arc(element);
-                self.event(span, What::Move(segment));
+                self.event(span, EventKind::Move(segment));
             }
             Kind::Thread(thread) => {
                 let rate = Rate::Thread { pitch: number(&thread.pitch) * self.units.in_mm() };
@@ -232,7 +236,7 @@ impl<'a> Trace<'a> {
                     self.action(span, "start of the thread at the angle", [('C', number(&thread.angle))]);
                 }
                 let segment = self.segment(Motion::Feed, &thread.to);
-                self.event(span, What::Move(Segment { rate, ..segment }));
+                self.event(span, EventKind::Move(Segment { rate, ..segment }));
             }
             Kind::MachineMove(motion, to) => {
                 let rate = if *motion == Motion::Rapid { "rapid" } else { "feed move" };
@@ -246,7 +250,9 @@ impl<'a> Trace<'a> {
             }
             Kind::Dwell(time) if number(time) > 0.0 => self.event(
                 span,
-                What::Dwell(number(time).max(self.setup.judged_by.map_or(0.0, |rules| rules.shortest_dwell))),
+                EventKind::Dwell(
+                    number(time).max(self.setup.judged_by.map_or(0.0, |rules| rules.shortest_dwell)),
+                ),
             ),
             Kind::Transform(transform) => self.transform(transform, span),
             Kind::ChangeTool(change) if !self.setup.ignores_tools => {
@@ -259,18 +265,18 @@ impl<'a> Trace<'a> {
                         mounting.id.as_ref()?
                     ))
                 });
-                self.event(span, What::Tool(self.tool, name));
+                self.event(span, EventKind::Tool(self.tool, name));
                 self.forget(AxisSet::ALL.minus(AxisSet::ROTARY));
             }
             Kind::Orient(angle) => self.action(span, "spindle orientation", [('R', number(angle))]),
             Kind::Comment(text) if is_stop_mark(text) => self.own_stop = Some(span),
             Kind::Stop if self.own_stop != Some(span) => {
-                let before = self.conditions.clone();
+                let before = self.modes.clone();
                 if self.setup.habits().pauses_spindle {
                     self.change().spindle.value = None;
                 }
                 self.action(span, "program stop", []);
-                self.conditions = before;
+                self.modes = before;
             }
             Kind::AlignTool { .. } => {
                 self.action(span, "turn of the rotary axes to the working plane", []);
@@ -281,9 +287,9 @@ impl<'a> Trace<'a> {
                 self.action(span, "return to the caller, or to the start", [])
             }
             Kind::OptionalStop => self.action(span, "optional stop", []),
-            Kind::Native(native) if !native.is_hint() => self.native(native, span),
+            Kind::Vendor(native) if !native.is_hint() => self.native(native, span),
             Kind::Removal(removal) => {
-                self.event(span, What::Removal(removal.clone()));
+                self.event(span, EventKind::Removal(removal.clone()));
                 if removal.as_ref().is_some_and(|removal| removal.passes == Passes::Unknown) {
                     self.forget(AxisSet::XYZ);
                 }
@@ -291,9 +297,7 @@ impl<'a> Trace<'a> {
             Kind::Notice(notice) => {
                 self.passed_refusal |= notice.refuses();
                 // A block that is not understood may have set the feed.
-                if notice.effect == Effect::Moved
-                    && self.setup.options.lints
-                    && self.conditions.feed.value == 0.0
+                if notice.effect == Effect::Moved && self.setup.options.lints && self.modes.feed.value == 0.0
                 {
                     self.change().feed.value = f64::NAN;
                 }
@@ -302,7 +306,7 @@ impl<'a> Trace<'a> {
         }
     }
 
-    fn native(&mut self, native: &Native, span: Span) {
+    fn native(&mut self, native: &VendorBlock, span: Span) {
         let addresses: Vec<&str> = native.words.iter().map(|(address, _)| address.as_str()).collect();
         let letter = |address: &String| address.chars().next().unwrap_or_default();
         let name = match self.rules.turning {

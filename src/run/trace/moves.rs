@@ -2,13 +2,13 @@
 
 use super::{Trace, number};
 use crate::geometry::{Point, arc};
-use crate::ir::{AxisSet, Centre, Element, Motion, Shape, Target};
+use crate::ir::{AxisSet, Centre, Coordinates, Element, Motion, Shape};
 use crate::run::event::{Path, Rate, Segment, point};
 use std::f64::consts::TAU;
 
 impl Trace<'_> {
     /// Moves straight to `to`.
-    pub(super) fn segment(&mut self, motion: Motion, to: &Target) -> Segment {
+    pub(super) fn segment(&mut self, motion: Motion, to: &Coordinates) -> Segment {
         let (mut from, absolute) = (self.at, to.axes().minus(to.incremental_axes()));
         for (axis, coord) in to.iter() {
             self.at[axis as usize] =

@@ -20,8 +20,8 @@ impl Trace<'_> {
             Kind::FeedMode(mode) => self.change().feed_mode = *mode,
             Kind::Feed(rate) => {
                 let unit =
-                    if self.conditions.feed_mode == FeedMode::InverseTime { 1.0 } else { self.units.in_mm() };
-                let is_fine = self.conditions.feed_mode == FeedMode::PerRevolution;
+                    if self.modes.feed_mode == FeedMode::InverseTime { 1.0 } else { self.units.in_mm() };
+                let is_fine = self.modes.feed_mode == FeedMode::PerRevolution;
                 let steps = self.setup.judged_by.and_then(|rules| rules.feed_steps);
                 let step =
                     steps.map(|steps| steps[usize::from(self.units == Units::Inch)][usize::from(is_fine)]);
@@ -47,7 +47,7 @@ impl Trace<'_> {
             }
             Kind::Spindle(turn) => self.change().spindle.set(*turn, span),
             Kind::Coolant(coolant) => {
-                let [flood, mist] = self.conditions.coolant.value.map(|on| on && *coolant != Coolant::Off);
+                let [flood, mist] = self.modes.coolant.value.map(|on| on && *coolant != Coolant::Off);
                 self.change()
                     .coolant
                     .set([flood || *coolant == Coolant::Flood, mist || *coolant == Coolant::Mist], span);
@@ -68,14 +68,14 @@ impl Trace<'_> {
     pub(super) fn transform(&mut self, transform: &Transform, span: Span) {
         match transform {
             Transform::WorkOffset(offset) => {
-                if self.conditions.work_offset.value != *offset {
+                if self.modes.work_offset.value != *offset {
                     self.forget(AxisSet::ALL);
                 }
                 self.change().work_offset.set(*offset, span);
             }
             Transform::SetWorkOffset(offset, origin) => {
                 self.action(span, format!("setting of work offset {offset} to"), self.words(origin));
-                if self.conditions.work_offset.value == *offset {
+                if self.modes.work_offset.value == *offset {
                     self.forget(origin.axes());
                 }
             }

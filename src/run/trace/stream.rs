@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Trace;
 use crate::code::Code;
 use crate::ir::{AxisSet, Fault, Span, Vertex};
-use crate::run::event::{Event, Path, Rate, Segment, What};
+use crate::run::event::{Event, EventKind, Path, Rate, Segment};
 use crate::run::flow::Step;
 use crate::run::machine::Purpose;
 use crate::run::watch::Watch;
@@ -18,7 +18,7 @@ impl<'a> Trace<'a> {
 
     /// The block that has started the spindle, if it turns.
     pub fn spindle_start(&self) -> Option<Span> {
-        self.conditions.spindle.value.and(self.conditions.spindle.span)
+        self.modes.spindle.value.and(self.modes.spindle.span)
     }
 
     /// Runs to the end.
@@ -40,7 +40,7 @@ impl<'a> Trace<'a> {
             let mut event = self.move_to(&polyline.vertices[0]);
             watch.event(&event);
             for vertex in &polyline.vertices[1..] {
-                if let What::Move(segment) = &mut event.what {
+                if let EventKind::Move(segment) = &mut event.kind {
                     self.extend(segment, vertex);
                 }
                 event.span = vertex.span;
@@ -60,7 +60,7 @@ impl<'a> Trace<'a> {
             path: Path::Straight,
         };
         self.extend(&mut segment, vertex);
-        Event { span: vertex.span, what: What::Move(segment), conditions: Rc::clone(&self.conditions) }
+        Event { span: vertex.span, kind: EventKind::Move(segment), modes: Rc::clone(&self.modes) }
     }
 
     /// Makes `segment`, which ends where the tool stands, the move on to `vertex`.

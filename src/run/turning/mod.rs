@@ -29,7 +29,9 @@ pub(crate) use tracing::{as_finishing, traced_shifts};
 
 use crate::code::Code;
 use crate::geometry::Point;
-use crate::ir::{Axis, Coord, Expr, Fault, Kind, LATHE_AXES, Notice, Operation, Section, Target, Turning};
+use crate::ir::{
+    Axis, Coord, Coordinates, Expr, Fault, Kind, LATHE_AXES, Notice, Operation, Section, Turning,
+};
 use crate::options::Tool;
 
 /// No real cycle takes more.
@@ -63,7 +65,7 @@ pub(crate) struct Situation<'a> {
 }
 
 /// Gives the blocks that say a cycle, or `None` if it has to be written out.
-pub(crate) type Speller = fn(&Turning, &Situation<'_>) -> Option<Vec<Kind>>;
+pub(crate) type TurningWriter = fn(&Turning, &Situation<'_>) -> Option<Vec<Kind>>;
 
 pub(crate) fn number(formula: &Expr) -> f64 {
     formula.number().unwrap_or_default()
@@ -77,7 +79,7 @@ fn pair([z, x]: &[Expr; 2]) -> Point {
     Point::new(number(z), number(x))
 }
 
-pub(crate) fn target(point: Point) -> Target {
+pub(crate) fn target(point: Point) -> Coordinates {
     LATHE_AXES.into_iter().zip([point.x, point.y].map(Coord::absolute)).collect()
 }
 
@@ -122,7 +124,7 @@ impl Site {
         self.at.ok_or_else(|| Notice::needs_position("the cycle").into())
     }
 
-    pub fn point(&self, to: &Target) -> Result<Point, Fault> {
+    pub fn point(&self, to: &Coordinates) -> Result<Point, Fault> {
         let part = |index: usize| {
             let now = || self.start().map(|at| [at.x, at.y][index]);
             match to.get(LATHE_AXES[index]) {
@@ -187,7 +189,7 @@ pub(crate) fn passes(cycle: &Turning, site: &Site) -> Result<Path, Fault> {
 /// The shift of each pass of a repetition.
 pub(crate) fn shifts(
     cycle: &Turning,
-    target: &Target,
+    target: &Coordinates,
     steps: &[Expr; 2],
     site: &Site,
 ) -> Result<Vec<Point>, Fault> {

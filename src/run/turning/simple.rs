@@ -9,8 +9,8 @@ use crate::code::Code;
 use crate::geometry::skyline::LEVEL;
 use crate::geometry::{Curve, Point, arc, corner};
 use crate::ir::{
-    Clearing, Contour, Departure, Exit, Fault, Finishing, Form, Nose, Notice, Operation, Parting, Plunge,
-    Section, Side, Span, Statement, Target, Turning, Undercut,
+    Clearing, Contour, Coordinates, Departure, Exit, Fault, Finishing, Form, Nose, Notice, Operation,
+    Parting, Plunge, Section, Side, Span, Statement, Turning, Undercut,
 };
 
 pub(super) fn clear(cycle: &Turning, clearing: &Clearing, site: &Site) -> Result<Path, Fault> {
@@ -61,7 +61,7 @@ fn outline_of(points: &[Point], form: Option<&Undercut>, site: &Site) -> Result<
         .map_err(|fault| Notice { at: None, ..*fault }.into())
 }
 
-pub(super) fn corner(to: &Target, size: f64, feed: Option<f64>, site: &Site) -> Result<Path, Fault> {
+pub(super) fn corner(to: &Coordinates, size: f64, feed: Option<f64>, site: &Site) -> Result<Path, Fault> {
     let (start, at) = (site.start()?, site.point(to)?);
     let way = at - start;
     if (way.x.abs() > LEVEL) == (way.y.abs() > LEVEL) {
@@ -90,7 +90,7 @@ pub(super) fn corner(to: &Target, size: f64, feed: Option<f64>, site: &Site) -> 
     finishing::along(&Turning::new(Operation::Finish(finishing.clone()), None), &finishing, outline, site)
 }
 
-pub(super) fn undercut(to: &Target, form: &Undercut, site: &Site) -> Result<Path, Fault> {
+pub(super) fn undercut(to: &Coordinates, form: &Undercut, site: &Site) -> Result<Path, Fault> {
     let (start, at) = (site.start()?, site.point(to)?);
     let is_in_line = (start.y - at.y).abs() < LEVEL;
     let outward = outward(site, if is_in_line { site.heading } else { Some(start - at) })?;

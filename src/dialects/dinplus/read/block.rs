@@ -8,7 +8,8 @@ use super::sections::several_slides;
 use crate::code::Code;
 use crate::dialects::dinplus::table::{Generation, Grade, Treat};
 use crate::ir::{
-    Axis, Coolant, Effect, Elsewhere, Expr, Fault, Hazard, Kind, Motion, Native, Notice, Reach, Target, Turn,
+    Axis, Coolant, Coordinates, Effect, Elsewhere, Expr, Fault, Hazard, Kind, Motion, Notice, Reach, Turn,
+    VendorBlock,
 };
 
 /// When a function acts within its block.
@@ -197,8 +198,8 @@ impl Reader<'_> {
             .filter(|word| (word.address == "C") == (code == 19) && [19, 99].contains(&code))
             .cloned()
             .collect();
-        let native = |meaning: &str, elsewhere: Elsewhere| {
-            function::native(format!("M{code}"), meaning, &own, elsewhere, Reach::Nothing)
+        let vendor = |meaning: &str, elsewhere: Elsewhere| {
+            function::vendor(format!("M{code}"), meaning, &own, elsewhere, Reach::Nothing)
         };
         match code {
             0 => self.push(Kind::Stop),
@@ -209,14 +210,14 @@ impl Reader<'_> {
             8 => self.push(Kind::Coolant(Coolant::Flood)),
             9 => self.push(Kind::Coolant(Coolant::Off)),
             19 if own.is_empty() => {
-                self.push(native("orienting the spindle", Elsewhere::Means(vec![Kind::Orient(Expr::ZERO)])));
+                self.push(vendor("orienting the spindle", Elsewhere::Means(vec![Kind::Orient(Expr::ZERO)])));
             }
             30 => self.push(Kind::End),
             99 if own.is_empty() && self.routine == Some(0) && !self.is_called => self.push(Kind::Return),
-            18 => self.push(native("counting parts", Elsewhere::LeftOut)),
+            18 => self.push(vendor("counting parts", Elsewhere::LeftOut)),
             _ => {
-                let function = native(&format!("M{code}, a function of the machine,"), Elsewhere::default());
-                self.push(Native { is_unlisted: !is_listed(code), ..function });
+                let function = vendor(&format!("M{code}, a function of the machine,"), Elsewhere::default());
+                self.push(VendorBlock { is_unlisted: !is_listed(code), ..function });
             }
         }
         Ok(())
@@ -246,7 +247,7 @@ impl Reader<'_> {
         match (function.code, function.entry.treat) {
             (code, _) if is_motion(code) => self.travel(&function)?,
             (20 | 21, _) => self.shown_blank(&function)?,
-            (_, Some(Treat::Hint)) => self.push(function.native(Elsewhere::LeftOut, Reach::Nothing)),
+            (_, Some(Treat::Hint)) => self.push(function.vendor(Elsewhere::LeftOut, Reach::Nothing)),
             (code, Some(Treat::Carry)) => {
                 self.is_turning_plane &= !(16..=19).contains(&code);
                 self.push(function.meaning(
@@ -272,7 +273,7 @@ impl Reader<'_> {
         }
         let kind = match is_plain && function.has_any("Y C B U V W") {
             true => {
-                let to: Target =
+                let to: Coordinates =
                     Axis::ALL.into_iter().filter_map(|axis| Some((axis, function.axis(axis)?))).collect();
                 Kind::Move(if function.code == 0 { Motion::Rapid } else { Motion::Feed }, to)
             }

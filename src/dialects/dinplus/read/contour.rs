@@ -7,8 +7,8 @@ use crate::code::Code;
 use crate::dialects::dinplus::table::Generation;
 use crate::dialects::dinplus::{FAMILY, Table};
 use crate::ir::{
-    Axis, Coord, Elsewhere, Expr, Fault, Floor, Form, FormKind, Kind, Motion, Native, Notice, Reach, Recess,
-    Statement, Undercut,
+    Axis, Coord, Elsewhere, Expr, Fault, Floor, Form, FormKind, Kind, Motion, Notice, Reach, Recess,
+    Statement, Undercut, VendorBlock,
 };
 
 #[derive(Default)]
@@ -24,8 +24,13 @@ pub(super) struct Builder {
 }
 
 fn means(code: &str, kinds: Vec<Kind>) -> Kind {
-    Native { dialect: FAMILY, code: code.to_owned(), elsewhere: Elsewhere::Means(kinds), ..Native::default() }
-        .into()
+    VendorBlock {
+        dialect: FAMILY,
+        code: code.to_owned(),
+        elsewhere: Elsewhere::Means(kinds),
+        ..VendorBlock::default()
+    }
+    .into()
 }
 
 fn attribute(code: u32, function: Option<&Function>) -> Kind {
@@ -206,7 +211,7 @@ impl Builder {
         let mut kinds: Vec<Kind> = Vec::new();
         for function in &block.functions {
             if setting == Setting::Milling {
-                kinds.push(function.native(Elsewhere::LeftOut, Reach::Nothing).into());
+                kinds.push(function.vendor(Elsewhere::LeftOut, Reach::Nothing).into());
             } else if element::is_motion(function.code) {
                 kinds.push(self.element(function, table)?);
             } else {
@@ -232,7 +237,7 @@ impl Builder {
         }
         ignore_idle_attributes(function);
         let meaning = if function.unused().is_none() { kind } else { Form::Unknown(None).into() };
-        Ok(function.native(Elsewhere::Means(vec![meaning]), Reach::Nothing).into())
+        Ok(function.vendor(Elsewhere::Means(vec![meaning]), Reach::Nothing).into())
     }
 
     fn form(&mut self, function: &Function, line: &Line, table: &Table) -> Result<Option<Kind>, Fault> {
@@ -259,7 +264,7 @@ impl Builder {
         let (kinds, kind) = form(function);
         ignore_idle_attributes(function);
         let kinds = kinds.filter(|_| function.unused().is_none()).unwrap_or(vec![Form::Unknown(kind).into()]);
-        Ok(Some(function.native(Elsewhere::Means(kinds), Reach::Nothing).into()))
+        Ok(Some(function.vendor(Elsewhere::Means(kinds), Reach::Nothing).into()))
     }
 
     fn end_attributes(&mut self, line: &Line) {
@@ -305,7 +310,7 @@ impl Builder {
             self.notices.iter().filter(|notice| matches!(&notice.kind, Kind::Notice(own) if own.refuses()))
         {
             let refused = self.body.iter_mut().filter(|statement| {
-                statement.span == notice.span && matches!(statement.kind, Kind::Native(_))
+                statement.span == notice.span && matches!(statement.kind, Kind::Vendor(_))
             });
             refused.for_each(|statement| statement.kind = Form::Unknown(None).into());
         }

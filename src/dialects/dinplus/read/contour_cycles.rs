@@ -7,9 +7,9 @@ use crate::dialects::dinplus::table::Treat;
 use crate::geometry::Point;
 use crate::geometry::corner::{Locus, crossings};
 use crate::ir::{
-    Allowance, Axis, Contour, Coord, Departure, Elsewhere, Expr, Fault, Finishing, Form, FormKind, Grooving,
-    Kind, LATHE_AXES, Nose, Operation, Pause, Plunge, Reach, Role, Roughing, Route, Section, Side, Smoothing,
-    Stock, Target, Turning,
+    Allowance, Axis, Contour, Coord, Coordinates, Departure, Elsewhere, Expr, Fault, Finishing, Form,
+    FormKind, Grooving, Kind, LATHE_AXES, Nose, Operation, Pause, Plunge, Reach, Role, Roughing, Route,
+    Section, Side, Smoothing, Stock, Turning,
 };
 use std::sync::Arc;
 
@@ -60,7 +60,7 @@ fn finishing(function: &Function) -> Option<Finishing> {
     function.choice("U", &[()]);
     let (x_first, z_first) = (Route::First(Axis::X), Route::First(Axis::Z));
     let ends = [function.get("K"), function.radius("I")];
-    let end: Option<Target> =
+    let end: Option<Coordinates> =
         LATHE_AXES.into_iter().zip(ends).map(|(axis, end)| Some((axis, Coord::absolute(end?)))).collect();
     let to = |route: Route| end.clone().map(|end| Departure::To(route, Some(end)));
     let back = |route: Route| Some(Departure::To(route, None));
@@ -113,7 +113,7 @@ impl Reader<'_> {
         let section = one_block(&end, if is_across { Axis::X } else { Axis::Z })
             .filter(|_| !matches!(function.code, 860 | 869 | 31));
         contour.body.extend(lines.last().map(|line| {
-            crate::ir::Statement::new(line.span, end.native(Elsewhere::LeftOut, Reach::Nothing).into())
+            crate::ir::Statement::new(line.span, end.vendor(Elsewhere::LeftOut, Reach::Nothing).into())
         }));
         Ok((section, Some((Arc::new(contour), None))))
     }

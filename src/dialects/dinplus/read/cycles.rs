@@ -10,8 +10,8 @@ use crate::dialects::dinplus::table::Generation;
 use crate::dialects::syntax::refused;
 use crate::geometry::Point;
 use crate::ir::{
-    Contour, Exit, Expr, Fault, Form, GrooveTurning, Grooving, Kind, Native, Notice, Pause, Plunge, Reach,
-    Role, Section, Sketch, Smoothing,
+    Contour, Exit, Expr, Fault, Form, GrooveTurning, Grooving, Kind, Notice, Pause, Plunge, Reach, Role,
+    Section, Sketch, Smoothing, VendorBlock,
 };
 
 pub(super) const EXITS: [Exit; 3] = [Exit::ToStart, Exit::InFront, Exit::Lifted];
@@ -203,7 +203,7 @@ impl Reader<'_> {
             _ => self.simple_cycle(function),
         };
         let closing = own.as_ref().and_then(|(_, closing)| *closing);
-        self.push(Native {
+        self.push(VendorBlock {
             contour: own.map(|(contour, _)| contour),
             closing,
             ..function.meaning(meaning, Reach::Position)

@@ -1,4 +1,4 @@
-//! Conditions, loops, assignments and subprograms.
+//! ModalState, loops, assignments and subprograms.
 
 use super::Reader;
 use super::formula::global;
@@ -8,8 +8,8 @@ use crate::code::Code;
 use crate::dialects::dinplus::table::Generation;
 use crate::dialects::dinplus::{FAMILY, RESULT};
 use crate::ir::{
-    Binary, Call, Callee, Elsewhere, Expr, Fault, Kind, Native, Notice, Program, Reach, Routine, Statement,
-    Variable,
+    Binary, Call, Callee, Elsewhere, Expr, Fault, Kind, Notice, Program, Reach, Routine, Statement, Variable,
+    VendorBlock,
 };
 
 pub(super) enum Open {
@@ -233,12 +233,12 @@ impl Reader<'_> {
                 }
                 (Ok(Some(variable)), Err(fault)) => self.push(fault.setting(variable)),
                 (Ok(None), _) => {
-                    return self.push(Native {
+                    return self.push(VendorBlock {
                         dialect: FAMILY,
                         code: text.to_owned(),
                         meaning: "a text".to_owned(),
                         elsewhere: Elsewhere::LeftOut,
-                        ..Native::default()
+                        ..VendorBlock::default()
                     });
                 }
                 (Err(fault), _) => self.push(*fault),
@@ -267,12 +267,12 @@ impl Reader<'_> {
         } else {
             Elsewhere::LeftOut
         };
-        self.push(Native {
+        self.push(VendorBlock {
             dialect: FAMILY,
             code: text.to_owned(),
             meaning: "the message window".to_owned(),
             elsewhere,
-            ..Native::default()
+            ..VendorBlock::default()
         });
     }
 
@@ -348,7 +348,7 @@ impl Reader<'_> {
             );
         }
         let meaning = format!("the subprogram {name} is in another file");
-        self.push(function::native(
+        self.push(function::vendor(
             format!("L\"{renamed}\" V1"),
             &meaning,
             words,

@@ -6,7 +6,9 @@ use super::line::{Value, Word};
 use crate::code::Code;
 use crate::dialects::dinplus::FAMILY;
 use crate::dialects::dinplus::table::{Entry, Table};
-use crate::ir::{Axis, Coord, Elsewhere, Expr, Fault, Kind, LATHE_AXES, Native, Notice, Reach, Span, Target};
+use crate::ir::{
+    Axis, Coord, Coordinates, Elsewhere, Expr, Fault, Kind, LATHE_AXES, Notice, Reach, Span, VendorBlock,
+};
 
 /// The lines and arcs, on which the older controls have other addresses.
 const ELEMENTS: [u32; 11] = [1, 2, 3, 12, 13, 101, 102, 103, 111, 112, 113];
@@ -142,7 +144,7 @@ impl Function {
         Some(if axis == Axis::X { Coord { value: coord.value.scaled(0.5), ..coord } } else { coord })
     }
 
-    pub fn target(&self) -> Target {
+    pub fn target(&self) -> Coordinates {
         LATHE_AXES.into_iter().filter_map(|axis| Some((axis, self.axis(axis)?))).collect()
     }
 
@@ -168,32 +170,32 @@ impl Function {
     }
 
     /// The function in the 620's words.
-    pub fn native(&self, elsewhere: Elsewhere, reach: Reach) -> Native {
-        native(format!("G{}", self.code), &self.entry.meaning, &self.words, elsewhere, reach)
+    pub fn vendor(&self, elsewhere: Elsewhere, reach: Reach) -> VendorBlock {
+        vendor(format!("G{}", self.code), &self.entry.meaning, &self.words, elsewhere, reach)
     }
 
     /// With its `meaning` for other families, if that has taken in every word.
-    pub fn meaning(&self, meaning: Option<Vec<Kind>>, reach: Reach) -> Native {
+    pub fn meaning(&self, meaning: Option<Vec<Kind>>, reach: Reach) -> VendorBlock {
         match (meaning, self.unused()) {
-            (Some(kinds), None) => self.native(Elsewhere::Means(kinds), reach),
+            (Some(kinds), None) => self.vendor(Elsewhere::Means(kinds), reach),
             (meaning, unused) => {
                 let with =
                     unused.filter(|_| meaning.is_some()).map(|word| format!(" with this {}", word.address));
                 let name = format!("{} (G{}){}", self.entry.meaning, self.code, with.unwrap_or_default());
-                Native { meaning: name, ..self.native(Elsewhere::Refused(self.entry.hazard), reach) }
+                VendorBlock { meaning: name, ..self.vendor(Elsewhere::Refused(self.entry.hazard), reach) }
             }
         }
     }
 }
 
 /// Texts and unknowns go into the code, so that the words are all formulas.
-pub(super) fn native(
+pub(super) fn vendor(
     mut code: String,
     meaning: &str,
     given: &[Word],
     elsewhere: Elsewhere,
     reach: Reach,
-) -> Native {
+) -> VendorBlock {
     let mut words: Vec<(String, Expr)> = Vec::new();
     for word in given {
         let address = format!("{}{}", word.address, if word.incremental { "i" } else { "" });
@@ -204,14 +206,14 @@ pub(super) fn native(
             Value::Faulty(_) => {}
         }
     }
-    Native {
+    VendorBlock {
         dialect: FAMILY,
         code: code.trim_start().to_owned(),
         meaning: meaning.to_owned(),
         words,
         reach,
         elsewhere,
-        ..Native::default()
+        ..VendorBlock::default()
     }
 }
 

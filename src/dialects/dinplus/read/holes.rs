@@ -65,7 +65,7 @@ impl Reader<'_> {
         let hole =
             section.contour.body[section.items.clone()].iter().find_map(|statement| {
                 match &statement.kind {
-                    Kind::Native(native) if native.code == "G49" => Some(native),
+                    Kind::Vendor(vendor) if vendor.code == "G49" => Some(vendor),
                     _ => None,
                 }
             })?;

@@ -48,7 +48,7 @@ impl Reader<'_> {
         let contour = if function.code == 20 {
             Contour::new(
                 Role::ShownBlank,
-                vec![Statement::new(self.span, function.native(Elsewhere::LeftOut, Reach::Nothing).into())],
+                vec![Statement::new(self.span, function.vendor(Elsewhere::LeftOut, Reach::Nothing).into())],
             )
         } else {
             let lines = self.own_lines()?;

@@ -9,7 +9,7 @@ use super::line::{Content, Heading, Line, Value};
 use crate::code::Code;
 use crate::dialects::dinplus::FAMILY;
 use crate::dialects::dinplus::table::Generation;
-use crate::ir::{Contour, Elsewhere, Fault, Kind, Native, Notice, Reach, Role, Statement, Units};
+use crate::ir::{Contour, Elsewhere, Fault, Kind, Notice, Reach, Role, Statement, Units, VendorBlock};
 
 /// The section in hand.
 pub(super) struct Part {
@@ -28,7 +28,7 @@ pub(super) fn several_slides() -> Notice {
 /// A line that other families keep as a comment.
 fn listed(code: String, comment: String) -> Kind {
     let elsewhere = Elsewhere::Means(vec![Kind::Comment(comment.into())]);
-    Native { dialect: FAMILY, code, elsewhere, ..Native::default() }.into()
+    VendorBlock { dialect: FAMILY, code, elsewhere, ..VendorBlock::default() }.into()
 }
 
 impl Reader<'_> {
@@ -107,7 +107,7 @@ impl Reader<'_> {
             (Content::Words(words), Role::Clamps | Role::Workpiece) => {
                 part.builder.add(
                     &line,
-                    [function::native(String::new(), "", words, Elsewhere::LeftOut, Reach::Nothing).into()],
+                    [function::vendor(String::new(), "", words, Elsewhere::LeftOut, Reach::Nothing).into()],
                 );
                 Ok(())
             }

@@ -4,8 +4,8 @@ use super::Reader;
 use super::function::{Function, words_error};
 use crate::code::Code;
 use crate::ir::{
-    Allowance, Axis, AxisSet, Coord, Elsewhere, Expr, Fault, FeedMode, Hazard, Kind, LATHE_AXES, Notice,
-    PathMode, Reach, Register, Side, Target, Transform, Variable,
+    Allowance, Axis, AxisSet, Coord, Coordinates, Elsewhere, Expr, Fault, FeedMode, Hazard, Kind, LATHE_AXES,
+    Notice, PathMode, Reach, Register, Side, Transform, Variable,
 };
 
 const OVERSIZES: [&str; 3] = ["oversize Z", "oversize X", "oversize all round"];
@@ -132,15 +132,15 @@ impl Reader<'_> {
             }
             _ => None,
         };
-        let mut native = function.meaning(meaning, Reach::Nothing);
-        match (&mut native.elsewhere, function.code) {
+        let mut vendor = function.meaning(meaning, Reach::Nothing);
+        match (&mut vendor.elsewhere, function.code) {
             (Elsewhere::Refused(hazard), 41 | 42) => *hazard = Some(Hazard::Compensation),
             (Elsewhere::Refused(hazard), 51 | 56 | 59) => {
-                (*hazard, native.reach) = (Some(Hazard::Shift), Reach::Position)
+                (*hazard, vendor.reach) = (Some(Hazard::Shift), Reach::Position)
             }
             _ => {}
         }
-        self.push(native);
+        self.push(vendor);
         Ok(())
     }
 
@@ -200,7 +200,7 @@ impl Reader<'_> {
             );
         }
         self.shifts.shifted = self.shifts.shifted.union(named);
-        let to: Target =
+        let to: Coordinates =
             LATHE_AXES.into_iter().zip(by).filter_map(|(axis, by): (Axis, _)| Some((axis, by?))).collect();
         kinds.push(Kind::transform(Transform::Shift(to)));
         Some(kinds)

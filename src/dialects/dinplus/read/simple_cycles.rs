@@ -9,9 +9,9 @@ use super::function::{Block, Function, Setting, words_error};
 use crate::code::Code;
 use crate::geometry::Point;
 use crate::ir::{
-    Allowance, Axis, AxisSet, Clearing, Departure, Exit, Expr, Fault, Finishing, Form, FormKind, Grooving,
-    Kind, Motion, Native, Nose, Notice, Operation, Parting, Pause, Plunge, Reach, Repetition, Route, Section,
-    Side, Statement, Target, Turning, Undercut,
+    Allowance, Axis, AxisSet, Clearing, Coordinates, Departure, Exit, Expr, Fault, Finishing, Form, FormKind,
+    Grooving, Kind, Motion, Nose, Notice, Operation, Parting, Pause, Plunge, Reach, Repetition, Route,
+    Section, Side, Statement, Turning, Undercut, VendorBlock,
 };
 
 /// The chamfers of G86 begin at the tool and are this wide, in millimetres.
@@ -108,7 +108,7 @@ impl Reader<'_> {
     }
 
     /// Of I and K, the larger is taken as the width, which tells a groove in a cylinder from one in a face.
-    fn simple_groove(&self, function: &Function, to: Target) -> Option<Vec<Kind>> {
+    fn simple_groove(&self, function: &Function, to: Coordinates) -> Option<Vec<Kind>> {
         let [across, along] = ["I", "K"].map(|address| function.number(address).unwrap_or(0.0));
         let is_radial = along >= across || across < self.mm();
         let (width, oversize) = if is_radial { (along, across / 2.0) } else { (across, along) };
@@ -228,7 +228,7 @@ impl Reader<'_> {
         if let Some(word) = function.unused() {
             return words_error("this word cannot stand so on G83", word.span);
         }
-        self.push(Native {
+        self.push(VendorBlock {
             closing: Some("G80"),
             ..function.meaning(Some(vec![cycle.into()]), Reach::Position)
         });

@@ -4,8 +4,8 @@ use super::Reader;
 use super::function::Function;
 use crate::code::Code;
 use crate::ir::{
-    Axis, Expr, Flank, Infeed, InfeedRule, Kind, Notice, Operation, Overrun, Pitch, Section, Taper, Target,
-    Thread, Threading, Turning, Unary,
+    Axis, Coordinates, Expr, Flank, Infeed, InfeedRule, Kind, Notice, Operation, Overrun, Pitch, Section,
+    Taper, Thread, Threading, Turning, Unary,
 };
 
 /// For each V: the rule, and whether the last cut is split.
@@ -164,7 +164,7 @@ fn api_thread(function: &Function, thread: &mut Threading) -> Option<()> {
     {
         let end = thread.end.get(Axis::Z).filter(|end| !end.incremental)?.value;
         let radius = x.clone() + (end.clone() - z.clone()).abs() * angle.clone().unary(Unary::Tan);
-        thread.end = Target::from_iter(
+        thread.end = Coordinates::from_iter(
             [(Axis::Z, end), (Axis::X, radius)]
                 .map(|(axis, value)| (axis, crate::ir::Coord::absolute(value))),
         );

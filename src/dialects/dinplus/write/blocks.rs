@@ -3,9 +3,9 @@
 use super::{Stage, Writer};
 use crate::dialects::text;
 use crate::ir::{
-    Axis, Centre, Coolant, Coord, CornerKind, Course, Element, End, Expr, FeedMode, Kind, Motion, Mounting,
-    Native, PathMode, Pitch, Plane, Reach, Shape, Side, Sketch, Statement, Target, Thread, ToolChange,
-    Transform, Turn,
+    Axis, Centre, Coolant, Coord, Coordinates, CornerKind, Course, Element, End, Expr, FeedMode, Kind,
+    Motion, Mounting, PathMode, Pitch, Plane, Reach, Shape, Side, Sketch, Statement, Thread, ToolChange,
+    Transform, Turn, VendorBlock,
 };
 
 fn next_move(following: &[Statement]) -> Option<&Kind> {
@@ -20,7 +20,7 @@ impl Writer<'_> {
             Kind::Message(text) => self.message(text),
             Kind::Notice(notice) => self.notice(notice),
             Kind::Declare(contour) => self.hoist(contour).map_or((), drop),
-            Kind::Native(native) => self.native(native),
+            Kind::Vendor(vendor) => self.vendor(vendor),
             Kind::Sketch(sketch) => self.sketch(sketch),
             Kind::Move(motion, to) => {
                 // Without BR the control would take the joint with an arc to be tangent.
@@ -50,7 +50,7 @@ impl Writer<'_> {
         self.word(&address, &if axis == Axis::X { coord.value.scaled(2.0) } else { coord.value.clone() }, 0)
     }
 
-    fn moves(&mut self, code: &str, to: &Target, more: impl IntoIterator<Item = String>) {
+    fn moves(&mut self, code: &str, to: &Coordinates, more: impl IntoIterator<Item = String>) {
         let coordinates: Vec<String> = to.iter().map(|(axis, coord)| self.coordinate(axis, &coord)).collect();
         self.add(Stage::Action, [code.to_owned()].into_iter().chain(coordinates).chain(more).collect(), &[]);
     }
@@ -142,29 +142,29 @@ impl Writer<'_> {
         self.add(Stage::Tool, words, &[]);
     }
 
-    pub(super) fn native_words(&mut self, native: &Native) -> Vec<String> {
-        let words = native.words.iter().map(|(address, value)| self.word(address, value, 2));
-        [native.code.clone()].into_iter().filter(|code| !code.is_empty()).chain(words).collect()
+    pub(super) fn native_words(&mut self, vendor: &VendorBlock) -> Vec<String> {
+        let words = vendor.words.iter().map(|(address, value)| self.word(address, value, 2));
+        [vendor.code.clone()].into_iter().filter(|code| !code.is_empty()).chain(words).collect()
     }
 
-    fn native(&mut self, native: &Native) {
-        let mut words = self.native_words(native);
-        let name = native.contour.as_ref().and_then(|contour| self.hoist(contour));
+    fn vendor(&mut self, vendor: &VendorBlock) {
+        let mut words = self.native_words(vendor);
+        let name = vendor.contour.as_ref().and_then(|contour| self.hoist(contour));
         words.splice(1.min(words.len())..1.min(words.len()), name.iter().map(|name| format!("ID\"{name}\"")));
-        let is_setting = native.reach == Reach::Nothing && native.code.starts_with(['G', 'M']);
-        match native.code.as_str() {
+        let is_setting = vendor.reach == Reach::Nothing && vendor.code.starts_with(['G', 'M']);
+        match vendor.code.as_str() {
             "G41" | "G42" | "G4" | "G47" | "G80" => self.alone(words.join(" ")),
             "M2" | "M99" => self.add(Stage::Late, words, &[]),
             _ if is_setting => self.add(Stage::Setting, words, &[]),
-            code if code.starts_with('G') && native.contour.is_none() && native.closing.is_none() => {
+            code if code.starts_with('G') && vendor.contour.is_none() && vendor.closing.is_none() => {
                 self.add(Stage::Action, words, &[])
             }
             _ => self.alone(words.join(" ")),
         }
-        if let Some(contour) = native.contour.as_ref().filter(|_| name.is_none()) {
+        if let Some(contour) = vendor.contour.as_ref().filter(|_| name.is_none()) {
             self.contour(&contour.body);
             self.span = self.source.lines(self.span).last().map_or(self.span, |(line, _)| line);
-            native.closing.into_iter().for_each(|closing| self.alone(closing.to_owned()));
+            vendor.closing.into_iter().for_each(|closing| self.alone(closing.to_owned()));
         }
     }
 
@@ -221,7 +221,7 @@ impl Writer<'_> {
             Kind::MachineMove(_, to) => self.moves("G701", to, []),
             Kind::Home(_, axes) => {
                 let named = usize::from(axes.contains(Axis::X)) + 2 * usize::from(axes.contains(Axis::Z));
-                self.moves("G14", &Target::default(), [["Q0", "Q3", "Q4", "Q0"][named].to_owned()]);
+                self.moves("G14", &Coordinates::default(), [["Q0", "Q3", "Q4", "Q0"][named].to_owned()]);
             }
             Kind::Transform(transform) => self.transform(transform),
             Kind::Units(units) if *units != self.units => {

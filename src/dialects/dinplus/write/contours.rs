@@ -38,18 +38,18 @@ impl Writer<'_> {
         });
         let name = names::file_name(
             own.as_ref()
-                .filter(|_| self.is_home)
+                .filter(|_| self.same_family)
                 .or(self.options.output_name.as_ref())
                 .unwrap_or(&self.names.routines[0]),
-            self.is_home,
+            self.same_family,
         );
         self.text = format!("%{name}.{}\n", if self.is_called { "ncs" } else { "nc" });
-        if !self.is_home && program.routines[0].number.is_some() {
+        if !self.same_family && program.routines[0].number.is_some() {
             self.comment(&program.routines[0].name);
         }
         // A unit that the source's reader has had to assume is not written.
         let mut header =
-            Some(unit.filter(|(_, span)| !span.is_empty() || !self.is_home).map(|(units, _)| units));
+            Some(unit.filter(|(_, span)| !span.is_empty() || !self.same_family).map(|(units, _)| units));
         let (mut machining, mut early): (Vec<Statement>, Vec<&Statement>) = (Vec::new(), Vec::new());
         for statement in &main[..count] {
             self.enter(statement);
@@ -64,8 +64,9 @@ impl Writer<'_> {
                 }
                 Kind::FeedMode(mode) => self.feed_mode = *mode,
                 // The section that holds such a statement writes it.
-                Kind::Assign(variable, _) if !matches!(**variable, Variable::Helper(_)) && self.is_home => {}
-                Kind::Native(_) | Kind::Declare(_) | Kind::Units(_) => {}
+                Kind::Assign(variable, _)
+                    if !matches!(**variable, Variable::Helper(_)) && self.same_family => {}
+                Kind::Vendor(_) | Kind::Declare(_) | Kind::Units(_) => {}
                 _ => machining.push(statement.clone()),
             }
             self.obstacle.check(statement)?;
@@ -119,13 +120,13 @@ impl Writer<'_> {
         self.enter(statement);
         let line = match &statement.kind {
             Kind::Comment(text) => return self.comment(text),
-            Kind::Native(native) if role == Role::Header => {
-                let (key, value) = native.code[1..].split_once(' ').unwrap_or_default();
+            Kind::Vendor(vendor) if role == Role::Header => {
+                let (key, value) = vendor.code[1..].split_once(' ').unwrap_or_default();
                 let mut known = self.table.header.others.iter().chain([&self.table.header.slide]);
                 let key = known.find(|names| names[0] == key).map_or(key, |names| &names[self.language]);
                 text::ascii(&format!("#{key} {value}"), false).replace('[', "(").replace(']', ")")
             }
-            Kind::Native(native) => self.native_words(native).join(" "),
+            Kind::Vendor(vendor) => self.native_words(vendor).join(" "),
             Kind::Assign(alias, Expr::Variable(_)) if role == Role::Aliases => {
                 format!("{alias} = {}", self.names.aliased(alias).unwrap_or_default())
             }
@@ -143,8 +144,8 @@ impl Writer<'_> {
             match &statement.kind {
                 // A refused block leaves this mark, and has its warning elsewhere.
                 Kind::Form(_) => {}
-                Kind::Native(native) => {
-                    let words = self.native_words(native);
+                Kind::Vendor(vendor) => {
+                    let words = self.native_words(vendor);
                     self.line.words.extend(words);
                 }
                 Kind::Move(..) | Kind::Sketch(_) | Kind::Comment(_) | Kind::Assign(..) => {

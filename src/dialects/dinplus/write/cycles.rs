@@ -7,28 +7,29 @@ use crate::dialects::dinplus::FAMILY;
 use crate::dialects::dinplus::read::threads::{FLANKS, INFEEDS};
 use crate::geometry::{Curve, Point};
 use crate::ir::{
-    Allowance, Axis, Clearing, Contour, Coord, Departure, Exit, Expr, Finishing, Flank, FormKind, Grooving,
-    InfeedRule, Kind, LATHE_AXES, Manner, Motion, Native, Nose, Notice, Operation, Overrun, Pause, Plunge,
-    Plunging, Reach, Role, Roughing, Route, Section, Side, Span, Stock, Taper, Target, Threading, Turning,
-    Unary,
+    Allowance, Axis, Clearing, Contour, Coord, Coordinates, Departure, Exit, Expr, Finishing, Flank,
+    FormKind, Grooving, InfeedRule, Kind, LATHE_AXES, Manner, Motion, Nose, Notice, Operation, Overrun,
+    Pause, Plunge, Plunging, Reach, Role, Roughing, Route, Section, Side, Span, Stock, Taper, Threading,
+    Turning, Unary, VendorBlock,
 };
 use crate::run::turning::{self, Area, Outline, Situation};
 use crate::verify;
 
 /// A cycle block, and the blocks around it.
 #[derive(Default)]
-struct Spelling {
+struct CycleWords {
     before: Vec<Kind>,
-    cycle: Native,
+    cycle: VendorBlock,
     after: Vec<Kind>,
 }
 
 fn block(code: &str, words: impl IntoIterator<Item = (&'static str, Expr)>) -> Kind {
     let words = words.into_iter().map(|(address, value)| (address.to_owned(), value));
-    Native { dialect: FAMILY, code: code.to_owned(), words: words.collect(), ..Native::default() }.into()
+    VendorBlock { dialect: FAMILY, code: code.to_owned(), words: words.collect(), ..VendorBlock::default() }
+        .into()
 }
 
-impl Spelling {
+impl CycleWords {
     fn word(&mut self, address: &str, value: impl Into<Option<Expr>>) {
         self.cycle.words.extend(value.into().map(|value| (address.to_owned(), value)));
     }
@@ -114,7 +115,7 @@ fn planned(cycle: &Turning, roughing: &Roughing, situation: &Situation<'_>) -> O
 }
 
 /// The point that `to` names, from where the tool stands.
-fn point(to: &Target, situation: &Situation<'_>) -> Option<[Expr; 2]> {
+fn point(to: &Coordinates, situation: &Situation<'_>) -> Option<[Expr; 2]> {
     let part = |index: usize| match to.get(LATHE_AXES[index]) {
         Some(Coord { value, incremental: false }) => Some(value),
         step => Some(situation.at[index].clone()? + step.map_or(Expr::ZERO, |step| step.value)),
@@ -136,7 +137,7 @@ fn lines(role: Role, points: &[[Expr; 2]]) -> Arc<Contour> {
 }
 
 fn roughing(
-    out: &mut Spelling,
+    out: &mut CycleWords,
     cycle: &Turning,
     roughing: &Roughing,
     situation: &Situation<'_>,
@@ -162,7 +163,7 @@ fn roughing(
 
 /// G890 always compensates.
 fn finishing(
-    out: &mut Spelling,
+    out: &mut CycleWords,
     cycle: &Turning,
     finishing: &Finishing,
     situation: &Situation<'_>,
@@ -193,14 +194,14 @@ fn finishing(
 }
 
 fn grooving(
-    out: &mut Spelling,
+    out: &mut CycleWords,
     cycle: &Turning,
     groove: &Grooving,
     situation: &Situation<'_>,
 ) -> Option<&'static str> {
     if let Some(corner) = &groove.corner {
         let (start, end) = (
-            point(&Target::default(), situation)?,
+            point(&Coordinates::default(), situation)?,
             point(corner, situation).filter(|_| groove.width.is_none())?,
         );
         let corners = [[start[0].clone(), end[1].clone()], [end[0].clone(), start[1].clone()]];
@@ -234,7 +235,7 @@ fn grooving(
 }
 
 fn threading(
-    out: &mut Spelling,
+    out: &mut CycleWords,
     cycle: &Turning,
     thread: &Threading,
     situation: &Situation<'_>,
@@ -304,7 +305,7 @@ fn threading(
     Some("G31")
 }
 
-fn clearing(out: &mut Spelling, cycle: &Turning, clearing: &Clearing) -> &'static str {
+fn clearing(out: &mut CycleWords, cycle: &Turning, clearing: &Clearing) -> &'static str {
     for (index, axis) in LATHE_AXES.into_iter().enumerate().rev() {
         let oversize =
             if cycle.allowance.is_modal[0] { Expr::ZERO } else { cycle.allowance.axes[index].clone() };
@@ -325,7 +326,7 @@ fn clearing(out: &mut Spelling, cycle: &Turning, clearing: &Clearing) -> &'stati
     code
 }
 
-fn drilling(out: &mut Spelling, hole: &Plunging, situation: &Situation<'_>) -> Option<&'static str> {
+fn drilling(out: &mut CycleWords, hole: &Plunging, situation: &Situation<'_>) -> Option<&'static str> {
     let (index, factor) = if hole.axis == Axis::Z { (0, 1.0) } else { (1, 2.0) };
     let surface = hole
         .surface
@@ -355,7 +356,7 @@ pub(in crate::dialects) fn spell(cycle: &Turning, situation: &Situation<'_>) -> 
     {
         return spell(&planned(cycle, own, situation)?, situation);
     }
-    let mut out = Spelling::default();
+    let mut out = CycleWords::default();
     if let Some(section) = &cycle.section {
         out.cycle.contour = Some(section.is_whole().then(|| section.contour.clone())?);
     }
@@ -381,7 +382,7 @@ pub(in crate::dialects) fn spell(cycle: &Turning, situation: &Situation<'_>) -> 
         out.after.push(block("G47", []));
     }
     let closing = out.cycle.contour.is_some().then_some("G80");
-    let native =
-        Native { dialect: FAMILY, code: code.to_owned(), closing, reach: Reach::Position, ..out.cycle };
-    Some(out.before.into_iter().chain([native.into()]).chain(out.after).collect())
+    let vendor =
+        VendorBlock { dialect: FAMILY, code: code.to_owned(), closing, reach: Reach::Position, ..out.cycle };
+    Some(out.before.into_iter().chain([vendor.into()]).chain(out.after).collect())
 }

@@ -11,7 +11,7 @@ impl Writer<'_> {
     pub(super) fn subprogram(&mut self, program: &Program, index: usize) -> Result<(), Fault> {
         (self.routine, self.span) = (index, Span::default());
         self.keyword_line(&self.table.frame.subprogram, &format!("\"{}\"", self.names.routines[index]));
-        if !self.is_home {
+        if !self.same_family {
             self.comment(&program.routines[index].name);
             self.settle();
             // Other controls may change an argument, which the manual does not allow for here.
@@ -106,7 +106,7 @@ impl Writer<'_> {
             (
                 Kind::Repeat(count),
                 [Statement { kind: Kind::Call(call), .. }, Statement { kind: Kind::EndRepeat, .. }, ..],
-            ) if self.is_home || count.number() >= Some(1.0) => {
+            ) if self.same_family || count.number() >= Some(1.0) => {
                 self.call(call, Some(count));
                 return 2;
             }
@@ -125,7 +125,7 @@ impl Writer<'_> {
             (Kind::Return, _) => self.leave("", is_last(following) && self.skip == 0),
             // END ends the program without M30.
             (Kind::End, _)
-                if self.span.is_empty() && self.routine == 0 && is_last(following) && self.is_home => {}
+                if self.span.is_empty() && self.routine == 0 && is_last(following) && self.same_family => {}
             (Kind::Abort(text), _) => {
                 self.message(text);
                 self.alone("M30".to_owned());

@@ -88,7 +88,7 @@ impl Writer<'_> {
 
     fn comparison(&mut self, formula: &Expr) -> String {
         match formula {
-            Expr::Binary(operator, operands) if operands[1] == Expr::Empty && self.is_home => {
+            Expr::Binary(operator, operands) if operands[1] == Expr::Empty && self.same_family => {
                 let name = self.part(&operands[0], 0).replace('#', "");
                 format!("{}({name})", if *operator == Binary::Equal { "NDEF" } else { "DEF" })
             }

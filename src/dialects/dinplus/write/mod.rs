@@ -54,7 +54,7 @@ struct Writer<'a> {
     options: &'a Options,
     /// The index of the keywords' language in the table.
     language: usize,
-    is_home: bool,
+    same_family: bool,
     is_called: bool,
     names: Names,
     text: String,
@@ -101,17 +101,20 @@ pub(in crate::dialects) fn write(
     options: &Options,
 ) -> Result<String, Fault> {
     let main = &program.routines[0].body;
-    let is_home = main.iter().any(|statement| role(statement) == Some(Role::File));
-    let source_numbers: HashSet<u32> =
-        source.lines(source.whole()).filter(|_| is_home).filter_map(|(_, line)| block_number(line)).collect();
+    let same_family = main.iter().any(|statement| role(statement) == Some(Role::File));
+    let source_numbers: HashSet<u32> = source
+        .lines(source.whole())
+        .filter(|_| same_family)
+        .filter_map(|(_, line)| block_number(line))
+        .collect();
     let mut writer = Writer {
         table: &DINPLUS,
         source,
         options,
         language: usize::from(options.keywords == Some(Keywords::German)),
-        is_home,
+        same_family,
         is_called: program.rules.is_called,
-        names: Names::new(program, is_home)?,
+        names: Names::new(program, same_family)?,
         text: String::new(),
         hoisted: Default::default(),
         line: Line::default(),
@@ -213,7 +216,7 @@ impl Writer<'_> {
 
     fn number(&mut self) -> u32 {
         let own = block_number(self.source.slice(self.span))
-            .filter(|_| self.is_home && self.numbered.insert(self.span.start));
+            .filter(|_| self.same_family && self.numbered.insert(self.span.start));
         own.unwrap_or_else(|| {
             // Only the numbers that cycles refer to must be unique, and those are the source's.
             let free = (self.last_number + 1..=LAST_NUMBER)

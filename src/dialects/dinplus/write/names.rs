@@ -18,10 +18,10 @@ pub(super) struct Names {
 }
 
 /// Only capitals, digits and `_`, but a name of the family's own keeps its case.
-pub(super) fn file_name(name: &str, is_home: bool) -> String {
+pub(super) fn file_name(name: &str, same_family: bool) -> String {
     let plain = |character: char| if character.is_ascii_alphanumeric() { character } else { '_' };
     let name: String = text::ascii(name, false).chars().map(plain).collect();
-    let name = if is_home { name } else { name.to_ascii_uppercase() };
+    let name = if same_family { name } else { name.to_ascii_uppercase() };
     Some(name.trim_start_matches('_'))
         .filter(|name| !name.is_empty())
         .unwrap_or("PROGRAM")
@@ -45,7 +45,7 @@ pub(super) fn argument(number: u32) -> Option<&'static str> {
 }
 
 impl Names {
-    pub fn new(program: &Program, is_home: bool) -> Result<Self, Fault> {
+    pub fn new(program: &Program, same_family: bool) -> Result<Self, Fault> {
         let mut names = Self {
             variables: HashMap::new(),
             taken: HashSet::new(),
@@ -62,7 +62,7 @@ impl Names {
         };
         names.variables = used
             .iter()
-            .filter(|_| is_home)
+            .filter(|_| same_family)
             .filter_map(|variable| Some((variable.clone(), own(variable)?)))
             .collect();
         names.taken = names.variables.values().cloned().collect();
@@ -72,14 +72,14 @@ impl Names {
             let message = "this subprogram shares its caller's local variables, which the target cannot do";
             return Err(Notice::refusal(Code::TargetLacks, message).about(call.subject()).into());
         }
-        for variable in used.iter().filter(|variable| !is_home || own(variable).is_none()) {
+        for variable in used.iter().filter(|variable| !same_family || own(variable).is_none()) {
             if let Some(name) = names.free(matches!(variable, Variable::Local(_)) && sharing.is_none()) {
                 names.legend.insert(name.clone(), variable.to_string());
                 names.variables.insert(variable.clone(), name);
             }
         }
         names.add_aliases(program);
-        program.routines.iter().for_each(|routine| names.add_routine(routine, is_home));
+        program.routines.iter().for_each(|routine| names.add_routine(routine, same_family));
         Ok(names)
     }
 
@@ -111,9 +111,9 @@ impl Names {
         self.variable(&Variable::helper(&alias.to_string()))
     }
 
-    fn add_routine(&mut self, routine: &Routine, is_home: bool) {
+    fn add_routine(&mut self, routine: &Routine, same_family: bool) {
         let wish = match routine.number {
-            _ if is_home => routine.name.replace('"', ""),
+            _ if same_family => routine.name.replace('"', ""),
             Some(number) => number.to_string(),
             None => file_name(&routine.name, false).chars().take(12).collect(),
         };

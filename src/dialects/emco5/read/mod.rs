@@ -17,8 +17,8 @@ use crate::code::Code;
 use crate::dialects::syntax;
 use crate::geometry::Point;
 use crate::ir::{
-    Callee, Effect, Elsewhere, FeedMode, Kind, Native, Notice, Plane, Program, Routine, Span, Statement,
-    Units,
+    Callee, Effect, Elsewhere, FeedMode, Kind, Notice, Plane, Program, Routine, Span, Statement, Units,
+    VendorBlock,
 };
 use crate::options::Options;
 use crate::source::Source;
@@ -123,12 +123,12 @@ impl Reader<'_> {
     /// For what only another control must be told. A tape that is written out move by move needs it too if
     /// `code` is empty.
     fn abroad(&mut self, code: &str, notice: Notice) {
-        self.push(Native {
+        self.push(VendorBlock {
             dialect: FAMILY,
             code: code.to_owned(),
             meaning: notice.message.clone(),
             elsewhere: Elsewhere::Means(vec![notice.into()]),
-            ..Native::default()
+            ..VendorBlock::default()
         });
     }
 
@@ -144,7 +144,12 @@ impl Reader<'_> {
         self.push(Kind::Plane(Plane::ZX));
         self.push(Kind::FeedMode(FeedMode::PerMinute));
         let elsewhere = Elsewhere::Means(Vec::new());
-        self.push(Native { dialect: FAMILY, code: TAPE_MARK.to_owned(), elsewhere, ..Native::default() });
+        self.push(VendorBlock {
+            dialect: FAMILY,
+            code: TAPE_MARK.to_owned(),
+            elsewhere,
+            ..VendorBlock::default()
+        });
         if !has_units {
             self.span = last;
             self.push(syntax::unstated_units());

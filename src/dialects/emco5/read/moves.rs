@@ -6,7 +6,9 @@ use crate::dialects::emco5::block::Block;
 use crate::dialects::emco5::table::{self, Op, Software};
 use crate::dialects::emco5::{TAPE_MARK, arcs};
 use crate::geometry::{Point, arc};
-use crate::ir::{Axis, Centre, Coord, Element, Kind, Motion, Notice, Shape, Target, Thread, Turn, Units};
+use crate::ir::{
+    Axis, Centre, Coord, Coordinates, Element, Kind, Motion, Notice, Shape, Thread, Turn, Units,
+};
 
 impl Reader<'_> {
     pub(super) fn length(&self, steps: f64) -> f64 {
@@ -21,13 +23,13 @@ impl Reader<'_> {
         Point::new(z.map_or(self.at.x, |z| from.x + z), x.map_or(self.at.y, |x| from.y + x * share))
     }
 
-    fn point(&self, point: Point) -> Target {
+    fn point(&self, point: Point) -> Coordinates {
         let coord = |steps: f64| Coord::absolute(self.length(steps));
         [(Axis::X, coord(point.y)), (Axis::Z, coord(point.x))].into_iter().collect()
     }
 
     /// Sees to what must come before a move to `to`, and gives its coordinates.
-    fn travel(&mut self, motion: Motion, to: Point) -> Target {
+    fn travel(&mut self, motion: Motion, to: Point) -> Coordinates {
         if self.frame == Frame::Open {
             self.frame = Frame::Relative;
             let message = "no G92 says where the tool starts, so every move is a step from where it stands";
@@ -63,7 +65,7 @@ impl Reader<'_> {
         if to == self.at {
             return;
         }
-        let along: Target =
+        let along: Coordinates =
             self.travel(Motion::Feed, to).iter().filter(|(axis, _)| *axis == Axis::Z).collect();
         let thread = Thread::new(along, self.length(f64::from(pitch)).into(), false);
         self.push(Kind::Thread(Box::new(thread)));

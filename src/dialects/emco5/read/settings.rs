@@ -7,20 +7,20 @@ use crate::dialects::emco5::table::{self, FASTEST_FEED, Op};
 use crate::dialects::emco5::{FAMILY, TAPE_MARK};
 use crate::dialects::text;
 use crate::geometry::Point;
-use crate::ir::{Coolant, Elsewhere, FeedMode, Hazard, Kind, Motion, Native, Notice, ToolChange, Turn};
+use crate::ir::{Coolant, Elsewhere, FeedMode, Hazard, Kind, Motion, Notice, ToolChange, Turn, VendorBlock};
 
 const STATIONS: i32 = 6;
 
 /// The block in its own words, which name its columns.
-fn native(block: &Block, meaning: &str, elsewhere: Elsewhere) -> Native {
+fn vendor(block: &Block, meaning: &str, elsewhere: Elsewhere) -> VendorBlock {
     let words = ["X", "Z", "F", "H"].into_iter().zip(block.fields);
-    Native {
+    VendorBlock {
         dialect: FAMILY,
         code: block.code.to_owned(),
         meaning: meaning.to_owned(),
         words: words.filter_map(|(name, value)| Some((name.to_owned(), f64::from(value?).into()))).collect(),
         elsewhere,
-        ..Native::default()
+        ..VendorBlock::default()
     }
 }
 
@@ -63,9 +63,9 @@ impl Reader<'_> {
             Op::CoolantOff => self.push(Kind::Coolant(Coolant::Off)),
             Op::Tool => self.tool(block),
             Op::Output => {
-                self.push(native(block, "a signal at the control's interface", Elsewhere::Refused(None)))
+                self.push(vendor(block, "a signal at the control's interface", Elsewhere::Refused(None)))
             }
-            Op::Backlash => self.push(native(block, "backlash compensation", Elsewhere::LeftOut)),
+            Op::Backlash => self.push(vendor(block, "backlash compensation", Elsewhere::LeftOut)),
             Op::Keyboard => {
                 let message = format!("{} is a keyboard command, which no program holds", block.code);
                 self.push(Notice::refusal(Code::Unsupported, message));
@@ -182,6 +182,6 @@ impl Reader<'_> {
         }
         self.is_placed &= kinds.is_empty();
         kinds.extend((stations == 0).then_some(Kind::Stop));
-        self.push(native(block, "a tool change", Elsewhere::Means(kinds)));
+        self.push(vendor(block, "a tool change", Elsewhere::Means(kinds)));
     }
 }

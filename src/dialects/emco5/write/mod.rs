@@ -12,8 +12,8 @@ use crate::dialects::syntax::refused;
 use crate::dialects::text::{MAX_QUOTED, ascii};
 use crate::geometry::Point;
 use crate::ir::{
-    Coolant, Effect, Fault, FeedMode, Kind, Native, Notice, Program, STOP_MARK, Span, Statement, Transform,
-    Turn, Units,
+    Coolant, Effect, Fault, FeedMode, Kind, Notice, Program, STOP_MARK, Span, Statement, Transform, Turn,
+    Units, VendorBlock,
 };
 use crate::options::Options;
 use crate::source::Source;
@@ -48,7 +48,7 @@ pub(in crate::dialects) fn write(
     options: &Options,
 ) -> (String, Vec<Statement>) {
     let units = program.first_units().unwrap_or(Units::Mm);
-    let is_tape = program.has(|kind| matches!(kind, Kind::Native(native) if native.code == TAPE_MARK));
+    let is_tape = program.has(|kind| matches!(kind, Kind::Vendor(vendor) if vendor.code == TAPE_MARK));
     let is_sound = !program.has(|kind| matches!(kind, Kind::Notice(notice) if !notice.is_note()));
     if is_tape
         && is_sound
@@ -136,12 +136,12 @@ impl Writer<'_> {
         }
     }
 
-    fn native(&mut self, native: &Native) -> Result<(), Fault> {
-        if native.code.is_empty() {
-            self.say(Notice::new(Code::Doubtful, Effect::Caution, native.meaning.as_str()));
+    fn vendor(&mut self, vendor: &VendorBlock) -> Result<(), Fault> {
+        if vendor.code.is_empty() {
+            self.say(Notice::new(Code::Doubtful, Effect::Caution, vendor.meaning.as_str()));
         }
-        let Some((code, entry)) = TABLE.codes.get_key_value(&native.code) else { return Ok(()) };
-        let word = |name: &str| Some(native.words.iter().find(|word| word.0 == name)?.1.number()? as i32);
+        let Some((code, entry)) = TABLE.codes.get_key_value(&vendor.code) else { return Ok(()) };
+        let word = |name: &str| Some(vendor.words.iter().find(|word| word.0 == name)?.1.number()? as i32);
         let fields = ["X", "Z", "F", "H"].map(word);
         match entry.columns(Software::New) {
             Some(_) => self.blocks.push((Block { code, op: entry.op, fields }, "")),
@@ -158,7 +158,7 @@ impl Writer<'_> {
             Kind::Move(motion, to) => return self.straight(*motion, to),
             Kind::Element(element) => return self.arc(element),
             Kind::Thread(thread) => return self.thread(thread),
-            Kind::Native(native) => return self.native(native),
+            Kind::Vendor(vendor) => return self.vendor(vendor),
             Kind::Dwell(time) => {
                 let hundredths = time.number().unwrap_or_default() * 100.0;
                 if (hundredths - hundredths.round()).abs() > 0.05 {

@@ -6,7 +6,8 @@ use crate::dialects::emco5::arcs;
 use crate::dialects::emco5::table::{self, FASTEST_FEED, Op};
 use crate::geometry::{Curve, Point, arc};
 use crate::ir::{
-    Axis, Centre, Element, Expr, Fault, FeedMode, Kind, Motion, Notice, Plane, Shape, Target, Thread, Turn,
+    Axis, Centre, Coordinates, Element, Expr, Fault, FeedMode, Kind, Motion, Notice, Plane, Shape, Thread,
+    Turn,
 };
 
 fn rounded(point: Point) -> Point {
@@ -23,7 +24,7 @@ impl Writer<'_> {
     }
 
     /// The end of a move. The first one decides whether the tape has coordinates or only steps.
-    fn end_of(&mut self, to: &Target, motion: Motion) -> Result<Point, Fault> {
+    fn end_of(&mut self, to: &Coordinates, motion: Motion) -> Result<Point, Fault> {
         let absolute = to.axes().minus(to.incremental_axes());
         if !to.axes().minus(Plane::ZX.axis_set()).is_empty() {
             return lacks("the Compact 5 has only X and Z");
@@ -95,7 +96,7 @@ impl Writer<'_> {
         }
     }
 
-    pub(super) fn straight(&mut self, motion: Motion, to: &Target) -> Result<(), Fault> {
+    pub(super) fn straight(&mut self, motion: Motion, to: &Coordinates) -> Result<(), Fault> {
         let end = self.end_of(to, motion)?;
         if motion == Motion::Feed { self.go(Op::Line, end, self.rate()) } else { self.go(Op::Rapid, end, 0) }
     }

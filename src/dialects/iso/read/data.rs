@@ -6,8 +6,8 @@ use crate::dialects::iso::table::{G, Other, Treat};
 use crate::dialects::syntax::refused;
 use crate::geometry::affine::Affine;
 use crate::ir::{
-    Axis, AxisSet, Coord, Elsewhere, Expr, Fault, Hazard, Kind, Motion, Native, Notice, Target, Tilt,
-    Transform,
+    Axis, AxisSet, Coord, Coordinates, Elsewhere, Expr, Fault, Hazard, Kind, Motion, Notice, Tilt, Transform,
+    VendorBlock,
 };
 
 fn whole(value: Option<Expr>) -> Option<u32> {
@@ -153,7 +153,8 @@ impl Block<'_, '_> {
                 "a parameter decides whether the angle adds up in G91; it is taken as absolute",
             ));
         }
-        let centre: Target = centre.iter().filter(|(axis, _)| plane.axis_set().contains(*axis)).collect();
+        let centre: Coordinates =
+            centre.iter().filter(|(axis, _)| plane.axis_set().contains(*axis)).collect();
         self.push(Kind::transform(Transform::Rotate { angle: Coord::absolute(angle), centre: Some(centre) }));
         Ok(())
     }
@@ -278,7 +279,7 @@ impl Block<'_, '_> {
         let words: Vec<(String, Expr)> = other.words.chars().filter_map(take).collect();
         let moves = matches!(other.treat, Treat::CarryMove | Treat::CarryMotion);
         let incremental = (self.modes.incremental.len() == 1).then(|| self.modes.incremental[0]);
-        self.push(Kind::Native(Box::new(Native {
+        self.push(Kind::Vendor(Box::new(VendorBlock {
             dialect: self.reading.context.dialect,
             code: code.to_owned(),
             meaning: other.meaning.clone(),
@@ -287,7 +288,7 @@ impl Block<'_, '_> {
                 .then(|| agreed(incremental, "whether the values are increments"))
                 .transpose()?,
             elsewhere: if is_hint { Elsewhere::LeftOut } else { Elsewhere::default() },
-            ..Native::default()
+            ..VendorBlock::default()
         })));
         Ok(())
     }

@@ -7,7 +7,7 @@ use crate::code::Code;
 use crate::dialects::iso::table::G;
 use crate::dialects::syntax::refused;
 use crate::ir::{
-    Axis, Expr, Fault, Hazard, Kind, Notice, Register, Target, ToolChange, Transform, Unary, Units,
+    Axis, Coordinates, Expr, Fault, Hazard, Kind, Notice, Register, ToolChange, Transform, Unary, Units,
 };
 
 const SURFACE_SPEED: &str = "the last surface speed";
@@ -165,7 +165,7 @@ impl Block<'_, '_> {
     }
 
     pub(super) fn reshape(&mut self, code: G) -> Result<(), Fault> {
-        let centre = if code == G::ScaleOff { Target::default() } else { self.target(false) };
+        let centre = if code == G::ScaleOff { Coordinates::default() } else { self.target(false) };
         let hazard = if matches!(code, G::Scale | G::ScaleOff) { Hazard::Scale } else { Hazard::Mirror };
         let scale = |factor: Expr, centre: [Expr; 3]| {
             let factors = std::array::from_fn(|_| factor.clone());

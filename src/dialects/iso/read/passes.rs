@@ -6,8 +6,8 @@ use crate::code::Code;
 use crate::dialects::iso::table::G;
 use crate::dialects::syntax::refused;
 use crate::ir::{
-    Axis, Chasing, Coord, Expr, Fault, Kind, LATHE_AXES, Notice, Operation, Plane, Register, SinglePass,
-    Stepping, Target, Turning, Unary,
+    Axis, Chasing, Coord, Coordinates, Expr, Fault, Kind, LATHE_AXES, Notice, Operation, Plane, Register,
+    SinglePass, Stepping, Turning, Unary,
 };
 
 /// For Z and for X: the modal end of a single pass as a coordinate, and as an increment.
@@ -32,7 +32,7 @@ impl Block<'_, '_> {
         Ok(())
     }
 
-    fn end_point(&mut self) -> Result<Target, Fault> {
+    fn end_point(&mut self) -> Result<Coordinates, Fault> {
         let to = self.target(self.modes.incremental[0]);
         if !to.axes().minus(Plane::ZX.axis_set()).is_empty() {
             return refused(Code::Words, "the cycle moves only X and Z");
@@ -44,7 +44,7 @@ impl Block<'_, '_> {
         if !self.has_word("XZUWRIK") {
             return Ok(());
         }
-        let (given, mut to) = (self.end_point()?, Target::default());
+        let (given, mut to) = (self.end_point()?, Coordinates::default());
         for (axis, names) in LATHE_AXES.into_iter().zip(ENDS) {
             if let Some(Coord { value, incremental }) = given.get(axis) {
                 self.modes.stored.remove(names[usize::from(!incremental)]);

@@ -6,7 +6,7 @@ use super::modes::earliest;
 use crate::code::Code;
 use crate::dialects::iso::increment_letter;
 use crate::ir::rewrite::Place;
-use crate::ir::{Axis, Coord, Expr, Notice, Target, Unary, Units};
+use crate::ir::{Axis, Coord, Coordinates, Expr, Notice, Unary, Units};
 
 impl Block<'_, '_> {
     pub fn take(&mut self, letter: char) -> Option<Word> {
@@ -70,8 +70,8 @@ impl Block<'_, '_> {
         self.take(letter).map(|word| self.reading.context.measure(&word, 1e-3, &mut self.reading.doubts))
     }
 
-    pub fn target(&mut self, incremental: bool) -> Target {
-        let mut target = Target::default();
+    pub fn target(&mut self, incremental: bool) -> Coordinates {
+        let mut target = Coordinates::default();
         for axis in Axis::ALL {
             if self.words.is_empty() {
                 break;

@@ -6,7 +6,7 @@ use crate::code::Code;
 use crate::dialects::iso::table::{G, Other, Treat, key_of};
 use crate::dialects::syntax::refused;
 use crate::dialects::text::decimal;
-use crate::ir::{Elsewhere, Fault, Hazard, Kind, Native, Reach};
+use crate::ir::{Elsewhere, Fault, Hazard, Kind, Reach, VendorBlock};
 
 impl Block<'_, '_> {
     /// The block's coordinates, each with its decimal point.
@@ -34,11 +34,11 @@ impl Block<'_, '_> {
 
     fn keep(&mut self, code: String, meaning: &str, hazard: Option<Hazard>) {
         let (dialect, meaning) = (self.reading.context.dialect, meaning.to_owned());
-        let native = Native { dialect, code, meaning, reach: Reach::Position, ..Native::default() };
-        self.push(Native {
+        let vendor = VendorBlock { dialect, code, meaning, reach: Reach::Position, ..VendorBlock::default() };
+        self.push(VendorBlock {
             moves_incrementally: Some(false),
             elsewhere: Elsewhere::Refused(hazard),
-            ..native
+            ..vendor
         });
     }
 

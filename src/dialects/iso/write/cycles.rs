@@ -7,9 +7,9 @@ use crate::dialects::iso::table::{G, key_of};
 use crate::dialects::text::decimal;
 use crate::geometry::{Curve, Point};
 use crate::ir::{
-    Allowance, Axis, Centre, Chasing, Contour, Coord, Element, Expr, Kind, Manner, Motion, Native, Operation,
-    Plane, Plunge, Reach, Role, Roughing, Section, Shape, SinglePass, Sketch, Smoothing, Span, Statement,
-    Stepping, Stock, Target, Tracing, Turning,
+    Allowance, Axis, Centre, Chasing, Contour, Coord, Coordinates, Element, Expr, Kind, Manner, Motion,
+    Operation, Plane, Plunge, Reach, Role, Roughing, Section, Shape, SinglePass, Sketch, Smoothing, Span,
+    Statement, Stepping, Stock, Tracing, Turning, VendorBlock,
 };
 use crate::run::turning::{self, Area, Outline, Site, Situation, number};
 use crate::verify;
@@ -19,7 +19,7 @@ const TOOL_ANGLES: [f64; 6] = [0.0, 29.0, 30.0, 55.0, 60.0, 80.0];
 /// In millimetres, where the source leaves the retract to its control.
 const RETRACT: f64 = 0.5;
 
-struct Spelling<'a> {
+struct CycleWords<'a> {
     table: &'static Table,
     site: &'a Site,
 }
@@ -35,7 +35,7 @@ fn plain(sketch: &Sketch) -> Option<Kind> {
     Some(Kind::Element(Box::new(Element { plane: Some(Plane::ZX), ..arc })))
 }
 
-impl Spelling<'_> {
+impl CycleWords<'_> {
     fn decimals(&self) -> u8 {
         if self.site.mm == 1.0 { 3 } else { 4 }
     }
@@ -59,7 +59,7 @@ impl Spelling<'_> {
         }
     }
 
-    fn point(&self, to: &Target) -> Option<String> {
+    fn point(&self, to: &Coordinates) -> Option<String> {
         let point = self.site.point(to).ok()?;
         Some(self.length('X', 2.0 * point.y) + &self.length('Z', point.x))
     }
@@ -71,7 +71,7 @@ impl Spelling<'_> {
 
     /// The first move without an axis that stays, if the contour never turns back. The NCT takes an allowance
     /// along the cuts only in this form.
-    fn as_type_one(&self, to: &Target, section: &Section) -> Option<Target> {
+    fn as_type_one(&self, to: &Coordinates, section: &Section) -> Option<Coordinates> {
         let ways: Vec<Point> = Outline::of(section, self.site)
             .ok()?
             .curves()
@@ -84,7 +84,7 @@ impl Spelling<'_> {
         };
         let step = self.site.point(to).ok()? - self.site.at?;
         let moves = |axis: Axis| if axis == Axis::Z { step.x } else { step.y }.abs() > 1e-9;
-        let only: Target = to.iter().filter(|(axis, _)| moves(*axis)).collect();
+        let only: Coordinates = to.iter().filter(|(axis, _)| moves(*axis)).collect();
         (!turns_back(|way| way.x) && !turns_back(|way| way.y) && !only.axes().is_empty()).then_some(only)
     }
 
@@ -149,7 +149,7 @@ impl Spelling<'_> {
             let mut contour = Contour::along(lead.into_iter().chain(curves));
             let motion = if area.is_open { Motion::Rapid } else { Motion::Feed };
             contour.body[0] =
-                Statement::new(Span::default(), Kind::Move(motion, Target::from_iter([across])));
+                Statement::new(Span::default(), Kind::Move(motion, Coordinates::from_iter([across])));
             let own = Roughing {
                 manner,
                 plunge: Plunge::Own,
@@ -297,7 +297,7 @@ pub(in crate::dialects) fn spell(
     let site = Some(situation.site).filter(|site| situation.is_numeric && site.at.is_some())?;
     let as_chasing = turning::as_chasing(cycle, site);
     let cycle = as_chasing.as_ref().unwrap_or(cycle);
-    let (code, contour) = Spelling { table, site }.cycle(cycle)?;
+    let (code, contour) = CycleWords { table, site }.cycle(cycle)?;
     let pitch = match &cycle.operation {
         Operation::Pass(pass) => pass.pitch.as_ref(),
         Operation::Chase(chasing) => Some(&chasing.pitch),
@@ -307,13 +307,13 @@ pub(in crate::dialects) fn spell(
     let has_contour_elsewhere = matches!(cycle.operation, Operation::Trace(Tracing { count: None, .. }));
     let closing = (!has_contour_elsewhere).then_some("");
     Some(vec![
-        Native {
+        VendorBlock {
             code,
             words,
             contour: contour.map(Arc::new),
             closing,
             reach: Reach::Position,
-            ..Native::default()
+            ..VendorBlock::default()
         }
         .into(),
     ])

@@ -2,7 +2,7 @@
 
 use super::Writer;
 use crate::dialects::iso::table::{G, M, key_of};
-use crate::ir::{Expr, Hole, Target};
+use crate::ir::{Coordinates, Expr, Hole};
 
 /// The cycle mode that the control is in.
 pub(super) struct Series {
@@ -82,7 +82,7 @@ impl Writer<'_> {
         }
     }
 
-    fn cycle_block(&mut self, hole: &Hole, last: Option<&Hole>, position: Option<&Target>) {
+    fn cycle_block(&mut self, hole: &Hole, last: Option<&Hole>, position: Option<&Coordinates>) {
         self.distance(hole.incremental);
         if last.is_none_or(|last| last.to_start != hole.to_start) {
             self.g(if hole.to_start { G::ToInitialLevel } else { G::ToClearance });

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Modal, Writer};
-use crate::ir::{Contour, Expr, Kind, Native, Register, Statement};
+use crate::ir::{Contour, Expr, Kind, Register, Statement, VendorBlock};
 
 /// The highest tool, offset and block number that every such lathe takes.
 const LAST_TOOL: f64 = 99.0;
@@ -89,7 +89,7 @@ impl Writer<'_> {
     }
 
     /// A cycle with a `closing` has its contour behind it. Another shares one, or has the run jump over it.
-    pub(super) fn cycle(&mut self, cycle: &Native) {
+    pub(super) fn cycle(&mut self, cycle: &VendorBlock) {
         self.begin();
         self.plane();
         self.compensation();

@@ -26,8 +26,8 @@ use super::table::{Family, G, M, Number, key_of};
 use crate::dialects::text::line_end;
 use crate::dialects::warnings::{Obstacle, Warnings};
 use crate::ir::{
-    Axis, Contour, Expr, Fault, FeedMode, Kind, Plane, Program, Reach, Register, Side, Span, Statement,
-    Target, Tilt, Transform, Units,
+    Axis, Contour, Coordinates, Expr, Fault, FeedMode, Kind, Plane, Program, Reach, Register, Side, Span,
+    Statement, Tilt, Transform, Units,
 };
 use crate::options::Options;
 use crate::source::Source;
@@ -56,7 +56,7 @@ struct Held {
     length: Option<Register>,
     cancels_length: bool,
     /// A rapid in the plane, which a hole may take into its block.
-    position: Option<Target>,
+    position: Option<Coordinates>,
     comment: Option<String>,
 }
 
@@ -262,7 +262,7 @@ impl Writer<'_> {
             Kind::ChangeTool(_) | Kind::ToolLength(_) | Kind::SelectTool(_) if self.table.is_lathe() => {
                 return self.turret(kind, following);
             }
-            Kind::Native(cycle) if cycle.reach == Reach::Position => self.cycle(cycle),
+            Kind::Vendor(cycle) if cycle.reach == Reach::Position => self.cycle(cycle),
             // On its own, G49 can move the tool down by its length.
             Kind::ToolLength(None)
                 if following.first().is_some_and(|next| next.span == self.span && moves_z(&next.kind)) =>

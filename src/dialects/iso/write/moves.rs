@@ -6,13 +6,13 @@ use crate::dialects::iso::table::G;
 use crate::dialects::scan::POWERS;
 use crate::dialects::text::{line_end, push_decimal};
 use crate::ir::{
-    Axis, Centre, Element, Expr, FeedMode, Kind, Motion, Plane, Polyline, Register, Shape, Side, Statement,
-    Target, Thread, Turn,
+    Axis, Centre, Coordinates, Element, Expr, FeedMode, Kind, Motion, Plane, Polyline, Register, Shape, Side,
+    Statement, Thread, Turn,
 };
 
 /// No arc or increment counts from such a point, so the control's own rounding is harmless and a last digit
 /// of the source can stay. Dropping it would roughen a finely divided curve.
-fn is_within_polyline(to: &Target, following: &[Statement]) -> bool {
+fn is_within_polyline(to: &Coordinates, following: &[Statement]) -> bool {
     let next = following.iter().find(|next| !matches!(next.kind, Kind::Feed(_) | Kind::Comment(_)));
     let absolute = match next.filter(|next| next.skip == 0).map(|next| &next.kind) {
         Some(Kind::Move(_, next)) if next.incremental_axes().is_empty() => next.axes(),
@@ -99,11 +99,11 @@ impl Writer<'_> {
         self.modal.feed = rate.number();
     }
 
-    pub(super) fn coordinates(&mut self, to: &Target) {
+    pub(super) fn coordinates(&mut self, to: &Coordinates) {
         self.axis_words(to, false);
     }
 
-    fn axis_words(&mut self, to: &Target, within_polyline: bool) {
+    fn axis_words(&mut self, to: &Coordinates, within_polyline: bool) {
         if std::mem::take(&mut self.held.cancels_length) {
             self.g(G::LengthOff);
         }
@@ -127,7 +127,7 @@ impl Writer<'_> {
     }
 
     /// All of a move's block before its coordinates.
-    fn start_move(&mut self, code: G, to: &Target) {
+    fn start_move(&mut self, code: G, to: &Coordinates) {
         self.begin();
         let is_straight = matches!(code, G::Rapid | G::Line);
         if !is_straight {
@@ -152,7 +152,7 @@ impl Writer<'_> {
         }
     }
 
-    pub(super) fn straight(&mut self, motion: Motion, to: &Target, following: &[Statement]) {
+    pub(super) fn straight(&mut self, motion: Motion, to: &Coordinates, following: &[Statement]) {
         let is_level = self.working_plane().is_some_and(|plane| to.axes().minus(plane.axis_set()).is_empty());
         if motion == Motion::Rapid && is_level && !self.is_turning && self.held.compensation.is_none() {
             self.held.position = Some(to.clone());

@@ -3,7 +3,8 @@
 use super::Writer;
 use crate::dialects::iso::table::{Family, G, M};
 use crate::ir::{
-    AxisSet, Coolant, Coord, Expr, FeedMode, Kind, Motion, Native, PathMode, Target, Transform, Turn, Units,
+    AxisSet, Coolant, Coord, Coordinates, Expr, FeedMode, Kind, Motion, PathMode, Transform, Turn, Units,
+    VendorBlock,
 };
 
 impl Writer<'_> {
@@ -139,7 +140,7 @@ impl Writer<'_> {
             Kind::MachineMove(motion, to) => self.machine_move(*motion, to),
             Kind::Home(point, axes) => self.home(*point, *axes),
             Kind::Transform(transform) => self.transform(transform),
-            Kind::Native(native) => self.native(native),
+            Kind::Vendor(vendor) => self.vendor(vendor),
             Kind::Stop => self.m(M::Stop),
             Kind::OptionalStop => self.m(M::OptionalStop),
             _ => self.obstacle.cannot("the block has not been solved for the target"),
@@ -156,7 +157,7 @@ impl Writer<'_> {
         }
     }
 
-    fn machine_move(&mut self, motion: Motion, to: &Target) {
+    fn machine_move(&mut self, motion: Motion, to: &Coordinates) {
         self.distance(false);
         self.g(G::MachineCoordinates);
         self.modal.motion = None;
@@ -226,8 +227,8 @@ impl Writer<'_> {
         }
     }
 
-    fn native(&mut self, native: &Native) {
-        if let Some(incremental) = native.moves_incrementally {
+    fn vendor(&mut self, vendor: &VendorBlock) {
+        if let Some(incremental) = vendor.moves_incrementally {
             self.plane();
             self.length();
             self.distance(incremental);
@@ -235,12 +236,12 @@ impl Writer<'_> {
             self.end_line();
             self.modal.motion = None;
         }
-        if !native.code.is_empty() {
-            self.word(&native.code);
+        if !vendor.code.is_empty() {
+            self.word(&vendor.code);
         }
-        for (address, value) in &native.words {
+        for (address, value) in &vendor.words {
             let letter = address.chars().next().unwrap_or_default();
-            let is_count = (native.is_hint() || "LPQE".contains(letter))
+            let is_count = (vendor.is_hint() || "LPQE".contains(letter))
                 && value.number().is_none_or(|number| number.fract() == 0.0);
             if is_count { self.whole(letter, value) } else { self.length_word(letter, value) }
         }

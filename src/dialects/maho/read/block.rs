@@ -7,8 +7,8 @@ use crate::dialects::maho::table::{G, M, Other, Treat};
 use crate::dialects::maho::{FAMILY, TABLE};
 use crate::dialects::syntax::refused;
 use crate::ir::{
-    Axis, AxisSet, Coolant, Coord, Effect, Elsewhere, Expr, Fault, FeedMode, Hazard, Kind, Native, Notice,
-    Plane, Register, Statement, Target, ToolChange, Transform, Turn, Units, Variable,
+    Axis, AxisSet, Coolant, Coord, Coordinates, Effect, Elsewhere, Expr, Fault, FeedMode, Hazard, Kind,
+    Notice, Plane, Register, Statement, ToolChange, Transform, Turn, Units, Variable, VendorBlock,
 };
 
 pub(super) struct Block<'b, 'a> {
@@ -309,7 +309,7 @@ impl<'b, 'a> Block<'b, 'a> {
                 .into());
             }
         };
-        self.push(Native { dialect: FAMILY, code, meaning, elsewhere, ..Native::default() });
+        self.push(VendorBlock { dialect: FAMILY, code, meaning, elsewhere, ..VendorBlock::default() });
         Ok(())
     }
 
@@ -325,12 +325,12 @@ impl<'b, 'a> Block<'b, 'a> {
         let comment = Kind::Comment(text.into());
         match self.reading.is_turned {
             true => self.push(comment),
-            false => self.push(Native {
+            false => self.push(VendorBlock {
                 dialect: FAMILY,
                 code,
                 words,
                 elsewhere: Elsewhere::Means(vec![comment]),
-                ..Native::default()
+                ..VendorBlock::default()
             }),
         }
     }
@@ -341,7 +341,7 @@ impl<'b, 'a> Block<'b, 'a> {
             let Some(sign @ (1.0 | -1.0)) = switch.number() else {
                 return refused(Code::Words, "G73 takes -1 or 1 for an axis");
             };
-            let centre: Target = [(self.turned(axis).0, Coord::absolute(0.0))].into_iter().collect();
+            let centre: Coordinates = [(self.turned(axis).0, Coord::absolute(0.0))].into_iter().collect();
             self.push(Kind::transform(Transform::MirrorAt { centre, is_on: sign < 0.0 }));
         }
         self.modes.height = None;

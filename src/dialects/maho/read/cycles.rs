@@ -9,8 +9,8 @@ use crate::dialects::maho::table::G;
 use crate::dialects::maho::{ANGLE, FAMILY, SURFACE};
 use crate::dialects::syntax::refused;
 use crate::ir::{
-    Action, AxisSet, Base, Breaks, Coord, EndLevel, Expr, Fault, Figure, FixedCycle, Gap, Kind, Milling,
-    Motion, Notice, Pecking, Plane, Retract, Spelling, Target, Unary,
+    Action, AxisSet, Base, Breaks, Coord, Coordinates, CycleWords, EndLevel, Expr, Fault, Figure, FixedCycle,
+    Gap, Kind, Milling, Motion, Notice, Pecking, Plane, Retract, Unary,
 };
 
 const SURFACE_NAME: &str = "surface";
@@ -64,7 +64,7 @@ impl Block<'_, '_> {
             }
             words.push((letter.into(), value));
         }
-        let spelling = Spelling { family: FAMILY, number: code.number(), words };
+        let spelling = CycleWords { family: FAMILY, number: code.number(), words };
         let (clearance, depth) =
             (needed(&spelling, if is_milling { 'B' } else { 'Y' })?, needed(&spelling, 'Z')?);
         self.set(CLEARANCE_NAME, clearance.clone());
@@ -93,7 +93,7 @@ impl Block<'_, '_> {
         Ok(())
     }
 
-    fn drilling(&mut self, code: G, words: &Spelling) -> Result<Action, Fault> {
+    fn drilling(&mut self, code: G, words: &CycleWords) -> Result<Action, Fault> {
         let word = |letter: char| words.word(letter).cloned().unwrap_or(Expr::ZERO);
         let (action, assumed) = match code {
             G::Peck => {
@@ -134,7 +134,7 @@ impl Block<'_, '_> {
         Ok(action)
     }
 
-    fn milling(&mut self, code: G, words: &Spelling) -> Result<Milling, Fault> {
+    fn milling(&mut self, code: G, words: &CycleWords) -> Result<Milling, Fault> {
         let or = |letter: char, otherwise: f64| words.word(letter).cloned().unwrap_or(otherwise.into());
         let (mut angle, mut along) = (0.0, 0.0);
         let figure = match code {
@@ -229,7 +229,7 @@ impl Block<'_, '_> {
                         + radius.clone() * (start.clone() + step.clone() * f64::from(hole)).unary(function),
                 )
             };
-            let mut place: Target =
+            let mut place: Coordinates =
                 plane.axes().into_iter().zip([part(&u, Unary::Cos), part(&v, Unary::Sin)]).collect();
             places[0]
                 .iter()
@@ -242,7 +242,7 @@ impl Block<'_, '_> {
         Ok(())
     }
 
-    fn call_at(&mut self, place: &Target, plane: Plane) -> Result<(), Fault> {
+    fn call_at(&mut self, place: &Coordinates, plane: Plane) -> Result<(), Fault> {
         let Some(stored) = self.agreed(self.modes.cycle, "the cycle to call")? else {
             return Err(Notice::unset(Code::Cycle, "no cycle has been defined"));
         };
@@ -295,6 +295,6 @@ impl Block<'_, '_> {
     }
 }
 
-fn needed(words: &Spelling, letter: char) -> Result<Expr, Fault> {
+fn needed(words: &CycleWords, letter: char) -> Result<Expr, Fault> {
     words.word(letter).cloned().map_or_else(|| refused(Code::Cycle, format!("the cycle needs {letter}")), Ok)
 }

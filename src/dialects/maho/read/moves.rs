@@ -6,8 +6,8 @@ use crate::code::Code;
 use crate::dialects::maho::table::G;
 use crate::dialects::syntax::refused;
 use crate::ir::{
-    Axis, Centre, Coord, Element, Expr, Fault, Kind, Motion, Notice, Plane, Register, Shape, Side, Target,
-    Turn,
+    Axis, Centre, Coord, Coordinates, Element, Expr, Fault, Kind, Motion, Notice, Plane, Register, Shape,
+    Side, Turn,
 };
 
 const AXES: [Axis; 5] = [Axis::X, Axis::Y, Axis::Z, Axis::A, Axis::B];
@@ -37,7 +37,7 @@ impl Block<'_, '_> {
     }
 
     /// The words with these letters, each as a coordinate of its axis.
-    fn coordinates(&mut self, letters: impl Iterator<Item = (char, Axis)>, incremental: bool) -> Target {
+    fn coordinates(&mut self, letters: impl Iterator<Item = (char, Axis)>, incremental: bool) -> Coordinates {
         let coord = |(letter, axis): (char, Axis)| {
             let (value, (axis, is_reversed)) = (self.take(&letter.to_string())?, self.turned(axis));
             Some((axis, Coord { value: if is_reversed { -value } else { value }, incremental }))
@@ -45,7 +45,7 @@ impl Block<'_, '_> {
         letters.filter_map(coord).collect()
     }
 
-    pub(super) fn target(&mut self, incremental: bool) -> Target {
+    pub(super) fn target(&mut self, incremental: bool) -> Coordinates {
         self.coordinates(AXES.into_iter().map(|axis| (axis.letter(), axis)), incremental)
     }
 
@@ -72,9 +72,9 @@ impl Block<'_, '_> {
     }
 
     /// The block's stored points in their order, or else its own coordinates.
-    pub(super) fn places(&mut self) -> Result<Vec<Target>, Fault> {
+    pub(super) fn places(&mut self) -> Result<Vec<Coordinates>, Fault> {
         let incremental = self.agreed(self.modes.incremental, "whether these are increments")?;
-        let mut places: Vec<Target> = Vec::new();
+        let mut places: Vec<Coordinates> = Vec::new();
         while let Some(point) = self.take("P") {
             let Some((point, axes)) =
                 whole(&point).and_then(|point| Some((point, *self.modes.points.get(&point)?)))
@@ -149,7 +149,7 @@ impl Block<'_, '_> {
         Ok(())
     }
 
-    fn arc(&mut self, turn: Turn, plane: Plane, mut to: Target) -> Result<(), Fault> {
+    fn arc(&mut self, turn: Turn, plane: Plane, mut to: Coordinates) -> Result<(), Fault> {
         let incremental = self.modes.incremental == Some(true);
         let centre = self.coordinates(['I', 'J', 'K'].into_iter().zip(Axis::XYZ), incremental);
         let centre =

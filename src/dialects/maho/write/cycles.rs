@@ -5,22 +5,22 @@ use crate::dialects::maho::table::G;
 use crate::dialects::maho::{ANGLE, FAMILY, SURFACE};
 use crate::dialects::text::decimal;
 use crate::ir::{
-    Action, Breaks, Coord, Expr, FixedCycle, Gap, Kind, Plane, Retract, Spelling, Statement, Target,
+    Action, Breaks, Coord, Coordinates, CycleWords, Expr, FixedCycle, Gap, Kind, Plane, Retract, Statement,
 };
-use crate::run::machine::{OWN_GAP, Spot};
+use crate::run::machine::{CallSite, OWN_GAP};
 
 /// Beside the letters in the spelling of a cycle: the point of its call, and whether the tool comes from above.
 const PLACE: [u32; 2] = [3, 4];
 const FROM_ABOVE: u32 = 5;
 
-pub(in crate::dialects) fn spell(cycle: &FixedCycle, spot: &Spot<'_>) -> Option<Spelling> {
+pub(in crate::dialects) fn spell(cycle: &FixedCycle, spot: &CallSite<'_>) -> Option<CycleWords> {
     let mut spelling = cycle.spelling.clone().or_else(|| drilling(cycle, spot))?;
     spelling.words.extend(PLACE.into_iter().zip(spot.at?.map(Expr::Number)));
     spelling.words.extend(spot.from_above.then_some((FROM_ABOVE, Expr::ZERO)));
     Some(spelling)
 }
 
-fn drilling(cycle: &FixedCycle, spot: &Spot<'_>) -> Option<Spelling> {
+fn drilling(cycle: &FixedCycle, spot: &CallSite<'_>) -> Option<CycleWords> {
     let (surface, clearance, bottom) =
         (spot.surface(cycle).number()?, cycle.clearance.number()?, cycle.bottom.number()?);
     let (is_rapid, feeds_out) = (cycle.retract == Retract::Rapid, cycle.retract == Retract::Feed(Expr::ZERO));
@@ -53,7 +53,7 @@ fn drilling(cycle: &FixedCycle, spot: &Spot<'_>) -> Option<Spelling> {
         .chain([('Y', clearance - surface), ('Z', bottom - surface)])
         .chain(own)
         .map(|(letter, value)| (letter.into(), value.into()));
-    Some(Spelling {
+    Some(CycleWords {
         family: FAMILY,
         number: code.number(),
         words: words.chain([(SURFACE, surface.into())]).collect(),
@@ -61,7 +61,7 @@ fn drilling(cycle: &FixedCycle, spot: &Spot<'_>) -> Option<Spelling> {
 }
 
 /// Whether the call that follows a rapid to `to` would make that very move.
-pub(super) fn goes_there_itself(to: &Target, plane: Plane, following: &[Statement], skip: u8) -> bool {
+pub(super) fn goes_there_itself(to: &Coordinates, plane: Plane, following: &[Statement], skip: u8) -> bool {
     let is_idle = |kind: &Kind| {
         matches!(kind, Kind::Feed(_)) || matches!(kind, Kind::Notice(notice) if notice.is_note())
     };

@@ -7,8 +7,8 @@ use crate::dialects::maho::table::G;
 use crate::dialects::text::decimal;
 use crate::geometry::{Curve, Point, arc};
 use crate::ir::{
-    Centre, Coord, Element, Expr, Kind, Motion, Notice, Plane, Program, Shape, Side, Span, Statement, Target,
-    Turn, Units,
+    Centre, Coord, Coordinates, Element, Expr, Kind, Motion, Notice, Plane, Program, Shape, Side, Span,
+    Statement, Turn, Units,
 };
 
 /// More such points make a finely divided curve.
@@ -18,7 +18,7 @@ const MOST_AXES: usize = 3;
 /// The cosine up to which an approach counts as being at right angles.
 const SQUARE: f64 = 1e-3;
 
-fn end_of(from: [Option<f64>; 2], to: &Target, plane: Plane) -> [Option<f64>; 2] {
+fn end_of(from: [Option<f64>; 2], to: &Coordinates, plane: Plane) -> [Option<f64>; 2] {
     [0, 1].map(|index| match to.get(plane.axes()[index]) {
         Some(Coord { value, incremental: true }) => Some(from[index]? + value.number()?),
         Some(coord) => coord.value.number(),
@@ -93,7 +93,7 @@ impl Writer<'_> {
         format!(" {letter}{}", decimal(self.number(value), decimals, false))
     }
 
-    pub(super) fn coordinates(&mut self, to: &Target) -> String {
+    pub(super) fn coordinates(&mut self, to: &Coordinates) -> String {
         let word = |(axis, coord): (crate::ir::Axis, Coord)| match axis.is_rotary() {
             true => format!(" {}{}", axis.letter(), decimal(self.number(&coord.value), 3, false)),
             false => self.length_word(axis.letter(), &coord.value),
@@ -119,13 +119,13 @@ impl Writer<'_> {
             .for_each(|side| self.code(if side == Side::Left { G::Left } else { G::Right }));
     }
 
-    fn arrive(&mut self, code: String, to: &Target) {
+    fn arrive(&mut self, code: String, to: &Coordinates) {
         self.block(code);
         self.blocks.last_mut().into_iter().for_each(|block| block.has_room = !block.code.contains('M'));
         self.modal.at = self.working_plane().map_or([None; 2], |plane| end_of(self.modal.at, to, plane));
     }
 
-    pub(super) fn line(&mut self, motion: Motion, to: &Target, following: &[Statement]) {
+    pub(super) fn line(&mut self, motion: Motion, to: &Coordinates, following: &[Statement]) {
         let plane = self.working_plane();
         if motion == Motion::Rapid
             && self.held.side.is_none()
@@ -180,7 +180,7 @@ impl Writer<'_> {
     }
 
     /// G43 or G44, if one of them puts the tool beside the start of the contour.
-    fn approach(&self, side: Side, to: &Target, plane: Plane, following: &[Statement]) -> Option<G> {
+    fn approach(&self, side: Side, to: &Coordinates, plane: Plane, following: &[Statement]) -> Option<G> {
         let end = end_of(self.modal.at, to, plane);
         let (way, contour) =
             ((point(end)? - point(self.modal.at)?).unit()?, next_direction(end, following, plane)?.unit()?);
@@ -203,7 +203,7 @@ impl Writer<'_> {
                 words += &self.length_word('R', radius)
             }
             (Centre::At(pair), false) | (Centre::FromStart(pair), true) => {
-                let centre: Target = element
+                let centre: Coordinates = element
                     .plane
                     .unwrap_or(Plane::XY)
                     .axes()

@@ -162,11 +162,11 @@ impl Writer<'_> {
                 self.modal.at = [None; 2];
                 change.number.as_ref().map_or("M6".to_owned(), |tool| self.tool_word(tool) + " M6")
             }
-            Kind::Native(native) => {
-                let words = native.words.iter().map(|(address, value)| {
+            Kind::Vendor(vendor) => {
+                let words = vendor.words.iter().map(|(address, value)| {
                     self.length_word(address.chars().next().unwrap_or_default(), value)
                 });
-                format!("{}{}", native.code, words.collect::<String>())
+                format!("{}{}", vendor.code, words.collect::<String>())
             }
             Kind::Transform(transform) => {
                 self.modal.at = [None; 2];

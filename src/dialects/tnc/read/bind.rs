@@ -82,7 +82,7 @@ pub(super) fn drawing(
             | Kind::Spindle(_)
             | Kind::Coolant(_)
             | Kind::CallCycle(Some(_)) => continue,
-            Kind::Label(_) | Kind::Comment(_) | Kind::Notice(_) | Kind::Native(_) => continue,
+            Kind::Label(_) | Kind::Comment(_) | Kind::Notice(_) | Kind::Vendor(_) => continue,
             _ => {
                 let message = "a contour is converted only if it holds nothing but its elements";
                 return Err(Notice::refusal(Code::Unsupported, message).at(statement.span).into());

@@ -14,8 +14,8 @@ use crate::dialects::syntax::{self, parts, refused};
 use crate::dialects::tnc::table::{Function, Parameters};
 use crate::dialects::tnc::{BORING_SIDESTEP, FAMILY, RAPID};
 use crate::ir::{
-    Action, Axis, AxisSet, BackBore, Base, Breaks, Coord, EndLevel, Expr, Fault, FixedCycle, Gap, Hazard,
-    Kind, Layout, Notice, Pattern, Pecking, Retract, Sidestep, Spelling, Transform, Travel, Unary,
+    Action, Axis, AxisSet, BackBore, Base, Breaks, Coord, CycleWords, EndLevel, Expr, Fault, FixedCycle, Gap,
+    Hazard, Kind, Layout, Notice, Pattern, Pecking, Retract, Sidestep, Transform, Travel, Unary,
 };
 
 pub(super) fn q(number: u32) -> Expr {
@@ -117,7 +117,7 @@ impl Reader<'_> {
             (203, 256) if !given.contains_key(&256) => (256, q(200)),
             _ => (parameter, if is_rapid(parameter) { RAPID.into() } else { q(parameter) }),
         };
-        let spelling = Some(Spelling {
+        let spelling = Some(CycleWords {
             family: FAMILY,
             number,
             words: parameters.order.iter().chain(data).map(word).collect(),
@@ -275,7 +275,7 @@ impl Reader<'_> {
     }
 }
 
-fn pattern(number: u32, spelling: Option<Spelling>) -> Pattern {
+fn pattern(number: u32, spelling: Option<CycleWords>) -> Pattern {
     let layout = match number {
         220 => Layout::Circle {
             centre: [q(216), q(217)],

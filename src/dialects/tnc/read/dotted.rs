@@ -8,7 +8,7 @@ use super::{Feature, Reader, Rule, TABLE, program_key};
 use crate::code::Code;
 use crate::dialects::syntax::{parts, refused};
 use crate::ir::{
-    Axis, AxisSet, Expr, Fault, Hazard, Kind, Notice, PathMode, Register, Target, Transform, Variable,
+    Axis, AxisSet, Coordinates, Expr, Fault, Hazard, Kind, Notice, PathMode, Register, Transform, Variable,
 };
 
 /// What is in doubt after a refused definition of this cycle.
@@ -128,7 +128,7 @@ impl Reader<'_> {
             if texts[0].0.starts_with('#') {
                 return refused(Code::MachineData, "the shift comes from a datum table outside the program");
             }
-            let mut shift = Target::default();
+            let mut shift = Coordinates::default();
             for text in texts {
                 let mut words = self.part_words(*text)?;
                 let more = words.target()?;

@@ -7,8 +7,8 @@ use crate::dialects::syntax;
 use crate::dialects::tnc::FAMILY;
 use crate::dialects::tnc::table::{Function, Weight};
 use crate::ir::{
-    AxisSet, Coolant, Coord, Elsewhere, Expr, Fault, FeedMode, Hazard, Kind, Motion, Native, Notice, Span,
-    Turn, Units, Variable,
+    AxisSet, Coolant, Coord, Elsewhere, Expr, Fault, FeedMode, Hazard, Kind, Motion, Notice, Span, Turn,
+    Units, Variable, VendorBlock,
 };
 use crate::options::RevolutionFeed;
 
@@ -204,12 +204,12 @@ impl Reader<'_> {
             Notice::refusal(Code::TargetLacks, format!("{name} has no counterpart, and is left out")).at(span)
         };
         let kept = |meaning: &str, elsewhere: Elsewhere| match words.text() {
-            Some(words) => Kind::from(Native {
+            Some(words) => Kind::from(VendorBlock {
                 dialect: FAMILY,
                 code: format!("M{number}{words}"),
                 meaning: meaning.to_owned(),
                 elsewhere,
-                ..Native::default()
+                ..VendorBlock::default()
             }),
             None => lost().into(),
         };

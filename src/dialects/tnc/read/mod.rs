@@ -38,8 +38,8 @@ use super::{FAMILY, TABLE};
 use crate::code::Code;
 use crate::dialects::syntax::{self, parts};
 use crate::ir::{
-    Axis, Effect, Elsewhere, Expr, Fault, Folder, Hazard, Kind, Native, Notice, Plane, Register, Span,
-    Statement, Units, Variable,
+    Axis, Effect, Elsewhere, Expr, Fault, Folder, Hazard, Kind, Notice, Plane, Register, Span, Statement,
+    Units, Variable, VendorBlock,
 };
 use crate::options::Options;
 use crate::source::Source;
@@ -108,7 +108,12 @@ fn comment(text: &str) -> Kind {
 
 /// The name of a cycle: a comment, but not for a TNC, whose cycles show their names.
 fn title(name: &str) -> Kind {
-    Native { dialect: FAMILY, elsewhere: Elsewhere::Means(vec![comment(name)]), ..Native::default() }.into()
+    VendorBlock {
+        dialect: FAMILY,
+        elsewhere: Elsewhere::Means(vec![comment(name)]),
+        ..VendorBlock::default()
+    }
+    .into()
 }
 
 /// How a called program is looked up: its path as given, without the quotes.

@@ -6,7 +6,7 @@ use super::{Reader, TABLE, title};
 use crate::code::Code;
 use crate::dialects::syntax::refused;
 use crate::dialects::tnc::FAMILY;
-use crate::ir::{Action, Base, Expr, Fault, Figure, FixedCycle, Gap, Milling, Pecking, Retract, Spelling};
+use crate::ir::{Action, Base, CycleWords, Expr, Fault, Figure, FixedCycle, Gap, Milling, Pecking, Retract};
 
 /// The number of the value that holds a cycle's direction, and what adds to that of a length to give its axis.
 const DIRECTION: u32 = 10;
@@ -81,7 +81,7 @@ impl Reader<'_> {
             let name = format!("cycle {number} value {index}");
             self.set(&name, std::mem::replace(value, helper(&name)));
         }
-        let spelling = Spelling { family: FAMILY, number, words };
+        let spelling = CycleWords { family: FAMILY, number, words };
         let value = |index: u32| spelling.word(index).cloned().unwrap_or(Expr::ZERO);
         let surface = if number == 18 { Expr::ZERO } else { -value(1).abs() };
         let bottom = surface.clone() + value(if number == 18 { 1 } else { 2 });

@@ -8,8 +8,8 @@ use crate::code::Code;
 use crate::dialects::syntax::{self, parts, refused};
 use crate::dialects::tnc::table::Function;
 use crate::ir::{
-    AxisSet, Centre, Corner, CornerKind, Effect, Element, Fault, Kind, Lead, LeadForm, Motion, Notice, Plane,
-    Polar, Register, Shape, Side, Target, Turn,
+    AxisSet, Centre, Coordinates, Corner, CornerKind, Effect, Element, Fault, Kind, Lead, LeadForm, Motion,
+    Notice, Plane, Polar, Register, Shape, Side, Turn,
 };
 
 fn turn(words: &mut Words<'_>) -> Result<Turn, Fault> {
@@ -130,14 +130,14 @@ impl Reader<'_> {
     }
 
     /// R+ lengthens the move by the tool radius, and R- shortens it.
-    fn paraxial(&self, to: &Target, sign: Turn) -> Result<Shape, Fault> {
+    fn paraxial(&self, to: &Coordinates, sign: Turn) -> Result<Shape, Fault> {
         if to.axes().iter().count() != 1 || !to.axes().meets(self.plane().axis_set()) {
             return refused(Code::Words, "R+ and R- belong to a move along one axis of the working plane");
         }
         Ok(Shape::Paraxial(sign.sign()))
     }
 
-    fn pole(&mut self, centre: Target) -> Result<(), Fault> {
+    fn pole(&mut self, centre: Coordinates) -> Result<(), Fault> {
         let axes = centre.axes();
         if axes.iter().count() == 1 && axes.meets(AxisSet::XYZ.minus(AxisSet::of([self.tool_axis]))) {
             self.push(Notice::caution(

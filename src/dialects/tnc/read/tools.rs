@@ -10,7 +10,7 @@ use crate::code::Code;
 use crate::dialects::syntax::{self, parts};
 use crate::dialects::tnc::FAMILY;
 use crate::ir::{
-    Axis, Elsewhere, Expr, Fault, Hazard, Kind, Native, Notice, Plane, Register, ToolChange, Transform,
+    Axis, Elsewhere, Expr, Fault, Hazard, Kind, Notice, Plane, Register, ToolChange, Transform, VendorBlock,
 };
 
 /// Tools that have only a name, and no number in the profile, are numbered from here.
@@ -19,12 +19,12 @@ const FIRST_STAND_IN: usize = 901;
 /// A block that a TNC takes as it is, and that `means` this elsewhere.
 fn own_words<'w>(code: &str, words: impl Iterator<Item = (&'w str, Expr)>, means: Vec<Kind>) -> Kind {
     let words: Vec<(String, Expr)> = words.map(|(address, value)| (address.to_owned(), value)).collect();
-    Native {
+    VendorBlock {
         dialect: FAMILY,
         code: code.to_owned(),
         words,
         elsewhere: Elsewhere::Means(means),
-        ..Native::default()
+        ..VendorBlock::default()
     }
     .into()
 }

@@ -6,7 +6,7 @@ use super::{Feature, Reader, Rule, TABLE};
 use crate::code::Code;
 use crate::dialects::syntax::{self, parts};
 use crate::dialects::tnc::table::Function;
-use crate::ir::{Axis, Coord, Expr, Fault, Notice, Span, Target, Turn};
+use crate::ir::{Axis, Coord, Coordinates, Expr, Fault, Notice, Span, Turn};
 
 pub(super) struct Word<'t> {
     pub address: &'t str,
@@ -64,8 +64,8 @@ impl<'t> Words<'t> {
         Ok(Some(Coord { incremental: word.address != address, value: word.into_value()? }))
     }
 
-    pub fn target(&mut self) -> Result<Target, Fault> {
-        let mut target = Target::default();
+    pub fn target(&mut self) -> Result<Coordinates, Fault> {
+        let mut target = Coordinates::default();
         for axis in Axis::ALL {
             if let Some(coord) = self.coord(axis.letter().encode_utf8(&mut [0; 1]))? {
                 target.set(axis, coord);

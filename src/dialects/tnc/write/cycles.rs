@@ -5,8 +5,8 @@ use crate::dialects::tnc::table::{Dotted, Field};
 use crate::dialects::tnc::{RAPID, TABLE};
 use crate::geometry::Point;
 use crate::ir::{
-    Axis, Centre, Coord, Drawing, Element, Expr, Figure, FixedCycle, Kind, Motion, Outline, Pattern, Plane,
-    Shape, Spelling, Statement, Target, Turn,
+    Axis, Centre, Coord, Coordinates, CycleWords, Drawing, Element, Expr, Figure, FixedCycle, Kind, Motion,
+    Outline, Pattern, Plane, Shape, Statement, Turn,
 };
 
 impl Writer<'_> {
@@ -81,7 +81,7 @@ impl Writer<'_> {
         self.either(&block, &block);
     }
 
-    fn old_cycle(&mut self, form: &Dotted, spelling: &Spelling) {
+    fn old_cycle(&mut self, form: &Dotted, spelling: &CycleWords) {
         let number = |slot: u32| spelling.word(slot).and_then(Expr::number).unwrap_or_default();
         let (mut code, mut iso, mut axis) = (form.g[0], String::new(), String::new());
         let mut text_of = |field: Field| match field {
@@ -110,7 +110,7 @@ impl Writer<'_> {
     }
 
     /// Cycles 14 and 20, unless the control has these very ones.
-    fn contour_data(&mut self, drawings: &[Drawing], spelling: &Spelling) {
+    fn contour_data(&mut self, drawings: &[Drawing], spelling: &CycleWords) {
         let outlines = drawings
             .iter()
             .filter_map(|drawing| if let Drawing::Solved(outline) = drawing { Some(outline) } else { None });
@@ -147,7 +147,7 @@ impl Writer<'_> {
             [(Axis::X, point.x), (Axis::Y, point.y)]
                 .map(|(axis, at)| (axis, Coord::absolute(at)))
                 .into_iter()
-                .collect::<Target>()
+                .collect::<Coordinates>()
         };
         for (outline, label) in std::mem::take(&mut self.contours) {
             self.label(label);

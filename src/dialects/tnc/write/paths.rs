@@ -4,8 +4,8 @@ use super::{MOST_FUNCTIONS, Writer};
 use crate::dialects::text::{line_end, push_decimal};
 use crate::dialects::tnc::ISO;
 use crate::ir::{
-    Centre, Coord, Corner, CornerKind, Element, Expr, Lead, LeadForm, Motion, Plane, Polar, Polyline, Shape,
-    Side, Target, Turn,
+    Centre, Coord, Coordinates, Corner, CornerKind, Element, Expr, Lead, LeadForm, Motion, Plane, Polar,
+    Polyline, Shape, Side, Turn,
 };
 
 /// A coordinate, with its conversational and its DIN/ISO address.
@@ -66,7 +66,7 @@ impl Writer<'_> {
         Word { addresses, value, incremental: coord.incremental }
     }
 
-    pub(super) fn words(&mut self, to: &Target) -> Vec<Word> {
+    pub(super) fn words(&mut self, to: &Coordinates) -> Vec<Word> {
         to.iter().map(|(axis, coord)| self.word([AXES[axis as usize]; 2], &coord, axis.is_rotary())).collect()
     }
 
@@ -168,7 +168,7 @@ impl Writer<'_> {
     }
 
     /// `function` acts in this block alone.
-    pub(super) fn line(&mut self, motion: Motion, to: &Target, function: Option<&str>) {
+    pub(super) fn line(&mut self, motion: Motion, to: &Coordinates, function: Option<&str>) {
         let words = self.words(to);
         function.into_iter().for_each(|function| self.start_function(function));
         self.path(&Path::new("L", words, motion));
@@ -208,7 +208,7 @@ impl Writer<'_> {
         self.path(&Path::new("L", words.collect(), Motion::Rapid));
     }
 
-    pub(super) fn pole(&mut self, centre: &Target) {
+    pub(super) fn pole(&mut self, centre: &Coordinates) {
         let is_fixed = centre.iter().all(|(_, coord)| !coord.incremental && coord.value.number().is_some());
         let words = centre.iter().map(|(axis, coord)| {
             self.word([AXES[axis as usize], ["I", "J", "K"][axis as usize]], &coord, false)
@@ -222,7 +222,7 @@ impl Writer<'_> {
         self.modal.pole = key;
     }
 
-    fn polar_words(&mut self, polar: Option<&Polar>, to: &Target) -> Vec<Word> {
+    fn polar_words(&mut self, polar: Option<&Polar>, to: &Coordinates) -> Vec<Word> {
         let mut words: Vec<Word> = Vec::new();
         if let Some(Polar { radius, angle, .. }) = polar {
             words.extend(radius.iter().map(|radius| self.word(["PR", "R"], radius, false)));

@@ -2,7 +2,9 @@
 
 use super::{MOST_FUNCTIONS, Writer};
 use crate::code::Code;
-use crate::ir::{Coolant, Expr, Kind, Notice, PathMode, Plane, Program, Statement, Target, Transform, Turn};
+use crate::ir::{
+    Coolant, Coordinates, Expr, Kind, Notice, PathMode, Plane, Program, Statement, Transform, Turn,
+};
 use crate::options::Generation;
 
 /// What occurs anywhere in the program.
@@ -25,7 +27,8 @@ impl Uses {
         let transforms = |test: fn(&Transform) -> bool| {
             program.has(|kind| matches!(kind, Kind::Transform(transform) if test(transform)))
         };
-        let turns = |to: &Target| to.iter().any(|(axis, coord)| axis.is_rotary() && !coord.value.is_zero());
+        let turns =
+            |to: &Coordinates| to.iter().any(|(axis, coord)| axis.is_rotary() && !coord.value.is_zero());
         Self {
             only_plane: (!program.has(|kind| matches!(kind, Kind::Plane(plane) if *plane != Plane::XY)))
                 .then_some(Plane::XY),
@@ -124,7 +127,7 @@ impl Writer<'_> {
             Kind::Coolant(_) => self.start_function("M8"),
             Kind::OptionalStop => self.end_function("M1"),
             Kind::Stop => self.either("STOP", "G38"),
-            Kind::Native(native) => self.native(native),
+            Kind::Vendor(vendor) => self.vendor(vendor),
             Kind::Dwell(time) if time.number().is_some_and(|time| time > LONGEST_DWELL) => {
                 self.obstacle.cannot(format!("the target dwells for {LONGEST_DWELL} seconds at most"))
             }
@@ -174,7 +177,7 @@ impl Writer<'_> {
         self.either("L M140 MB MAX", "M140 MB MAX");
     }
 
-    pub(super) fn shift(&mut self, to: &Target) {
+    pub(super) fn shift(&mut self, to: &Coordinates) {
         let words = self.words(to);
         let parts: Vec<String> = words.chunks(1).map(|word| self.coordinates(word)).collect();
         self.dotted(7, "DATUM SHIFT", &parts, &format!("G54{}", parts.concat()));
@@ -209,9 +212,9 @@ impl Writer<'_> {
 
     /// A program that uses only the first one works from the datum that is active.
     fn work_offset(&mut self, number: u32) {
-        let is_home = self.program.rules.habits.end_returns;
-        let is_said = self.uses.work_offsets || (is_home && self.source.slice(self.span).contains("247"));
-        if !is_home {
+        let same_family = self.program.rules.habits.end_returns;
+        let is_said = self.uses.work_offsets || (same_family && self.source.slice(self.span).contains("247"));
+        if !same_family {
             let message = match is_said {
                 true => {
                     "the first, second, ... work offset becomes preset 1, 2, ...; a TNC 426 takes these from its datum table"

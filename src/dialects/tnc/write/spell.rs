@@ -1,9 +1,9 @@
 //! Choosing the TNC cycle that drives the same path as a given one.
 
 use crate::dialects::tnc::{FAMILY, RAPID, TABLE};
-use crate::ir::{Action, Breaks, EndLevel, Expr, FixedCycle, Gap, Pecking, Retract, Spelling, Units};
+use crate::ir::{Action, Breaks, CycleWords, EndLevel, Expr, FixedCycle, Gap, Pecking, Retract, Units};
 use crate::options::Generation;
-use crate::run::machine::{OWN_GAP, Spot};
+use crate::run::machine::{CallSite, OWN_GAP};
 use crate::run::value::Value;
 
 /// More chip breaks than a hole has.
@@ -11,12 +11,12 @@ const ENDLESS_BREAKS: f64 = 9999.0;
 
 type Words = Vec<(u32, Expr)>;
 
-pub(in crate::dialects) fn spell(cycle: &FixedCycle, spot: &Spot<'_>) -> Option<Spelling> {
+pub(in crate::dialects) fn spell(cycle: &FixedCycle, spot: &CallSite<'_>) -> Option<CycleWords> {
     let spelling = cycle.spelling.clone().or_else(|| drilling(cycle, spot))?;
     is_known(&spelling, spot.options.target.generation).then_some(spelling)
 }
 
-fn is_known(spelling: &Spelling, generation: Generation) -> bool {
+fn is_known(spelling: &CycleWords, generation: Generation) -> bool {
     let Some(parameters) = TABLE.cycles.get(&spelling.number) else { return true };
     let fits = |(parameter, value): &(u32, Expr)| match parameters.later.get(parameter) {
         Some(&since) if since > generation => value.number() == parameters.defaults.get(parameter).copied(),
@@ -32,7 +32,7 @@ fn difference(a: &Expr, b: &Expr) -> Expr {
     (Value::of(a) - Value::of(b)).expr()
 }
 
-fn drilling(cycle: &FixedCycle, spot: &Spot<'_>) -> Option<Spelling> {
+fn drilling(cycle: &FixedCycle, spot: &CallSite<'_>) -> Option<CycleWords> {
     let EndLevel::At(end) = &cycle.end else { return None };
     let (surface, units) = (&spot.surface(cycle), spot.units);
     let (clearance, depth) = (difference(&cycle.clearance, surface), difference(surface, &cycle.bottom));
@@ -74,7 +74,7 @@ fn drilling(cycle: &FixedCycle, spot: &Spot<'_>) -> Option<Spelling> {
             given.or_else(|| parameters.defaults.get(parameter).map(|&default| default.into()))?,
         ))
     };
-    Some(Spelling {
+    Some(CycleWords {
         family: FAMILY,
         number,
         words: parameters.order.iter().map(word).collect::<Option<Words>>()?,

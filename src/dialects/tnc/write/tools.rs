@@ -1,7 +1,7 @@
 //! The blank, tool definitions and tool calls. A speed and a tool axis are words of a tool call too.
 
 use super::Writer;
-use crate::ir::{Axis, Coord, Expr, Kind, Motion, Native, Plane, Statement, Target};
+use crate::ir::{Axis, Coord, Coordinates, Expr, Kind, Motion, Plane, Statement, VendorBlock};
 
 /// How many statements on a tool call looks for its speed.
 const LOOK_AHEAD: usize = 20;
@@ -103,18 +103,18 @@ impl Writer<'_> {
     }
 
     /// A block that the source, a TNC's program too, has in these words.
-    pub(super) fn native(&mut self, native: &Native) {
-        let code: &str = &native.code;
+    pub(super) fn vendor(&mut self, vendor: &VendorBlock) {
+        let code: &str = &vendor.code;
         if code.starts_with('M') {
             return self.start_function(code);
         }
         if let Some(corner) = code.strip_prefix("BLK FORM 0.") {
-            return self.blank_form(corner, native);
+            return self.blank_form(corner, vendor);
         }
         let word = |(address, value): &(String, Expr)| {
             format!(" {address}{}", if address == "T" { self.size(value) } else { self.signed(value) })
         };
-        let words: String = native.words.iter().map(word).collect();
+        let words: String = vendor.words.iter().map(word).collect();
         match code {
             "TOOL DEF" => self.either(&format!("TOOL DEF {}", &words[2..]), &format!("G99{words}")),
             "TOOL CALL" => self.held.oversize = words,
@@ -123,17 +123,17 @@ impl Writer<'_> {
     }
 
     /// `corner` is 1 with the tool axis, or 2.
-    fn blank_form(&mut self, corner: &str, native: &Native) {
+    fn blank_form(&mut self, corner: &str, vendor: &VendorBlock) {
         let coord = |(address, value): &(String, Expr)| {
             Some((
                 Axis::from_letter(address.chars().last()?)?,
                 Coord { value: value.clone(), incremental: address.len() > 1 },
             ))
         };
-        let words = self.words(&native.words.iter().filter_map(coord).collect::<Target>());
+        let words = self.words(&vendor.words.iter().filter_map(coord).collect::<Coordinates>());
         let words = self.coordinates(&words);
         let plane = Plane::ALL.into_iter().find(|plane| corner.ends_with(plane.normal().letter()));
         let code = plane.map_or("G31".to_owned(), |plane| format!("G30 G{}", 17 + plane as u8));
-        self.either(&format!("{}{words}", native.code), &format!("{code}{words}"));
+        self.either(&format!("{}{words}", vendor.code), &format!("{code}{words}"));
     }
 }

@@ -1,10 +1,10 @@
-//! What a control insists on in its programs: the `[demands]` of its table, which `lint` applies.
+//! What a control insists on in its programs: the `[requirements]` of its table, which `lint` applies.
 
 use serde::Deserialize;
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-pub(crate) struct Demands {
+pub(crate) struct Requirements {
     /// A tool's length acts only after a code of its own.
     pub length_by_code: bool,
     /// Radius compensation must begin in a straight move.

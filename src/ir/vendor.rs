@@ -8,7 +8,7 @@ use super::{Axis, AxisSet, Contour, Expr, Hazard, Kind};
 pub(crate) const BUILDER: &str = "builder";
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Native {
+pub(crate) struct VendorBlock {
     /// The family that can say it.
     pub dialect: &'static str,
     /// Written in front of the words, as it stands.
@@ -54,7 +54,7 @@ impl Default for Elsewhere {
     }
 }
 
-impl Native {
+impl VendorBlock {
     pub fn is_hint(&self) -> bool {
         self.elsewhere == Elsewhere::LeftOut
     }
@@ -73,7 +73,7 @@ impl Kind {
     /// The statement in no family's words, as far as it can be said so.
     pub fn meant(&self) -> &[Self] {
         match self {
-            Self::Native(native) => match &native.elsewhere {
+            Self::Vendor(vendor) => match &vendor.elsewhere {
                 Elsewhere::Means(kinds) => kinds,
                 _ => std::slice::from_ref(self),
             },
@@ -82,8 +82,8 @@ impl Kind {
     }
 }
 
-impl From<Native> for Kind {
-    fn from(native: Native) -> Self {
-        Self::Native(Box::new(native))
+impl From<VendorBlock> for Kind {
+    fn from(vendor: VendorBlock) -> Self {
+        Self::Vendor(Box::new(vendor))
     }
 }

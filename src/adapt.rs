@@ -16,7 +16,7 @@ pub(crate) fn adapt(program: &mut Program, machine: Machine, options: &Options) 
         name_functions(program, machine, options);
     }
     if machine == Machine::Source {
-        program.rules.adapts = true;
+        program.adapts = true;
         renumber_work_offsets(program, options);
     }
 }
@@ -83,9 +83,7 @@ fn renumber_work_offsets(program: &mut Program, options: &Options) {
     let first_move =
         main.iter().position(|statement| statement.kind.moves() || statement.kind.is_flow()).unwrap_or(0);
     // A program that names none works in the first.
-    if numbers.contains_key(&WorkOffset(1))
-        && !program.rules.is_called
-        && !main[..first_move].iter().any(names_one)
+    if numbers.contains_key(&WorkOffset(1)) && !program.is_called && !main[..first_move].iter().any(names_one)
     {
         let block = main.get(first_move).map(|first| first.span).unwrap_or_default();
         let start =

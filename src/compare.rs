@@ -73,12 +73,13 @@ pub fn verify(
     };
     let programs = [valid(own.program, &own.source)?, valid(other.program, &other.source)?];
     let locators = [Locator::new(&own.source), Locator::new(&other.source)];
-    let abilities = [first.1, second.1].map(|dialect| &dialect.table().abilities);
+    let capabilities = [first.1, second.1].map(|dialect| &dialect.table().capabilities);
     // Between programs for the same control nothing has been rounded.
-    let coarsest =
-        (0..2).map(|side| verify::tolerance(abilities[side].numbers, &programs[side])).fold(0.0, f64::max);
+    let coarsest = (0..2)
+        .map(|side| verify::tolerance(Some(capabilities[side].moves.numbers), &programs[side]))
+        .fold(0.0, f64::max);
     let tolerance = if first.1 == second.1 { TOLERANCE } else { coarsest };
-    let ignores_tools = abilities[0].tool_change != abilities[1].tool_change;
+    let ignores_tools = capabilities[0].tools.tool_change != capabilities[1].tools.tool_change;
     let terms = Terms { options, tolerance, ignores_tools, with_skip: true, rounding: None };
     let mut diagnostics: Vec<Diagnostic> =
         (0..2).flat_map(|side| report::from_notices(programs[side].statements(), &locators[side])).collect();

@@ -45,14 +45,14 @@ pub(super) struct Attempt {
 
 impl Job<'_> {
     pub fn attempt(&self, program: &Program, level: Expansion) -> Outcome {
-        let abilities = &self.to.table().abilities;
+        let capabilities = &self.to.table().capabilities;
         let target = Target {
             dialect: self.to.family(),
-            abilities,
+            capabilities,
             same_family: self.from.family() == self.to.family(),
             cycles: self.to.cycles(),
             fixed_cycles: self.to.fixed_cycles(),
-            habits: self.to.table().rules.habits,
+            habits: self.to.table().behaviour,
         };
         let Lowered { program: mut lowered, losses, .. } =
             match lower::lower(program, level, &target, self.options) {
@@ -92,10 +92,11 @@ impl Job<'_> {
         drop(lowered);
         let terms = Terms {
             options: self.options,
-            tolerance: verify::tolerance(abilities.numbers, program),
-            ignores_tools: !abilities.tool_change,
+            tolerance: verify::tolerance(Some(capabilities.moves.numbers), program),
+            ignores_tools: !capabilities.tools.tool_change,
             with_skip: self.with_skip && !losses.fixes_skip,
-            rounding: abilities.numbers.filter(|numbers| numbers.rounds_formulas && !target.same_family),
+            rounding: Some(capabilities.moves.numbers)
+                .filter(|numbers| numbers.rounds_formulas && !target.same_family),
         };
         let findings = self.check(program, &output, terms, &losses.given_up);
         Outcome::Written(Box::new(Attempt {

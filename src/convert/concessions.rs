@@ -14,7 +14,7 @@ pub(super) fn concede(job: &mut Job<'_>, valid: &Valid, attempt: &Attempt) -> Op
 
 /// A loop that never ends cannot be written out to give each pass its own tool call.
 fn loaded_tool(job: &Job<'_>, program: &Program) -> Option<Program> {
-    if job.to.table().rules.habits.skips_loaded_tool {
+    if job.to.table().behaviour.skips_loaded_tool {
         return None;
     }
     validate::changing_always(program, job.options)

@@ -5,7 +5,7 @@ use crate::options::TargetSettings;
 
 /// Says whether there was anything to add. A subprogram's file gets neither.
 pub(super) fn add(program: &mut Program, target: &TargetSettings) -> bool {
-    if program.rules.is_called || (target.header.is_empty() && target.footer.is_empty()) {
+    if program.is_called || (target.header.is_empty() && target.footer.is_empty()) {
         return false;
     }
     let line = |text: &str| Statement::new(Span::default(), Kind::Verbatim(text.into()));

@@ -126,7 +126,8 @@ pub(crate) fn convert_linked(
 /// Takes the lowest level at which the output holds, and gives the reason for leaving the first one. The
 /// error is what must be refused in the source before the next try.
 fn least_expanded(job: &Job<'_>, valid: &Valid) -> Result<(Attempt, Option<Fault>), Vec<Fault>> {
-    let unset_differs = valid.relies_on_unset && valid.program.rules.unset != job.to.table().rules.unset;
+    let unset_differs =
+        valid.relies_on_unset && valid.program.behaviour.unset != job.to.table().behaviour.unset;
     let mut why = (unset_differs && !job.options.flatten).then(|| {
         Notice::remark(Code::Expanded, "the program reads unset variables, which the target treats otherwise")
             .into()
@@ -135,7 +136,7 @@ fn least_expanded(job: &Job<'_>, valid: &Valid) -> Result<(Attempt, Option<Fault
     let mut fewest: Option<(usize, Vec<Fault>)> = None;
     let mut obstacles: Vec<Fault> = Vec::new();
     for level in
-        Expansion::levels(&valid.program, &job.to.table().abilities, job.options.flatten || unset_differs)
+        Expansion::levels(&valid.program, &job.to.table().capabilities, job.options.flatten || unset_differs)
     {
         match job.attempt(&valid.program, level) {
             Outcome::Written(attempt) => match attempt.objection() {

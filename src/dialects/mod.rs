@@ -25,13 +25,13 @@ pub(crate) use text::take_origins;
 pub(crate) use tnc::add_tools;
 
 use crate::code::Code;
+use crate::control::Capabilities;
+use crate::control::Requirements;
 use crate::error::Error;
-use crate::ir::{Axis, Fault, Kind, Notice, Plane, Program, Rules, Span, Statement};
+use crate::expand::turning::TurningWriter;
+use crate::ir::{Axis, Behaviour, Fault, Kind, Notice, Plane, Program, Span, Statement};
 use crate::options::Options;
-use crate::requirements::Requirements;
-use crate::run::abilities::Abilities;
 use crate::run::machine::CycleWriter;
-use crate::run::turning::TurningWriter;
 use crate::source::Source;
 
 /// The language of a control.
@@ -78,8 +78,8 @@ enum Family {
 #[derive(Deserialize)]
 pub(crate) struct Table {
     pub title: String,
-    pub rules: Rules,
-    pub abilities: Abilities,
+    pub behaviour: Behaviour,
+    pub capabilities: Capabilities,
     #[serde(default)]
     pub requirements: Requirements,
     pub files: files::Files,
@@ -135,7 +135,7 @@ impl Dialect {
 
     /// What `iso` stands for when converting from this dialect.
     pub fn iso(self) -> Self {
-        if self.table().rules.turning { Self::FanucLathe } else { Self::FanucMill }
+        if self.table().behaviour.turning { Self::FanucLathe } else { Self::FanucMill }
     }
 
     fn kin(self) -> Family {
@@ -212,13 +212,13 @@ impl Dialect {
 
     /// Refuses a mill's program for a lathe, and the reverse. LinuxCNC is both.
     pub(crate) fn check_machine(self, from: Self, program: &mut Program) -> Result<(), Error> {
-        let is_lathe = self.table().rules.turning;
-        if from == Self::LinuxCnc && is_lathe && !program.rules.turning {
+        let is_lathe = self.table().behaviour.turning;
+        if from == Self::LinuxCnc && is_lathe && !program.behaviour.turning {
             let names_y = |kind: &Kind| kind.moves_plainly(Axis::Y);
-            program.rules.turning =
+            program.behaviour.turning =
                 program.has(|kind| *kind == Kind::Plane(Plane::ZX)) && !program.has(names_y);
         }
-        match (program.rules.turning, is_lathe) {
+        match (program.behaviour.turning, is_lathe) {
             (false, true) => {
                 Err(Error::Dialect(format!("this is a program for a mill, and {self} is a lathe")))
             }
@@ -328,6 +328,9 @@ fn load<T: serde::de::DeserializeOwned>(text: &str) -> T {
 fn merged<T: serde::de::DeserializeOwned>(mut shared: toml::Table, own: toml::Table) -> T {
     for (key, value) in own {
         match (shared.get_mut(&key), value) {
+            (Some(toml::Value::Table(groups)), toml::Value::Table(own)) if key == "capabilities" => {
+                *groups = merged(std::mem::take(groups), own)
+            }
             (Some(toml::Value::Table(entries)), toml::Value::Table(section)) => entries.extend(section),
             (_, value) => drop(shared.insert(key, value)),
         }

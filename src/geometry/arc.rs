@@ -4,6 +4,9 @@ use std::f64::consts::TAU;
 
 use super::{Curve, NOISE, Point};
 
+/// How far lines that stand in for an arc may stray from it, in millimetres.
+pub(crate) const CHORD_ERROR: f64 = 0.0005;
+
 /// The arc about `centre` in the direction of `sign`. Equal ends give a full circle.
 pub(crate) fn about(from: Point, to: Point, centre: Point, sign: f64) -> Curve {
     let turned = (sign * (from - centre).angle_to(to - centre)).rem_euclid(TAU);

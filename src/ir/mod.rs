@@ -17,6 +17,7 @@
 //!   `origin + tilt(…)`, where the origin takes in the shift that was active when the tilt began.
 
 mod axis;
+mod behaviour;
 mod contour;
 mod cycle;
 mod expr;
@@ -35,6 +36,7 @@ mod visit_lathe;
 use std::sync::Arc;
 
 pub(crate) use axis::{Axis, AxisSet, Coord, Coordinates, Plane};
+pub(crate) use behaviour::{Behaviour, Unset};
 pub(crate) use contour::{
     Contour, Course, End, Floor, Form, FormKind, LATHE_AXES, Pick, Recess, Role, Section, Sketch, Undercut,
 };
@@ -51,7 +53,7 @@ pub(crate) use motion::{
 };
 pub(crate) use notice::{Effect, Fault, Hazard, Notice, OLD_STOP_MARK, STOP_MARK, Subject, is_stop_mark};
 pub(crate) use polyline::{Folder, Polyline, Vertex};
-pub(crate) use program::{Habits, Program, Routine, Rules, Unset};
+pub(crate) use program::{Program, Routine};
 pub(crate) use turning::{
     Allowance, Chasing, Clearing, Departure, Exit, Finishing, Flank, GrooveTurning, Grooving, Infeed,
     InfeedRule, Manner, Nose, Operation, Overrun, Parting, Passes, Pause, Plunge, Plunging, Removal,
@@ -60,8 +62,7 @@ pub(crate) use turning::{
 pub(crate) use vendor::{BUILDER, Elsewhere, Reach, VendorBlock};
 pub(crate) use visit_lathe::Visit;
 
-pub(crate) use crate::options::Units;
-pub(crate) use crate::source::Span;
+pub(crate) use crate::source::{Span, Units};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Statement {

@@ -1,112 +1,18 @@
-//! A whole program: its routines, and the rules of the control that it was written for.
+//! A whole program: its routines, and the behaviour of the control that it was written for.
 
-use serde::Deserialize;
-
-use super::{Callee, Kind, Span, Statement, Units, Variable};
+use super::{Behaviour, Callee, Kind, Span, Statement, Units, Variable};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
     /// The main routine comes first.
     pub routines: Vec<Routine>,
-    pub rules: Rules,
-}
-
-/// How the control that the program was written for treats values.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub(crate) struct Rules {
-    pub unset: Unset,
-    /// Values this close count as equal in `=`, `≠`, `≤` and `≥`.
-    pub equal_within: f64,
-    pub arc_tolerance: ArcTolerance,
-    /// The program is for a lathe.
-    #[serde(default)]
-    pub turning: bool,
-    /// The speed limit holds for a fixed speed too, not only for a surface speed.
-    #[serde(default)]
-    pub limits_any_speed: bool,
-    /// The manual's order of an empty value among numbers is not to be trusted.
-    #[serde(default)]
-    pub doubts_empty_order: bool,
-    /// The reader has given the tools their numbers from the profile.
-    #[serde(default)]
-    pub numbers_tools: bool,
-    /// No program holds a spindle speed.
-    #[serde(default)]
-    pub speed_by_hand: bool,
-    /// For a control with coarse feeds, in millimetres and in inches: the step per minute, and per revolution.
-    pub feed_steps: Option<[[f64; 2]; 2]>,
-    /// In seconds.
-    #[serde(default)]
-    pub shortest_dwell: f64,
-    #[serde(default)]
-    pub habits: Habits,
+    pub behaviour: Behaviour,
     /// The file is a subprogram, so feed, speed and arguments come from elsewhere.
-    #[serde(skip)]
     pub is_called: bool,
     /// The program has no end, and its control does not stop the spindle after the last block.
-    #[serde(skip)]
     pub runs_out: bool,
     /// The profile's tool numbers and its place for a tool change have yet to be applied.
-    #[serde(skip)]
     pub adapts: bool,
-}
-
-/// What a control does by itself, and no program can switch off. A comparison with such a control expects the
-/// same of the other program.
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-pub(crate) struct Habits {
-    /// A rapid moves the tool axis last on the way down, and first on the way up.
-    pub stages_rapids: bool,
-    /// A call of the tool that is in the spindle changes nothing.
-    pub skips_loaded_tool: bool,
-    /// Length and radius are always those of the loaded tool.
-    pub offsets_with_tool: bool,
-    /// The spindle stands still during a program stop.
-    pub pauses_spindle: bool,
-    /// The tool's length acts at right angles to the working plane.
-    pub plane_is_tool_axis: bool,
-    /// The end of a called program and that of a main program are one block.
-    pub end_returns: bool,
-    /// After the end of radius compensation, the tool stays beside the contour until it moves in the plane.
-    pub cancels_in_plane: bool,
-    /// A feed is that of the linear axes, if any moves. Elsewhere degrees count as lengths.
-    pub feeds_linear_axes: bool,
-    /// An inch program counts feeds in tenths, but not that of a rotary axis.
-    pub feeds_in_tenths: bool,
-    /// A lathe's machine zero lies at the spindle, not at the far end of its travel.
-    pub zero_at_spindle: bool,
-}
-
-/// What a numbered variable holds before the program sets it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Unset {
-    /// Whatever an earlier program left.
-    Unknown,
-    Zero,
-    /// Zero for the arguments that a call has left out. Others count as unknown, so that `lint` reports them.
-    #[serde(skip)]
-    ZeroInCalls,
-    /// A macro's local is empty, and a word that takes it is dropped. Others are unknown.
-    Empty,
-}
-
-/// How far the start and end radius of an arc may differ, in millimetres.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct ArcTolerance {
-    pub always: f64,
-    /// A share of the radius that is allowed too, up to `never`.
-    pub relative: f64,
-    pub never: f64,
-}
-
-impl ArcTolerance {
-    pub fn at_radius(self, radius: f64) -> f64 {
-        self.always.max((self.relative * radius).min(self.never))
-    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -128,6 +34,15 @@ impl Routine {
 }
 
 impl Program {
+    pub fn new(routines: Vec<Routine>, behaviour: Behaviour) -> Self {
+        Self { routines, behaviour, is_called: false, runs_out: false, adapts: false }
+    }
+
+    /// The same program for the same control, with other routines.
+    pub fn with_routines(&self, routines: Vec<Routine>) -> Self {
+        Self { routines, ..*self }
+    }
+
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {
         self.routines.iter().flat_map(|routine| &routine.body)
     }
@@ -200,7 +115,7 @@ impl Program {
     /// Whether the run that starts in `root` begins in a state that a caller in another file has set.
     pub fn is_called(&self, root: usize) -> bool {
         match root {
-            0 => self.rules.is_called,
+            0 => self.is_called,
             _ => !self.routines[root].body.iter().any(|statement| statement.kind == Kind::End),
         }
     }

@@ -332,9 +332,6 @@ impl<S: Clone + PartialEq> Walk<'_, S> {
             let Routine { name, number, .. } = &self.program.routines[origin];
             Routine { name: name.clone(), number: *number, body }
         });
-        Outcome {
-            program: Program { routines: routines.collect(), rules: self.program.rules },
-            cut_short: self.cut_short,
-        }
+        Outcome { program: self.program.with_routines(routines.collect()), cut_short: self.cut_short }
     }
 }

@@ -88,7 +88,7 @@ impl Check for Compensation {
                 )
             }
             Kind::End => self.must_be_off(scene, span, "the end of the program"),
-            Kind::CallCycle(_) | Kind::Pattern(_) if self.side.is_some() && !scene.rules.turning => {
+            Kind::CallCycle(_) | Kind::Pattern(_) if self.side.is_some() && !scene.behaviour.turning => {
                 scene.report(
                     span,
                     Code::CycleUnderCompensation,

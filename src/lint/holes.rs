@@ -37,7 +37,7 @@ fn check_tapping(scene: &mut Scene<'_>, event: &Event, segment: &Segment) {
         }
         _ => return,
     };
-    let is_along_tool = scene.rules.turning
+    let is_along_tool = scene.behaviour.turning
         || segment.to[scene.plane.normal() as usize] != segment.from[scene.plane.normal() as usize];
     let mut standard = PITCHES.into_iter().chain(THREADS_PER_INCH.map(|count| 25.4 / count));
     if is_along_tool
@@ -68,7 +68,7 @@ impl Check for Holes {
             self.doubt();
             return check_tapping(scene, event, segment);
         }
-        let along = if scene.rules.turning { Axis::Z } else { scene.plane.normal() };
+        let along = if scene.behaviour.turning { Axis::Z } else { scene.plane.normal() };
         let way = |axis: Axis| segment.to[axis as usize] - segment.from[axis as usize];
         let goes_aside = Axis::XYZ.into_iter().any(|axis| axis != along && way(axis).abs() > SLIGHT);
         // A boring bar moves aside with the spindle stopped.
@@ -84,7 +84,7 @@ impl Check for Holes {
         }
         if goes_aside || way(along) != 0.0 || !matches!(segment.path, Path::Straight) {
             let depth = segment.to[along as usize];
-            let is_on_axis = !scene.rules.turning
+            let is_on_axis = !scene.behaviour.turning
                 || (segment.to[Axis::X as usize].abs() < SLIGHT && !segment.relative.contains(Axis::X));
             let plunges = segment.rate == Rate::Feed
                 && !goes_aside

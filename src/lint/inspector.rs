@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::{Finding, compensation, holes, paths, ranges, spindle, tools};
 use crate::code::Code;
-use crate::ir::{Axis, Effect, FixedCycle, Kind, Notice, Plane, Program, Rules, Span, Statement};
+use crate::control::Requirements;
+use crate::ir::{Axis, Behaviour, Effect, FixedCycle, Kind, Notice, Plane, Program, Span, Statement};
 use crate::options::Options;
-use crate::requirements::Requirements;
 use crate::run::event::Event;
 use crate::run::watch::Watch;
 
@@ -15,7 +15,7 @@ use crate::run::watch::Watch;
 pub(super) struct Scene<'a> {
     pub requirements: &'a Requirements,
     pub options: &'a Options,
-    pub rules: Rules,
+    pub behaviour: Behaviour,
     pub plane: Plane,
     /// It never moves Z, and travels at feed with the beam off.
     pub is_laser: bool,
@@ -85,8 +85,8 @@ impl<'a> Inspector<'a> {
         let scene = Scene {
             requirements,
             options,
-            rules: program.rules,
-            plane: if program.rules.turning { Plane::ZX } else { Plane::XY },
+            behaviour: program.behaviour,
+            plane: if program.behaviour.turning { Plane::ZX } else { Plane::XY },
             is_laser: requirements.drives_lasers
                 && !program.has(|kind| kind.moves_plainly(Axis::Z))
                 && program.has(|kind| matches!(kind, Kind::Spindle(Some(_)))),

@@ -20,13 +20,13 @@ use inspector::Inspector;
 use silence::Silence;
 
 use crate::code::{Code, Severity};
+use crate::control::Requirements;
 use crate::dialects::Dialect;
 use crate::error::Error;
 use crate::ir::{Effect, Kind, Name, Notice, Program, Span, Unset, Variable};
 use crate::link::{self, Linked, Reading};
 use crate::options::{BareNumbers, Options};
 use crate::report::{self, Diagnostic, Locator};
-use crate::requirements::Requirements;
 use crate::source::Source;
 use crate::validate;
 
@@ -70,9 +70,9 @@ fn check(source: &Source, dialect: Dialect, options: &Options) -> Result<(Vec<Di
     let Linked { source, options, mut program } =
         link::read(source, Reading::of_source(dialect, dialect), options)?;
     // The program is judged as it stands, not as a profile would rewrite it.
-    program.rules.adapts = false;
-    if program.rules.unset == Unset::Zero {
-        program.rules.unset = Unset::ZeroInCalls;
+    program.adapts = false;
+    if program.behaviour.unset == Unset::Zero {
+        program.behaviour.unset = Unset::ZeroInCalls;
     }
     let requirements = &dialect.table().requirements;
     let mut findings = structure::findings(&program, requirements);

@@ -26,7 +26,7 @@ pub(super) struct Spindle {
 /// Whether the move only takes the tool away from the work: up on a mill, out or back on a lathe.
 fn withdraws(scene: &Scene<'_>, segment: &Segment) -> bool {
     let way = |axis: Axis| segment.to[axis as usize] - segment.from[axis as usize];
-    let away = if scene.rules.turning { Axis::Z } else { scene.plane.normal() };
+    let away = if scene.behaviour.turning { Axis::Z } else { scene.plane.normal() };
     // From an unknown height, a move to above the datum is taken as one.
     let is_known = !segment.blind.meets(AxisSet::XYZ.minus(AxisSet::of([away])))
         && (!segment.blind.contains(away) || segment.to[away as usize] > 0.0);
@@ -88,7 +88,7 @@ impl Check for Spindle {
             // Builders give the spindle codes of their own, and so has a driven tool.
             Kind::Notice(notice) if notice.m_code.is_some() => self.may_turn = true,
             Kind::Vendor(vendor)
-                if vendor.dialect == BUILDER || (scene.rules.turning && !vendor.is_hint()) =>
+                if vendor.dialect == BUILDER || (scene.behaviour.turning && !vendor.is_hint()) =>
             {
                 self.may_turn = true
             }
@@ -100,7 +100,7 @@ impl Check for Spindle {
         let of = &event.modes;
         let segment = match &event.kind {
             EventKind::Move(segment) if matches!(segment.rate, Rate::Feed | Rate::Thread { .. }) => segment,
-            EventKind::Tool(tool, _) if !scene.rules.turning => {
+            EventKind::Tool(tool, _) if !scene.behaviour.turning => {
                 (self.is_empty, self.is_oriented) = (*tool == Some(0.0), false);
                 return (self.may_turn, self.stopped_by) = (false, Some("the tool change"));
             }
@@ -116,7 +116,7 @@ impl Check for Spindle {
             _ if self.may_turn
                 || self.is_empty
                 || scene.is_laser
-                || scene.rules.speed_by_hand
+                || scene.behaviour.speed_by_hand
                 || withdraws(scene, segment) => {}
             _ if scene.doing == Doing::Block && self.is_oriented => {}
             _ if scene.doing == Doing::Block

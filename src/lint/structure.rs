@@ -2,8 +2,8 @@
 
 use super::Finding;
 use crate::code::Code;
+use crate::control::Requirements;
 use crate::ir::{Kind, Notice, Program, Reach, Span};
-use crate::requirements::Requirements;
 
 pub(super) fn findings(program: &Program, requirements: &Requirements) -> Vec<Finding> {
     let too_deep = requirements.call_depth.filter(|_| program.routines.len() > 1).and_then(|depth| {
@@ -30,7 +30,7 @@ fn unused_cycles(program: &Program) -> Vec<Span> {
                 Kind::DefineCycle(_) if statement.skip == 0 => {
                     unused.extend(waiting.replace(statement.span).filter(|before| *before != statement.span))
                 }
-                Kind::End => unused.extend(waiting.take().filter(|_| !program.rules.is_called)),
+                Kind::End => unused.extend(waiting.take().filter(|_| !program.is_called)),
                 Kind::CallCycle(_) | Kind::Pattern(_) => waiting = None,
                 Kind::Vendor(vendor) if statement.kind.moves() || vendor.reach != Reach::Nothing => {
                     waiting = None

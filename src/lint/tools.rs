@@ -32,7 +32,8 @@ impl Tools {
             .bend
             .filter(|bend| (bend.sweep > 0.0) == (side == Side::Left))
             .map(|bend| (curve.from - bend.centre).length());
-        if let Some(radius) = inside.filter(|radius| radius + SLACK < self.radius && !scene.rules.turning) {
+        if let Some(radius) = inside.filter(|radius| radius + SLACK < self.radius && !scene.behaviour.turning)
+        {
             scene.report(
                 span,
                 Code::ToolTooLarge,
@@ -73,7 +74,8 @@ impl Check for Tools {
             Kind::Move(_, to) => {
                 let is_zero =
                     |axis: &Axis| to.get(*axis).is_some_and(|at| !at.incremental && at.value.is_zero());
-                let toward_work: &[Axis] = if scene.rules.turning { &[Axis::X, Axis::Z] } else { &[Axis::Z] };
+                let toward_work: &[Axis] =
+                    if scene.behaviour.turning { &[Axis::X, Axis::Z] } else { &[Axis::Z] };
                 self.to_zero = toward_work.iter().copied().find(is_zero).map(|axis| (span, axis));
             }
             Kind::Home(..) | Kind::MachineMove(..) => {
@@ -101,8 +103,8 @@ impl Check for Tools {
                     );
                 }
                 if self.is_in_cut
-                    && scene.rules.turning
-                    && !scene.rules.speed_by_hand
+                    && scene.behaviour.turning
+                    && !scene.behaviour.speed_by_hand
                     && self.tool.is_some()
                     && self.tool != *tool
                 {

@@ -22,12 +22,12 @@ impl Target<'_> {
 
     /// Every target can cut off the decimals, or has both roundings by value.
     fn unary(&self, function: Unary, x: Expr) -> Expr {
-        if self.abilities.functions.contains(&function) {
+        if self.capabilities.flow.functions.contains(&function) {
             return x.unary(function);
         }
-        let rounds_away = self.abilities.functions.contains(&Unary::AwayFromZero);
+        let rounds_away = self.capabilities.flow.functions.contains(&Unary::AwayFromZero);
         match function {
-            Unary::Sign if self.abilities.comparisons_are_numbers => {
+            Unary::Sign if self.capabilities.flow.comparisons_are_numbers => {
                 x.clone().binary(Binary::Greater, 0.0) - x.binary(Binary::Less, 0.0)
             }
             Unary::Sign if !rounds_away => {
@@ -56,7 +56,7 @@ impl Target<'_> {
     }
 
     fn binary(&self, operator: Binary, a: Expr, b: Expr) -> Expr {
-        let has = |operator: Binary| self.abilities.operators.contains(&operator);
+        let has = |operator: Binary| self.capabilities.flow.operators.contains(&operator);
         if has(operator) || (self.same_family && operator == Binary::Bearing) {
             return a.binary(operator, b);
         }

@@ -14,11 +14,11 @@ use std::borrow::Cow;
 use unroll::Losses;
 
 use crate::code::Code;
-use crate::ir::{Axis, Fault, Habits, Hazard, Kind, Notice, Program, Statement, Transform};
+use crate::control::{Capabilities, ControlFlow};
+use crate::expand::turning::TurningWriter;
+use crate::ir::{Axis, Behaviour, Fault, Hazard, Kind, Notice, Program, Statement, Transform};
 use crate::options::Options;
-use crate::run::abilities::{Abilities, Flow};
 use crate::run::machine::CycleWriter;
-use crate::run::turning::TurningWriter;
 
 /// How much of a program's structure is given up. Each level solves more, and is less like the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,12 +34,12 @@ pub(crate) enum Expansion {
 
 pub(crate) struct Target<'a> {
     pub dialect: &'static str,
-    pub abilities: &'a Abilities,
+    pub capabilities: &'a Capabilities,
     /// The source is in the same family of dialects.
     pub same_family: bool,
     pub cycles: Option<TurningWriter>,
     pub fixed_cycles: Option<CycleWriter>,
-    pub habits: Habits,
+    pub habits: Behaviour,
 }
 
 pub(crate) struct Lowered {
@@ -51,16 +51,16 @@ pub(crate) struct Lowered {
 
 impl Expansion {
     /// The levels worth trying for `program`, lowest first.
-    pub fn levels(program: &Program, abilities: &Abilities, must_unroll: bool) -> Vec<Self> {
+    pub fn levels(program: &Program, capabilities: &Capabilities, must_unroll: bool) -> Vec<Self> {
         let decides = |kind: &Kind| matches!(kind, Kind::Jump(..) | Kind::If(_) | Kind::While(_) | Kind::Do);
         if must_unroll
-            || abilities.flow == Flow::None
-            || (abilities.flow == Flow::Calls && program.has(decides))
+            || capabilities.flow.style == ControlFlow::None
+            || (capabilities.flow.style == ControlFlow::Calls && program.has(decides))
         {
             return vec![Self::Unrolled];
         }
         let rotates = |kind: &Kind| {
-            abilities.rotation && matches!(kind.hazard(), Some(Hazard::Rotation | Hazard::Mirror))
+            capabilities.frames.rotation && matches!(kind.hazard(), Some(Hazard::Rotation | Hazard::Mirror))
         };
         let has_repeats = program.has(|kind| matches!(kind, Kind::Repeat(_)) || rotates(kind));
         let has_more =
@@ -84,34 +84,36 @@ pub(crate) fn lower(
         Expansion::AsWritten => Cow::Borrowed(source),
         Expansion::RepeatsUnrolled => Cow::Owned(repeats::unroll(source)),
         Expansion::Unrolled | Expansion::Expanded => {
-            let holds_one = target.abilities.flow == Flow::None;
+            let holds_one = target.capabilities.flow.style == ControlFlow::None;
             Cow::Owned(unroll::unroll(source, holds_one, options, &mut losses)?)
         }
     };
-    let mut abilities = usable(target.abilities, &program, level, options);
-    abilities.enters_by_corner &= !target.same_family;
-    abilities.stop_ends_spindle &= !target.same_family;
-    abilities.sketches &= target.same_family && !options.flatten;
-    abilities.elements &= target.same_family && !options.flatten;
-    (abilities.fixed_cycles, abilities.habits) = (target.fixed_cycles, target.habits);
-    abilities.cycles = target.cycles.filter(|_| !options.flatten && level != Expansion::Expanded);
-    let mut program =
-        resolve::resolve(&program, abilities, target.dialect, options).map_err(|fault| vec![fault])?;
+    let mut capabilities = usable(target.capabilities, &program, level, options);
+    capabilities.tools.enters_by_corner &= !target.same_family;
+    capabilities.modes.stop_ends_spindle &= !target.same_family;
+    capabilities.contours.sketches &= target.same_family && !options.flatten;
+    capabilities.contours.elements &= target.same_family && !options.flatten;
+
+    let turning_cycles = target.cycles.filter(|_| !options.flatten && level != Expansion::Expanded);
+    let mut program = resolve::resolve(&program, capabilities, target, turning_cycles, options)
+        .map_err(|fault| vec![fault])?;
     let faults: Vec<Fault> = program.statements().filter_map(Statement::fault).collect();
     if faults.is_empty() {
-        check_depth(&program, target.abilities.call_depth).map_err(|fault| vec![fault])?;
-        match target.abilities.flow {
-            flow @ (Flow::Jumps | Flow::Labels) => jumps::use_jumps(&mut program, flow == Flow::Labels),
-            Flow::Structured => {
+        check_depth(&program, target.capabilities.flow.call_depth).map_err(|fault| vec![fault])?;
+        match target.capabilities.flow.style {
+            flow @ (ControlFlow::Jumps | ControlFlow::Labels) => {
+                jumps::use_jumps(&mut program, flow == ControlFlow::Labels)
+            }
+            ControlFlow::Structured => {
                 structure::remove_jumps(&mut program).map_err(|fault| vec![fault])?;
                 note_further_programs(&mut program);
             }
-            Flow::None | Flow::Calls => {}
+            ControlFlow::None | ControlFlow::Calls => {}
         }
-        if program.rules.turning && !target.same_family {
+        if program.behaviour.turning && !target.same_family {
             look_ahead::drop_idle_compensation(&mut program);
         }
-        if target.abilities.short_look_ahead {
+        if target.capabilities.tools.short_look_ahead {
             look_ahead::warn_of_gaps(&mut program);
         }
         formulas::rewrite(&mut program, target);
@@ -119,12 +121,12 @@ pub(crate) fn lower(
     Ok(Lowered { program, faults, losses })
 }
 
-/// The abilities that are safe to use for this program.
-fn usable(all: &Abilities, program: &Program, level: Expansion, options: &Options) -> Abilities {
+/// The capabilities that are safe to use for this program.
+fn usable(all: &Capabilities, program: &Program, level: Expansion, options: &Options) -> Capabilities {
     let has = |test: fn(&Transform) -> bool| {
         program.has(|kind| matches!(kind, Kind::Transform(transform) if test(transform)))
     };
-    let mut abilities = all.clone();
+    let mut capabilities = all.clone();
     let scales = has(
         |transform| matches!(transform, Transform::Scale { factors, .. } if factors.iter().any(|factor| factor.number() != Some(1.0))),
     );
@@ -136,19 +138,21 @@ fn usable(all: &Abilities, program: &Program, level: Expansion, options: &Option
             || matches!(transform, Transform::MirrorAt { .. })
     });
     let tilts = has(|transform| matches!(transform, Transform::Tilt(Some(_))));
-    abilities.mirror &= !mirrors_anywhere;
-    abilities.rotation &=
-        level == Expansion::AsWritten && !scales && !tilts && (abilities.mirror || !mirrors);
-    abilities.mirror &= abilities.rotation;
+    capabilities.frames.mirror &= !mirrors_anywhere;
+    capabilities.frames.rotation &=
+        level == Expansion::AsWritten && !scales && !tilts && (capabilities.frames.mirror || !mirrors);
+    capabilities.frames.mirror &= capabilities.frames.rotation;
     // The shift goes into the origin of a tilt.
-    abilities.shift &= !tilts;
-    abilities.shift &= !(all.shift_is_preset && has(|transform| matches!(transform, Transform::Preset(_))));
+    capabilities.frames.shift &= !tilts;
+    capabilities.frames.shift &=
+        !(all.frames.shift_is_preset && has(|transform| matches!(transform, Transform::Preset(_))));
     // A mill's hole cycles cannot run in the turning plane.
-    abilities.holes.retain(|_| !program.rules.turning);
+    capabilities.cycles.holes.retain(|_| !program.behaviour.turning);
     if options.flatten {
-        abilities = Abilities { flow: Flow::None, holes: Vec::new(), ..abilities };
+        capabilities.flow.style = ControlFlow::None;
+        capabilities.cycles.holes.clear();
     }
-    abilities
+    capabilities
 }
 
 /// For a target whose file has one main program, and subprograms.

@@ -4,23 +4,26 @@ use std::collections::BTreeSet;
 
 use super::share;
 use crate::code::Code;
+use crate::control::Capabilities;
 use crate::ir::rewrite::{self, Outcome, Pass, Place};
 use crate::ir::{Callee, Fault, Kind, Notice, Program, Statement, Variable};
 use crate::options::Options;
-use crate::run::abilities::Abilities;
 use crate::run::machine::{Machine, Purpose, State};
 
 pub(super) fn resolve(
     program: &Program,
-    abilities: Abilities,
-    dialect: &'static str,
+    capabilities: Capabilities,
+    target: &super::Target<'_>,
+    turning_cycles: Option<crate::expand::turning::TurningWriter>,
     options: &Options,
 ) -> Result<Program, Fault> {
-    let selects = !abilities.lacks_indirect_calls;
+    let selects = capabilities.flow.indirect_calls;
     let mut pass = Resolve {
-        machine: Machine::new(abilities, options, program.rules, Purpose::Lower(dialect)),
+        machine: Machine::new(capabilities, options, program, Purpose::Lower(target.dialect)),
         flawed: None,
     };
+    (pass.machine.habits, pass.machine.fixed_cycles, pass.machine.turning_cycles) =
+        (target.habits, target.fixed_cycles, turning_cycles);
     // A helper that the output turns out to read must be assigned wherever it changes: walk again.
     loop {
         pass.machine.cycles.clear();

@@ -27,7 +27,7 @@ pub(super) fn remove_jumps(program: &mut Program) -> Result<(), Fault> {
         loop {
             let jumps = jumps(body);
             let Some(first) = jumps.first() else { break };
-            let rules = [backward, out_of_loop, forward, to_the_end];
+            let rules: [Rule; 4] = [backward, out_of_loop, forward, to_the_end];
             let is_hopeless =
                 jumps.len() * body.len() > MAX_WORK || jumps.iter().any(|jump| body[jump.from].skip != 0);
             if is_hopeless || !rules.iter().any(|rule| jumps.iter().any(|&jump| rule(body, jump, &jumps))) {

@@ -42,7 +42,7 @@ pub(super) fn unroll(
         };
         routines.push(Routine { name: name.clone(), number: *number, body });
     }
-    Ok(Program { routines, rules: program.rules })
+    Ok(program.with_routines(routines))
 }
 
 fn run(
@@ -51,7 +51,7 @@ fn run(
     options: &Options,
     fixes_skip: &mut bool,
 ) -> Result<Vec<Statement>, Vec<Fault>> {
-    let mut flow = Flow::new(program, program.rules, root, Switches::None, options);
+    let mut flow = Flow::new(program, program.is_called, root, Switches::None, options);
     let mut body: Vec<Statement> = Vec::new();
     let mut faults: Vec<Fault> = Vec::new();
     let mut at_fault: HashSet<Option<Subject>> = HashSet::new();

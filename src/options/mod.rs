@@ -15,24 +15,7 @@ pub(crate) use machine::{
 };
 use serde::Deserialize;
 
-/// The unit of lengths and feeds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Units {
-    /// Millimetres.
-    Mm,
-    /// Inches.
-    Inch,
-}
-
-impl Units {
-    pub(crate) fn in_mm(self) -> f64 {
-        match self {
-            Self::Mm => 1.0,
-            Self::Inch => 25.4,
-        }
-    }
-}
+use crate::source::Units;
 
 /// How a Fanuc control reads a length without a decimal point, such as `X10`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]

@@ -41,7 +41,7 @@ pub(crate) struct Backplot {
 impl Backplot {
     /// The mark is set where the tool stands when the block `marked` first acts.
     pub fn of(program: &Program, options: &Options, marked: Option<Span>) -> Self {
-        let mut backplot = Self { is_turning: program.rules.turning, ..Self::default() };
+        let mut backplot = Self { is_turning: program.behaviour.turning, ..Self::default() };
         let mut is_in_zx = true;
         for event in Trace::new(program, Setup::new(options, Purpose::Check)) {
             if let EventKind::Move(segment) = &event.kind {

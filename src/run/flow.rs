@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::variables::{Content, Variables};
 use crate::code::Code;
-use crate::ir::{Callee, Expr, Fault, FixedCycle, Kind, Links, Notice, Program, Rules, Statement, Subject};
+use crate::ir::{Callee, Expr, Fault, FixedCycle, Kind, Links, Notice, Program, Statement, Subject};
 use crate::options::Options;
 
 /// Statements run, beyond the program's own length.
@@ -77,7 +77,7 @@ pub(crate) struct Flow<'p> {
 impl<'p> Flow<'p> {
     pub fn new(
         program: &'p Program,
-        rules: Rules,
+        is_called: bool,
         root: usize,
         skipping: Switches,
         options: &Options,
@@ -93,7 +93,7 @@ impl<'p> Flow<'p> {
                 skip: 0,
                 repeats: HashMap::new(),
             }],
-            variables: Variables::new(rules),
+            variables: Variables::new(program.behaviour, is_called),
             skipping,
             max_steps,
             steps_left: max_steps as usize + program.len(),

@@ -4,13 +4,9 @@
 //! cycles into plain moves, with [`turning`] and [`milling`] for the passes of those cycles.
 //! [`trace`] turns those into [`event`]s.
 
-pub(crate) mod abilities;
 pub(crate) mod event;
 pub(crate) mod flow;
 pub(crate) mod machine;
-mod milling;
 pub(crate) mod trace;
-pub(crate) mod turning;
-pub(crate) mod value;
 mod variables;
 pub(crate) mod watch;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::code::Code;
-use crate::ir::{Binary, Expr, Fault, Name, Notice, Rules, Unary, Unset, Variable};
+use crate::ir::{Behaviour, Binary, Expr, Fault, Name, Notice, Unary, Unset, Variable};
 
 /// `None` is empty. NaN is a value that only the machine knows.
 pub(super) type Content = Option<f64>;
@@ -12,7 +12,8 @@ pub(super) type Content = Option<f64>;
 const LARGEST: f64 = 1e15;
 
 pub(super) struct Variables {
-    rules: Rules,
+    behaviour: Behaviour,
+    is_called: bool,
     globals: HashMap<Variable, Content>,
     /// The main program's first.
     scopes: Vec<HashMap<Variable, Content>>,
@@ -21,8 +22,14 @@ pub(super) struct Variables {
 }
 
 impl Variables {
-    pub fn new(rules: Rules) -> Self {
-        Self { rules, globals: HashMap::new(), scopes: vec![HashMap::new()], relied_on_unset: false }
+    pub fn new(behaviour: Behaviour, is_called: bool) -> Self {
+        Self {
+            behaviour,
+            is_called,
+            globals: HashMap::new(),
+            scopes: vec![HashMap::new()],
+            relied_on_unset: false,
+        }
     }
 
     fn home(&mut self, variable: &Variable) -> &mut HashMap<Variable, Content> {
@@ -53,7 +60,7 @@ impl Variables {
         if let Some(&content) = self.home(variable).get(variable) {
             return Ok(content);
         }
-        match (self.rules.unset, variable) {
+        match (self.behaviour.unset, variable) {
             (Unset::Zero, Variable::Local(Name::Number(_)) | Variable::Global(Name::Number(_))) => {
                 self.relied_on_unset = true;
                 Ok(Some(0.0))
@@ -61,7 +68,7 @@ impl Variables {
             (Unset::ZeroInCalls, Variable::Local(Name::Number(_))) if self.scopes.len() > 1 => Ok(Some(0.0)),
             (Unset::Empty, Variable::Local(_)) if self.scopes.len() > 1 => Ok(None),
             // The caller, which is another file, gives it.
-            _ if self.rules.is_called => Ok(Some(f64::NAN)),
+            _ if self.is_called => Ok(Some(f64::NAN)),
             _ => {
                 self.set(variable, Some(f64::NAN));
                 let message = format!("{variable} is read before this program sets it");
@@ -86,7 +93,7 @@ impl Variables {
             Expr::Binary(operator, operands) => {
                 // Asking whether an argument has been given is no use of it.
                 if let ([Expr::Variable(variable), Expr::Empty], Unset::Unknown, 2..) =
-                    (&**operands, self.rules.unset, self.scopes.len())
+                    (&**operands, self.behaviour.unset, self.scopes.len())
                 {
                     self.relied_on_unset = true;
                     let is_set = self.home(variable).contains_key(variable);
@@ -104,7 +111,7 @@ impl Variables {
         let (a, b) = (left.unwrap_or(0.0), right.unwrap_or(0.0));
         let result = match operator {
             Binary::Less | Binary::LessOrEqual | Binary::Greater | Binary::GreaterOrEqual
-                if self.rules.doubts_empty_order && left.and(right).is_none() =>
+                if self.behaviour.doubts_empty_order && left.and(right).is_none() =>
             {
                 let message = "the control may order an empty variable otherwise than 0";
                 return Err(Notice::refusal(Code::Doubtful, message)
@@ -115,7 +122,7 @@ impl Variables {
             Binary::Equal | Binary::NotEqual if left.is_some() != right.is_some() => {
                 f64::from(operator == Binary::NotEqual)
             }
-            _ => operator.apply(a, b, self.rules.equal_within),
+            _ => operator.apply(a, b, self.behaviour.equal_within),
         };
         defined(a.is_nan() || b.is_nan(), result, || match operator {
             Binary::Divide | Binary::Remainder | Binary::Modulo if b == 0.0 => "division by zero".to_owned(),

@@ -4,9 +4,12 @@ mod code_page;
 mod decode;
 mod lines;
 mod title;
+mod units;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
+
+pub use units::Units;
 
 use crate::error::Error;
 

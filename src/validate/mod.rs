@@ -42,7 +42,7 @@ pub(crate) fn watched<W: Watch>(
     let (mut beyond_limits, mut watches): (Vec<Statement>, Vec<W>) = (Vec::new(), Vec::new());
     for _ in 0..MAX_ROUNDS {
         program = dependents::refuse_dependents(program);
-        let mut limits = limits::Gauge::new(&options.limits, program.rules.turning);
+        let mut limits = limits::Gauge::new(&options.limits, program.behaviour.turning);
         let mut faults: Vec<Fault> = Vec::new();
         watches.clear();
         let roots = if options.lints && program.routines.len() > 1 { program.roots() } else { vec![0] };

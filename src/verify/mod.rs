@@ -6,13 +6,13 @@ mod follow;
 mod removal;
 
 use crate::code::Code;
+use crate::control::Numbers;
+use crate::expand::turning::{self, Site};
 use crate::ir::{Fault, Kind, Notice, Program, Span, Statement, Turning, Units};
 use crate::options::Options;
-use crate::run::abilities::Numbers;
 use crate::run::flow::Switches;
 use crate::run::machine::Purpose;
 use crate::run::trace::{Setup, Trace};
-use crate::run::turning::{self, Site};
 
 /// Millimetres.
 pub(crate) const TOLERANCE: f64 = 0.002;
@@ -98,8 +98,10 @@ pub(crate) fn compare(programs: [&Program; 2], roots: [usize; 2], terms: Terms<'
     for skipping in if terms.with_skip { Switches::worth_trying(&programs) } else { vec![Switches::None] } {
         let mut traces = [0, 1].map(|side| {
             let rounding = terms.rounding.filter(|_| side == 1);
-            let setup =
-                Setup { judged_by: Some(programs[1].rules), ..Setup::new(terms.options, Purpose::Compare) };
+            let setup = Setup {
+                judged_by: Some(programs[1].behaviour),
+                ..Setup::new(terms.options, Purpose::Compare)
+            };
             Trace::new(
                 programs[side],
                 Setup { root: roots[side], skipping, ignores_tools: terms.ignores_tools, rounding, ..setup },
@@ -119,7 +121,7 @@ pub(crate) fn compare(programs: [&Program; 2], roots: [usize; 2], terms: Terms<'
         if let Some(side) = (0..2).find(|&side| ended(side) && !traces[side].faults.is_empty()) {
             return Finding::Interrupted(side, traces[side].faults.swap_remove(0));
         }
-        let runs_on = |side: usize| traces[side].spindle_start().filter(|_| programs[side].rules.runs_out);
+        let runs_on = |side: usize| traces[side].spindle_start().filter(|_| programs[side].runs_out);
         let difference =
             difference.or_else(|| runs_on(1).filter(|_| runs_on(0).is_none()).map(describe::runs_on));
         if let Some(mut difference) = difference {

@@ -221,7 +221,7 @@ pub(super) enum Treat {
 impl Table {
     /// Of a dialect that is only for lathes.
     pub(super) fn is_lathe(&self) -> bool {
-        self.common.rules.turning
+        self.common.behaviour.turning
     }
 
     pub(super) fn is_fanuc(&self) -> bool {

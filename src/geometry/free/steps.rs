@@ -45,7 +45,8 @@ impl Chain<'_> {
     pub(super) fn step(&self) -> Option<Vec<Self>> {
         let mut best: Option<Vec<Self>> = None;
         type Rule<T> = fn(&T, usize) -> Option<Vec<T>>;
-        let rules = [Self::find_coordinate, Self::find_line, Self::find_circle, Self::find_end];
+        let rules: [Rule<Self>; 4] =
+            [Self::find_coordinate, Self::find_line, Self::find_circle, Self::find_end];
         for rule in rules {
             for branches in (0..self.given.len()).filter_map(|index| rule(self, index)) {
                 if branches.len() <= 1 {

@@ -6,11 +6,12 @@ use super::element::{Bow, Leg, beside, in_plane, put_in_plane};
 use super::state::Position;
 use super::{Work, agreed, refused};
 use crate::code::Code;
+use crate::control::Helix;
+use crate::expand::value::Value;
+use crate::geometry::arc::CHORD_ERROR;
 use crate::geometry::grid::Grid;
 use crate::geometry::{Curve, NOISE, arc};
 use crate::ir::{AxisSet, Centre, Coord, Element, Fault, Kind, Motion, Notice, Plane, Polar, Shape};
-use crate::run::abilities::{CHORD_ERROR, Helix};
-use crate::run::value::Value;
 
 /// In the program's unit. The lines for a longer arc would fill the memory.
 const LONGEST_AS_LINES: f64 = 1e5;
@@ -32,7 +33,7 @@ impl Work<'_, '_> {
     /// Splits a placed helix into single turns for a control that takes no more.
     pub(super) fn by_turns(&mut self, mut leg: Leg) -> Result<(), Fault> {
         let Some(mut bow) = leg.bow.clone() else { return Ok(()) };
-        let most = match (self.machine.abilities.helix, self.machine.abilities.many_turns) {
+        let most = match (self.machine.capabilities.moves.helix, self.machine.capabilities.moves.many_turns) {
             (Helix::ByAngle, _) => TURNS_BY_ANGLE,
             (_, true) => f64::INFINITY,
             (_, false) => 1.0,
@@ -56,8 +57,8 @@ impl Work<'_, '_> {
         }
         let (plane, start) = (bow.plane, in_plane(&leg.from, bow.plane));
         // Where the plane is the tool axis, only its centre puts an arc into another.
-        let takes_radius = !(self.is_lowering() && self.machine.abilities.habits.plane_is_tool_axis)
-            || plane == self.tool_plane()?;
+        let takes_radius =
+            !(self.is_lowering() && self.machine.habits.plane_is_tool_axis) || plane == self.tool_plane()?;
         // With this origin, the curve's coordinates are the constants that get rounded.
         let origin = start.each_ref().map(|value| value.with_constant(0.0));
         let (Some(curve), Some(grid)) = (leg.curve(plane, &origin), self.grid()?) else {
@@ -89,8 +90,8 @@ impl Work<'_, '_> {
         let kept_radius = bow.radius.as_ref().and_then(Value::number).filter(|&radius| {
             let reaches = (curve.to - curve.from).length() < 2.0 * radius.abs() - 10.0 * grid.step;
             // Many lathes take no radius for more than half a turn.
-            let is_taken =
-                radius > 0.0 || !(self.machine.rules.turning || self.machine.abilities.short_arcs_by_radius);
+            let is_taken = radius > 0.0
+                || !(self.machine.behaviour.turning || self.machine.capabilities.moves.short_arcs_by_radius);
             takes_radius
                 && is_taken
                 && !by_angle
@@ -135,16 +136,16 @@ impl Work<'_, '_> {
     fn goes_by_angle(&self, leg: &Leg, bow: &Bow) -> bool {
         let turns = in_plane(&leg.from, bow.plane) == in_plane(&leg.to, bow.plane)
             || bow.sweep.map_or(bow.extra_turns > 0, |sweep| sweep.abs() > TAU);
-        self.machine.abilities.helix == Helix::ByAngle && (turns || leg.leaves(bow.plane))
+        self.machine.capabilities.moves.helix == Helix::ByAngle && (turns || leg.leaves(bow.plane))
     }
 
     fn push_arc(&mut self, leg: &Leg, bow: &Bow, mut centre: Centre) -> Result<(), Fault> {
         let (start, by_angle) = (in_plane(&leg.from, bow.plane), self.goes_by_angle(leg, bow));
-        let is_bare =
-            by_angle || (self.machine.abilities.bare_circles && start == in_plane(&leg.to, bow.plane));
+        let is_bare = by_angle
+            || (self.machine.capabilities.moves.bare_circles && start == in_plane(&leg.to, bow.plane));
         let is_step = leg.incremental == leg.named && !leg.named.is_empty();
         let mut left_out = if is_bare { bow.plane.axis_set() } else { AxisSet::default() };
-        if self.machine.abilities.helix != Helix::ByEndPoint && !leg.leaves(bow.plane) {
+        if self.machine.capabilities.moves.helix != Helix::ByEndPoint && !leg.leaves(bow.plane) {
             left_out = left_out.union(AxisSet::ALL.minus(bow.plane.axis_set()));
         }
         let to = self.words(&Leg {
@@ -153,7 +154,7 @@ impl Work<'_, '_> {
             ..leg.clone()
         })?;
         if let Centre::FromStart(way) = &centre
-            && self.machine.abilities.absolute_centres
+            && self.machine.capabilities.moves.absolute_centres
             && start.iter().all(Value::is_known)
             && if to.axes().is_empty() { !is_step } else { to.incremental_axes().is_empty() }
         {

@@ -4,9 +4,9 @@ use super::drilling::Levels;
 use super::element::{Leg, around, in_plane, put_in_plane};
 use super::{Work, agreed, refused};
 use crate::code::Code;
+use crate::expand::value::Value;
 use crate::ir::{AxisSet, BackBore, Expr, Fault, FixedCycle, Motion, Notice, Retract, Sidestep};
 use crate::options::BoringShift;
-use crate::run::value::Value;
 
 impl Work<'_, '_> {
     pub(super) fn bore(

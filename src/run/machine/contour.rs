@@ -6,12 +6,12 @@ use super::element::{Leg, in_plane};
 use super::state::Slot;
 use super::{Work, refused};
 use crate::code::Code;
+use crate::expand::value::Value;
 use crate::geometry::corner::{self};
 use crate::geometry::{Curve, NOISE};
 use crate::ir::{
     AxisSet, Corner, CornerKind, Element, Fault, Kind, Lead, Motion, Notice, Shape, Span, Statement, Subject,
 };
-use crate::run::value::Value;
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Pending {

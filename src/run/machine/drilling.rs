@@ -4,12 +4,12 @@ use super::element::Leg;
 use super::state::Slot;
 use super::{Work, agreed, refused};
 use crate::code::Code;
+use crate::control::ControlFlow;
+use crate::expand::value::Value;
 use crate::ir::{
     Action, AxisSet, Base, Callee, Coord, EndLevel, Expr, Fault, FixedCycle, Kind, Motion, Notice, Retract,
     Statement, Turn, Variable,
 };
-use crate::run::abilities::Flow;
-use crate::run::value::Value;
 
 /// The output of one cycle call.
 #[derive(Clone, PartialEq)]
@@ -125,7 +125,7 @@ impl Work<'_, '_> {
         if !self.is_compensating() && self.call_spelled(cycle)? {
             return Ok(());
         }
-        if self.machine.abilities.flow == Flow::None || cycle.milling().is_some() {
+        if self.machine.capabilities.flow.style == ControlFlow::None || cycle.milling().is_some() {
             return self.drill(cycle);
         }
         let mut anywhere = self.state.clone();
@@ -333,11 +333,11 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn tap_and_return(&mut self, leg: Leg, pitch: &Value) -> Result<(), Fault> {
-        if self.machine.abilities.tapping_moves {
+        if self.machine.capabilities.cycles.tapping_moves {
             return self.synchronised(leg, pitch, true);
         }
         let hand = self.hand(None)?;
-        if self.machine.abilities.rigid_tapping_holes || self.machine.abilities.fixed_cycles.is_some() {
+        if self.machine.capabilities.cycles.rigid_tapping_holes || self.machine.fixed_cycles.is_some() {
             return self.tap_as_hole(&leg, hand, pitch);
         }
         if self.is_lowering() {

@@ -5,12 +5,12 @@ use std::f64::consts::TAU;
 use super::state::Position;
 use super::{Purpose, Work, agreed, refused};
 use crate::code::Code;
+use crate::expand::value::Value;
 use crate::geometry::{Curve, NOISE, Point, arc};
 use crate::ir::{
     AxisSet, Centre, Coord, Coordinates, Element, Expr, Fault, Kind, Motion, Notice, Plane, Polar, Shape,
     Thread, Turn, Unary,
 };
-use crate::run::value::Value;
 
 /// No control turns further in one block.
 const MAX_TURNS: f64 = 10_000.0;
@@ -225,7 +225,7 @@ impl Work<'_, '_> {
         let leg = self.leg_to(Motion::Feed, &thread.to);
         let ((pitch, measured), angle) =
             (self.measured_pitch(thread, &leg.from, &leg.to)?, self.formula(&thread.angle));
-        if !angle.is_zero() && !self.machine.abilities.thread_angle {
+        if !angle.is_zero() && !self.machine.capabilities.moves.thread_angle {
             return refused(Code::TargetLacks, "the target cannot start a thread at an angle of the spindle");
         }
         if thread.returns {
@@ -396,7 +396,7 @@ impl Work<'_, '_> {
         Ok(if self.machine.purpose == Purpose::Compare {
             f64::INFINITY
         } else {
-            self.machine.rules.arc_tolerance.at_radius(radius * mm) / mm
+            self.machine.behaviour.arc_tolerance.at_radius(radius * mm) / mm
         })
     }
 

@@ -3,18 +3,19 @@
 use super::element::{Leg, in_plane, put_in_plane};
 use super::{Work, refused};
 use crate::code::Code;
+use crate::control::Helix;
+use crate::expand::value::Value;
+use crate::geometry::arc::CHORD_ERROR;
 use crate::ir::{
     Axis, AxisSet, Coord, Coordinates, Expr, Fault, FeedMode, Kind, Motion, Notice, Plane, Thread, Turn,
 };
-use crate::run::abilities::{CHORD_ERROR, Helix};
-use crate::run::value::Value;
 
 impl Work<'_, '_> {
     /// Sees to what is due before a move of these axes.
     pub(super) fn before_move(&mut self, motion: Motion, axes: AxisSet, is_arc: bool) -> Result<(), Fault> {
         self.check_axes(axes)?;
         if motion == Motion::Feed {
-            if self.machine.abilities.lacks_inverse_time
+            if !self.machine.capabilities.modes.inverse_time
                 && self.state.feed_mode == Some(FeedMode::InverseTime)
             {
                 return refused(Code::TargetLacks, "the target has no inverse-time feed");
@@ -34,7 +35,7 @@ impl Work<'_, '_> {
             let message = "the datum was shifted under a tilt; the change is taken along the tilted axes while the tilt lasts";
             self.push(Notice::caution(Code::Doubtful, message).next_step("end the tilt before the shift"));
         }
-        if (self.machine.rules.turning || axes.contains(Axis::Z))
+        if (self.machine.behaviour.turning || axes.contains(Axis::Z))
             && std::mem::take(&mut self.state.due.offset)
         {
             let message =
@@ -46,7 +47,7 @@ impl Work<'_, '_> {
             let switched = std::mem::take(&mut self.state.due.compensation) || self.state.due.release;
             if switched
                 && is_arc
-                && !(self.is_compensating() && self.machine.abilities.compensation_starts_on_arcs)
+                && !(self.is_compensating() && self.machine.capabilities.tools.compensation_starts_on_arcs)
             {
                 self.push(Notice::caution(
                     Code::TargetLacks,
@@ -75,7 +76,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn check_length(&self, length: &Expr) -> Result<(), Fault> {
-        let (Some(numbers), Some(length)) = (self.machine.abilities.numbers, length.number()) else {
+        let (Some(numbers), Some(length)) = (self.numbers(), length.number()) else {
             return Ok(());
         };
         if length.abs() * self.units()?.in_mm() > numbers.largest_length {
@@ -130,7 +131,9 @@ impl Work<'_, '_> {
             }
             return self.as_chords(leg, bow.plane);
         }
-        if self.machine.abilities.helix == Helix::AsLines && (bow.plane != working || leg.leaves(bow.plane)) {
+        if self.machine.capabilities.moves.helix == Helix::AsLines
+            && (bow.plane != working || leg.leaves(bow.plane))
+        {
             if !self.machine.makes_own_passes {
                 let message = format!(
                     "the target has no helix, nor an arc outside its working plane; this becomes lines within {CHORD_ERROR} mm"
@@ -143,7 +146,7 @@ impl Work<'_, '_> {
             return self.as_chords(leg, bow.plane);
         }
         let changes_plane =
-            bow.plane != working && !(self.is_lowering() && self.machine.abilities.habits.plane_is_tool_axis);
+            bow.plane != working && !(self.is_lowering() && self.machine.habits.plane_is_tool_axis);
         if changes_plane {
             self.push(Kind::Plane(bow.plane));
         }
@@ -163,7 +166,7 @@ impl Work<'_, '_> {
     /// Cuts `thread` along `leg`.
     pub(super) fn thread_leg(&mut self, leg: Leg, thread: Thread) -> Result<(), Fault> {
         let returns = thread.returns;
-        if !returns && !self.machine.abilities.threads {
+        if !returns && !self.machine.capabilities.moves.threads {
             return refused(Code::TargetLacks, "the target cannot move in step with the spindle");
         }
         self.before_move(Motion::Rapid, leg.named, false)?;
@@ -247,7 +250,8 @@ impl Work<'_, '_> {
             .or_else(|| all(moving(), &absolute))
             .or_else(|| {
                 self.machine
-                    .abilities
+                    .capabilities
+                    .moves
                     .mixed_increments
                     .then(|| all(leg.named, &|axis| absolute(axis).or_else(|| increment(axis))))?
             });

@@ -4,11 +4,11 @@ use super::drilling::Levels;
 use super::element::Leg;
 use super::{Work, agreed, refused};
 use crate::code::Code;
+use crate::expand::value::Value;
 use crate::ir::{
     Action, AxisSet, Base, Breaks, Expr, Fault, FeedMode, FixedCycle, Gap, Hole, HoleKind, Kind, Motion,
     Notice, Pecking, Retract, Turn,
 };
-use crate::run::value::Value;
 
 /// One hole, before the heights are put into the output's coordinates.
 pub(super) struct Plan {
@@ -32,22 +32,22 @@ fn tap_kind(hand: Turn) -> HoleKind {
 
 impl Work<'_, '_> {
     pub(super) fn has(&self, plan: &Plan) -> bool {
-        let abilities = &self.machine.abilities;
-        abilities.holes.contains(&plan.kind)
-            && (plan.dwell.is_zero() || abilities.holes_with_dwell.contains(&plan.kind))
+        let capabilities = &self.machine.capabilities;
+        capabilities.cycles.holes.contains(&plan.kind)
+            && (plan.dwell.is_zero() || capabilities.cycles.holes_with_dwell.contains(&plan.kind))
             && self.state.feed_mode.is_some_and(|mode| mode != FeedMode::InverseTime)
     }
 
     /// Says whether the target has a cycle for this call.
     pub(super) fn native_hole(&mut self, cycle: &FixedCycle, levels: &Levels) -> Result<bool, Fault> {
-        if self.machine.abilities.holes.is_empty() {
+        if self.machine.capabilities.cycles.holes.is_empty() {
             return Ok(false);
         }
         let Some(plan) = self.plan(cycle, levels)?.filter(|plan| self.has(plan)) else { return Ok(false) };
         let feeds_out = cycle.retract == Retract::FeedToEnd;
         let at_end = self.height()? == levels.end;
         let above_end = (&self.height()? - &levels.end).number().is_some_and(|above| above > 0.0);
-        let target_feeds_out = self.machine.abilities.holes_feeding_to_start.contains(&plan.kind);
+        let target_feeds_out = self.machine.capabilities.cycles.holes_feeding_to_start.contains(&plan.kind);
         let to_start = levels.end != levels.clearance
             && (at_end || above_end)
             && feeds_out == target_feeds_out
@@ -105,7 +105,7 @@ impl Work<'_, '_> {
                 .map(|(kind, step)| Plan { kind, step: Some(step), ..drill }),
             Action::Tap { hand } => Some(Plan { kind: tap_kind(self.hand(*hand)?), ..drill }),
             Action::RigidTap { pitch, step, .. }
-                if step.is_zero() && self.machine.abilities.rigid_tapping_holes =>
+                if step.is_zero() && self.machine.capabilities.cycles.rigid_tapping_holes =>
             {
                 let (hand, pitch) = self.pitch(pitch)?;
                 Some(Plan { dwell: cycle.dwell.clone(), ..self.rigid_plan(hand, &pitch)? })
@@ -172,7 +172,7 @@ impl Work<'_, '_> {
         {
             return refused(Code::TargetLacks, "the target taps only down the tool axis");
         }
-        if self.machine.abilities.fixed_cycles.is_some() {
+        if self.machine.fixed_cycles.is_some() {
             let (top, bottom) = (leg.from[axis].expr(), leg.to[axis].expr());
             let action =
                 Action::RigidTap { pitch: pitch.expr() * -hand.sign(), step: Expr::ZERO, lift: Expr::ZERO };

@@ -1,22 +1,22 @@
 //! Contour elements for a control that solves them just as the source's control does.
 
 use super::{Work, agreed};
+use crate::expand::value::Value;
 use crate::ir::{Centre, Coord, Element, Fault, Kind, Motion, Register, Shape};
-use crate::run::value::Value;
 
 impl Work<'_, '_> {
     /// Says whether it has written `element` as it stands.
     pub(super) fn keep_element(&mut self, element: &Element) -> Result<bool, Fault> {
-        let abilities = &self.machine.abilities;
+        let capabilities = &self.machine.capabilities;
         let fits = match &element.shape {
             Shape::Arc { centre, .. } => matches!(centre, Centre::Pole | Centre::Radius(_)),
-            Shape::Approach(_) | Shape::Depart(_) => abilities.leads && !self.converts_feed(),
+            Shape::Approach(_) | Shape::Depart(_) => capabilities.contours.leads && !self.converts_feed(),
             Shape::Line | Shape::Tangent | Shape::Paraxial(_) => true,
         };
         let has_own_feed = element.corner.as_ref().is_some_and(|corner| corner.feed.is_some());
         let is_plain =
             self.state.pending.is_none() && self.state.untransformed && !self.state.due.whole_point;
-        if !(abilities.elements && fits && is_plain) || (has_own_feed && self.converts_feed()) {
+        if !(capabilities.contours.elements && fits && is_plain) || (has_own_feed && self.converts_feed()) {
             return Ok(false);
         }
         let plane = self.plane()?;

@@ -3,13 +3,13 @@
 use super::state::{NONE, Position, Slot};
 use super::{Work, agreed, refused};
 use crate::code::{Code, Severity};
+use crate::expand::turning::{self, Path, Site, Situation, Step, target};
+use crate::expand::value::Value;
 use crate::geometry::{Curve, Point};
 use crate::ir::{
     Axis, AxisSet, Coordinates, Fault, FeedMode, Kind, LATHE_AXES, Motion, Notice, Operation, Pitch, Plane,
     Register, Removal, Repetition, Statement, Thread, Turning,
 };
-use crate::run::turning::{self, Path, Site, Situation, Step, target};
-use crate::run::value::Value;
 
 impl Work<'_, '_> {
     fn site(&self) -> Site {
@@ -41,7 +41,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn spelled(&self, cycle: &Turning, site: &Site, is_numeric: bool) -> Option<Vec<Kind>> {
-        let spell = self.machine.abilities.cycles.filter(|_| self.state.untransformed)?;
+        let spell = self.machine.turning_cycles.filter(|_| self.state.untransformed)?;
         let at = LATHE_AXES
             .map(|axis| Some(&self.state.at[axis as usize]).filter(|at| at.is_known()).map(Value::expr));
         spell(cycle, &Situation { at, site, is_numeric })
@@ -159,9 +159,9 @@ impl Work<'_, '_> {
                 Step::Dwell(seconds) => self.run(&Kind::Dwell(seconds.into()))?,
                 Step::Compensation(side) => {
                     // The cycle leads in along its first element, so the way the target enters does not matter.
-                    let by_corner = std::mem::take(&mut self.machine.abilities.enters_by_corner);
+                    let by_corner = std::mem::take(&mut self.machine.capabilities.tools.enters_by_corner);
                     let result = self.compensation(side, &Register::OfTool);
-                    self.machine.abilities.enters_by_corner = by_corner;
+                    self.machine.capabilities.tools.enters_by_corner = by_corner;
                     result?;
                 }
                 Step::Notice(notice) => self.push(notice),
@@ -230,10 +230,10 @@ impl Work<'_, '_> {
         to: &Position,
     ) -> Result<(Value, Pitch), Fault> {
         let pitch = self.value(&thread.pitch);
-        let (given, abilities) = (thread.measured, &self.machine.abilities);
+        let (given, capabilities) = (thread.measured, &self.machine.capabilities);
         let wanted = match given {
-            _ if abilities.pitch_along_longer_axis => Pitch::LongerAxis,
-            Pitch::Axis(_) if abilities.pitch_along_axis => given,
+            _ if capabilities.moves.pitch_along_longer_axis => Pitch::LongerAxis,
+            Pitch::Axis(_) if capabilities.moves.pitch_along_axis => given,
             _ => Pitch::Path,
         };
         if given == wanted {
@@ -262,7 +262,7 @@ impl Work<'_, '_> {
         let longer = Pitch::Axis(if z >= x { Axis::Z } else { Axis::X });
         match travel(given) {
             0.0 => refused(Code::Words, "the thread does not move along the axis of its pitch"),
-            _ if given == Pitch::LongerAxis && abilities.pitch_along_axis => Ok((pitch, longer)),
+            _ if given == Pitch::LongerAxis && capabilities.moves.pitch_along_axis => Ok((pitch, longer)),
             own => Ok((pitch * (travel(wanted) / own), wanted)),
         }
     }

@@ -5,10 +5,10 @@ use super::element::{Leg, beside, in_plane, offset};
 use super::state::{NONE, Slot};
 use super::{Work, agreed, refused};
 use crate::code::Code;
+use crate::expand::value::Value;
 use crate::geometry::lead::Contact;
 use crate::geometry::{Curve, NOISE, Point};
 use crate::ir::{AxisSet, Expr, Fault, Lead, LeadForm, Motion, Notice, Register, Side};
-use crate::run::value::Value;
 
 impl Work<'_, '_> {
     /// Also says whether the tool's radius is known. If it is not, it counts as 0.
@@ -130,7 +130,7 @@ impl Work<'_, '_> {
             offset(&origin, &in_plane(&leg.from, plane)).ok_or_else(|| leg.unsolved(plane, "the approach"));
         let last = self.last_part(&lead.form, contact, start)?;
         let at_right_angle = matches!(lead.form, LeadForm::Normal { .. }) && contact.tool_radius > 0.0;
-        if at_right_angle && self.machine.abilities.enters_by_corner {
+        if at_right_angle && self.machine.capabilities.tools.enters_by_corner {
             let notice = Notice::caution(
                 Code::TargetLacks,
                 "after an approach at right angles, the target leaves one tool radius of the contour uncut",

@@ -13,7 +13,7 @@ impl Work<'_, '_> {
     /// Whether a rapid of these axes is, on one of the two controls, no straight line.
     pub(super) fn is_staged(&self, motion: Motion, axes: AxisSet) -> bool {
         motion == Motion::Rapid
-            && (self.machine.rules.habits.stages_rapids || self.machine.abilities.habits.stages_rapids)
+            && (self.machine.behaviour.stages_rapids || self.machine.habits.stages_rapids)
             && self.tool_plane().is_ok_and(|plane| {
                 [plane.axis_set(), AxisSet::ROTARY, AxisSet::of([plane.normal()])]
                     .iter()
@@ -30,10 +30,10 @@ impl Work<'_, '_> {
             (&leg.to[tool_axis as usize] - &leg.from[tool_axis as usize]).number().map(|rise| rise > 1e-9);
         let along = AxisSet::of([tool_axis]);
         let mut groups = [AxisSet::ROTARY, AxisSet::ALL.minus(AxisSet::ROTARY).minus(along), along];
-        if self.is_lowering() && self.machine.abilities.habits.stages_rapids {
+        if self.is_lowering() && self.machine.habits.stages_rapids {
             let moves =
                 |group: &&AxisSet| group.iter().any(|axis| leg.from[axis as usize] != leg.to[axis as usize]);
-            if !self.machine.rules.habits.stages_rapids && groups.iter().filter(moves).count() > 1 {
+            if !self.machine.behaviour.stages_rapids && groups.iter().filter(moves).count() > 1 {
                 let message = "the target has no slanted rapid: it moves the tool axis first on the way up, and last on the way down";
                 self.push(Notice::remark(Code::Assumed, message));
             }

@@ -5,6 +5,8 @@ use super::element::{beside, in_plane, put_in_plane};
 use super::state::{NONE, Slot};
 use super::{Purpose, Work, agreed, refused};
 use crate::code::Code;
+use crate::expand::milling::{self, Cut, GENTLE_RAMP, Job};
+use crate::expand::value::Value;
 use crate::geometry::{Curve, NOISE};
 use crate::ir::{
     Action, AxisSet, Drawing, Entry, Expr, Fault, Figure, FixedCycle, Kind, Milling, Motion, Notice, Outline,
@@ -12,9 +14,7 @@ use crate::ir::{
 };
 use crate::options::Tool;
 use crate::run::event::{EventKind, Path, point};
-use crate::run::milling::{self, Cut, GENTLE_RAMP, Job};
 use crate::run::trace::{Setup, Trace};
-use crate::run::value::Value;
 
 fn lacks_radius(tool: &str) -> Fault {
     let message =
@@ -44,8 +44,7 @@ impl Work<'_, '_> {
         let opening =
             [Kind::Plane(plane), Kind::Feed(1.0.into())].map(|kind| Statement::new(self.span, kind));
         let body = [&opening, body, &[Statement::new(self.span, Kind::End)]].concat();
-        let program =
-            Program { routines: vec![Routine { body, ..Routine::default() }], rules: self.machine.rules };
+        let program = Program::new(vec![Routine { body, ..Routine::default() }], self.machine.behaviour);
         let mut trace = Trace::new(&program, Setup::new(self.machine.options, Purpose::Check));
         let mut outline = Outline { curves: Vec::new(), side: None };
         for event in trace.by_ref() {

@@ -40,15 +40,15 @@ pub(crate) use spelled::{CallSite, CycleWriter};
 use state::Slot;
 pub(crate) use state::State;
 
-use super::value::Value;
 use crate::code::Code;
+use crate::control::Capabilities;
+use crate::expand::value::Value;
 use crate::geometry::grid::Grid;
 use crate::ir::{
-    AxisSet, Effect, Expr, Fault, Kind, Notice, Plane, Polyline, Program, Rules, Span, Statement, Units,
+    AxisSet, Behaviour, Effect, Expr, Fault, Kind, Notice, Plane, Polyline, Program, Span, Statement, Units,
     Variable,
 };
 use crate::options::Options;
-use crate::run::abilities::Abilities;
 
 /// The moves that cycles, patterns and loops may add to those of a program's own blocks.
 pub(crate) const MAX_EXPANSION: usize = 3_000_000;
@@ -65,9 +65,13 @@ pub(crate) enum Purpose {
 }
 
 pub(crate) struct Machine<'a> {
-    abilities: Abilities,
+    capabilities: Capabilities,
     options: &'a Options,
-    rules: Rules,
+    behaviour: Behaviour,
+    adapts: bool,
+    pub habits: Behaviour,
+    pub fixed_cycles: Option<CycleWriter>,
+    pub turning_cycles: Option<crate::expand::turning::TurningWriter>,
     purpose: Purpose,
     anchors: u64,
     /// The moves being written are passes that we have planned.
@@ -93,11 +97,20 @@ struct Work<'w, 'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(abilities: Abilities, options: &'a Options, rules: Rules, purpose: Purpose) -> Self {
+    pub fn new(
+        capabilities: Capabilities,
+        options: &'a Options,
+        program: &Program,
+        purpose: Purpose,
+    ) -> Self {
         Self {
-            abilities,
+            capabilities,
             options,
-            rules,
+            behaviour: program.behaviour,
+            adapts: program.adapts,
+            habits: Behaviour::default(),
+            fixed_cycles: None,
+            turning_cycles: None,
             purpose,
             anchors: 0,
             moves_left: 0,
@@ -187,7 +200,7 @@ impl Work<'_, '_> {
     }
 
     fn run(&mut self, kind: &Kind) -> Result<(), Fault> {
-        if self.skip > self.machine.abilities.skip_switches && !kind.is_text() {
+        if self.skip > self.machine.capabilities.flow.skip_switches && !kind.is_text() {
             let message = "the target has no such block-skip switch, so this block would always run";
             return Err(Notice::refusal(Code::TargetLacks, message).into());
         }
@@ -291,7 +304,7 @@ impl Work<'_, '_> {
 
     /// Whether the target would take a change of plane for one of the tool axis, and the source does not.
     fn keeps_tool_axis(&self) -> bool {
-        self.machine.abilities.habits.plane_is_tool_axis && !self.machine.rules.habits.plane_is_tool_axis
+        self.machine.habits.plane_is_tool_axis && !self.machine.behaviour.plane_is_tool_axis
     }
 
     /// The plane that the target works in.
@@ -303,8 +316,12 @@ impl Work<'_, '_> {
         agreed(self.state.units, "the unit")
     }
 
+    fn numbers(&self) -> Option<crate::control::Numbers> {
+        self.is_lowering().then_some(self.machine.capabilities.moves.numbers)
+    }
+
     fn grid(&self) -> Result<Option<Grid>, Fault> {
-        self.machine.abilities.numbers.map(|numbers| Ok(numbers.grid(self.units()?))).transpose()
+        self.numbers().map(|numbers| Ok(numbers.grid(self.units()?))).transpose()
     }
 }
 

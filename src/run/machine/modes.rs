@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use super::state::Slot;
 use super::{Work, agreed, refused};
 use crate::code::Code;
+use crate::control::{ControlFlow, Orientation};
+use crate::expand::value::Value;
 use crate::ir::{
     Axis, AxisSet, Coolant, Coord, Coordinates, Expr, Fault, FeedMode, Kind, Motion, Notice, PathMode, Turn,
     Units, Variable,
 };
 use crate::options::{AxisName, Finite, Function};
-use crate::run::abilities::{Flow, Orientation};
-use crate::run::value::Value;
 
 fn coolant_name(coolant: Coolant) -> &'static str {
     match coolant {
@@ -40,8 +40,8 @@ impl Work<'_, '_> {
             Kind::FeedMode(mode) => {
                 if self.state.feed_mode.replace(*mode) != Some(*mode) {
                     self.state.due.feed = true;
-                    let lacking =
-                        *mode == FeedMode::PerRevolution && !self.machine.abilities.feed_per_revolution;
+                    let lacking = *mode == FeedMode::PerRevolution
+                        && !self.machine.capabilities.modes.feed_per_revolution;
                     self.push(Kind::FeedMode(if lacking { FeedMode::PerMinute } else { *mode }));
                 }
             }
@@ -52,14 +52,14 @@ impl Work<'_, '_> {
             Kind::SpeedLimit(limit) => self.set_speed_limit(limit)?,
             Kind::DwellRevolutions(count) => self.dwell_revolutions(count)?,
             Kind::Declare(contour) => self.declare(contour),
-            Kind::OptionalStop if self.machine.abilities.lacks_optional_stop => {
+            Kind::OptionalStop if !self.machine.capabilities.modes.optional_stop => {
                 return refused(Code::TargetLacks, "the target has no optional stop");
             }
             Kind::Stop | Kind::OptionalStop => {
                 self.resume_spindle()?;
                 self.pass(kind);
                 if let Some(turn @ Some(_)) =
-                    self.state.spindle.filter(|_| self.machine.abilities.stop_ends_spindle)
+                    self.state.spindle.filter(|_| self.machine.capabilities.modes.stop_ends_spindle)
                 {
                     self.push(Kind::Spindle(turn));
                 }
@@ -70,7 +70,7 @@ impl Work<'_, '_> {
             {
                 self.builders_function(coolant_name(*coolant))?
             }
-            Kind::Coolant(Coolant::Mist) if self.machine.abilities.lacks_mist => {
+            Kind::Coolant(Coolant::Mist) if !self.machine.capabilities.modes.mist => {
                 return Err(Notice::refusal(Code::TargetLacks, "the target has no code for mist coolant")
                     .next_step("give its code as mist under [target.m-codes] in a profile")
                     .settled_by("target.m-codes")
@@ -83,18 +83,20 @@ impl Work<'_, '_> {
                 self.resume_spindle()?;
                 self.dwell(time);
             }
-            Kind::PathMode(PathMode::Blend(tolerance)) if !self.machine.abilities.blending_tolerance => {
-                if tolerance.is_some() || !self.machine.abilities.blending {
+            Kind::PathMode(PathMode::Blend(tolerance))
+                if !self.machine.capabilities.modes.blending_tolerance =>
+            {
+                if tolerance.is_some() || !self.machine.capabilities.modes.blending {
                     self.push(Notice::remark(
                         Code::NoEffect,
                         "the target takes no tolerance for blending corners; the nominal path is the same",
                     ));
                 }
-                if self.machine.abilities.blending {
+                if self.machine.capabilities.modes.blending {
                     self.push(Kind::PathMode(PathMode::Blend(None)));
                 }
             }
-            Kind::PathMode(PathMode::ExactStop) if self.machine.abilities.lacks_exact_stop => {
+            Kind::PathMode(PathMode::ExactStop) if !self.machine.capabilities.modes.exact_stop => {
                 self.push(Notice::remark(
                     Code::NoEffect,
                     "the target decides by itself where it stops at a corner; the nominal path is the same",
@@ -108,8 +110,8 @@ impl Work<'_, '_> {
             Kind::ToolLength(register) => self.tool_length(register.as_ref())?,
             Kind::MachineMove(..)
                 if self.is_lowering()
-                    && self.machine.abilities.habits.zero_at_spindle
-                    && !self.machine.rules.habits.zero_at_spindle =>
+                    && self.machine.habits.zero_at_spindle
+                    && !self.machine.behaviour.zero_at_spindle =>
             {
                 let notice = Notice::refusal(
                     Code::TargetLacks,
@@ -133,12 +135,14 @@ impl Work<'_, '_> {
                 self.pass(kind);
                 self.state.renew(&mut self.machine.anchors, |variable| variable == &**assigned);
             }
-            Kind::Return | Kind::Abort(_) if self.is_lowering() && self.machine.abilities.call_depth == 0 => {
+            Kind::Return | Kind::Abort(_)
+                if self.is_lowering() && self.machine.capabilities.flow.call_depth == 0 =>
+            {
                 let message = "the target has no subprograms and no alarms; the program ends here instead";
                 self.push(Notice::caution(Code::TargetLacks, message));
                 self.push(Kind::End);
             }
-            Kind::Abort(_) if self.machine.abilities.flow == Flow::Calls => {
+            Kind::Abort(_) if self.machine.capabilities.flow.style == ControlFlow::Calls => {
                 self.push(Notice::caution(
                     Code::TargetLacks,
                     "the target has no alarms; the program ends here instead",
@@ -163,7 +167,7 @@ impl Work<'_, '_> {
     }
 
     fn set_units(&mut self, units: Units) -> Result<(), Fault> {
-        if self.machine.abilities.one_unit && *self.machine.only_unit.get_or_insert(units) != units {
+        if self.machine.capabilities.modes.one_unit && *self.machine.only_unit.get_or_insert(units) != units {
             return refused(Code::TargetLacks, "the target has one unit for the whole program");
         }
         let before = self.state.units.replace(units);
@@ -187,7 +191,8 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn converts_feed(&self) -> bool {
-        !self.machine.abilities.feed_per_revolution && self.state.feed_mode == Some(FeedMode::PerRevolution)
+        !self.machine.capabilities.modes.feed_per_revolution
+            && self.state.feed_mode == Some(FeedMode::PerRevolution)
     }
 
     fn set_feed(&mut self, rate: &Expr) -> Result<(), Fault> {
@@ -215,7 +220,7 @@ impl Work<'_, '_> {
     }
 
     fn say_feed(&mut self, rate: Expr) -> Result<(), Fault> {
-        if self.machine.abilities.feed_with_mode {
+        if self.machine.capabilities.modes.feed_with_mode {
             self.push(Kind::FeedMode(agreed(self.state.feed_mode, "the feed mode")?));
         }
         self.push(Kind::Feed(rate));
@@ -266,7 +271,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn orient(&mut self, angle: &Value) -> Result<(), Fault> {
-        match self.machine.abilities.orientation {
+        match self.machine.capabilities.modes.orientation {
             Orientation::None => return refused(Code::TargetLacks, "the target cannot orient the spindle"),
             Orientation::Fixed if !angle.is_zero() => {
                 return refused(
@@ -285,7 +290,7 @@ impl Work<'_, '_> {
         match axes
             .minus(AxisSet::XYZ)
             .iter()
-            .find(|axis| !self.machine.abilities.axes.contains(axis.letter()))
+            .find(|axis| !self.machine.capabilities.moves.axes.contains(axis.letter()))
         {
             Some(axis) => refused(Code::TargetLacks, format!("the target has no {} axis", axis.letter())),
             None => Ok(()),
@@ -312,7 +317,7 @@ impl Work<'_, '_> {
     fn stated_place(&self, place: &BTreeMap<AxisName, Finite>, axes: AxisSet) -> Option<Coordinates> {
         let stated = |axis: Axis| {
             let unit = if axis.is_rotary() { 1.0 } else { self.state.units?.in_mm() };
-            let halves = if self.machine.rules.turning && axis == Axis::X { 2.0 } else { 1.0 };
+            let halves = if self.machine.behaviour.turning && axis == Axis::X { 2.0 } else { 1.0 };
             Some((axis, Coord::absolute(place.get(&AxisName(axis.letter()))?.0 / unit / halves)))
         };
         axes.iter().map(stated).collect()
@@ -322,7 +327,8 @@ impl Work<'_, '_> {
     pub(super) fn go_to_change(&mut self) -> Result<(), Fault> {
         let place = &self.machine.options.target.tool_change;
         let named = AxisSet::of(place.keys().filter_map(|name| Axis::from_letter(name.0)));
-        let others = named.minus(AxisSet::of([if self.machine.rules.turning { Axis::X } else { Axis::Z }]));
+        let others =
+            named.minus(AxisSet::of([if self.machine.behaviour.turning { Axis::X } else { Axis::Z }]));
         for axes in [named.minus(others), others].into_iter().filter(|axes| !axes.is_empty()) {
             self.machine_move(Motion::Rapid, &agreed(self.stated_place(place, axes), "the unit")?)?;
         }
@@ -330,19 +336,19 @@ impl Work<'_, '_> {
     }
 
     fn home(&mut self, point: u8, axes: AxisSet) -> Result<(), Fault> {
-        let abilities = &self.machine.abilities;
+        let capabilities = &self.machine.capabilities;
         if let Some(to) =
             self.stated_place(&self.machine.options.target.reference, axes).filter(|_| point == 1)
         {
             return self.machine_move(Motion::Rapid, &to);
         }
-        if point > abilities.reference_points {
+        if point > capabilities.moves.reference_points {
             return refused(Code::TargetLacks, format!("the target has no reference point {point}"));
         }
-        if abilities.homes_linear_axes && !axes.minus(AxisSet::XYZ).is_empty() {
+        if capabilities.moves.homes_linear_axes && !axes.minus(AxisSet::XYZ).is_empty() {
             return refused(Code::TargetLacks, "only X and Z go to the target's tool change point");
         }
-        if abilities.homes_tool_axis && axes != AxisSet::of([self.tool_plane()?.normal()]) {
+        if capabilities.moves.homes_tool_axis && axes != AxisSet::of([self.tool_plane()?.normal()]) {
             let notice = Notice::refusal(
                 Code::Unstated,
                 "the target has no move to a reference point but the tool axis's retract",
@@ -352,7 +358,7 @@ impl Work<'_, '_> {
                 .settled_by("target.reference")
                 .into());
         }
-        if abilities.homes_linear_axes && self.state.due.compensation && !self.is_compensating() {
+        if capabilities.moves.homes_linear_axes && self.state.due.compensation && !self.is_compensating() {
             let notice = Notice::caution(
                 Code::TargetLacks,
                 "the target needs a straight move between the end of compensation and this block",
@@ -365,10 +371,10 @@ impl Work<'_, '_> {
     }
 
     fn machine_move(&mut self, motion: Motion, to: &Coordinates) -> Result<(), Fault> {
-        if self.machine.abilities.lacks_machine_moves {
+        if !self.machine.capabilities.moves.machine_moves {
             return refused(Code::TargetLacks, "the target has no move in machine coordinates");
         }
-        if motion == Motion::Feed && !self.machine.abilities.machine_moves_at_feed {
+        if motion == Motion::Feed && !self.machine.capabilities.moves.machine_moves_at_feed {
             return refused(Code::TargetLacks, "the target moves in machine coordinates only at rapid");
         }
         self.leave_workpiece(to.axes(), "a move in machine coordinates")?;

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::state::Slot;
 use super::{Purpose, Work, refused};
 use crate::code::Code;
+use crate::expand::value::Value;
 use crate::ir::{
     AxisSet, BUILDER, Contour, Elsewhere, Fault, Kind, Motion, Notice, Operation, Reach, Role, Turning,
     VendorBlock,
 };
-use crate::run::value::Value;
 
 fn cycle_of(kinds: &[Kind]) -> Option<&Turning> {
     kinds.iter().find_map(|kind| if let Kind::Turning(cycle) = kind { Some(&**cycle) } else { None })
@@ -123,7 +123,7 @@ impl Work<'_, '_> {
 
     /// A control without declarations gets what the header and the tool list tell a reader.
     pub(super) fn declare(&mut self, contour: &Arc<Contour>) {
-        if self.machine.abilities.declarations {
+        if self.machine.capabilities.cycles.declarations {
             return self.push(Kind::Declare(contour.clone()));
         }
         let is_text = self.is_lowering() && matches!(contour.role, Role::Header | Role::Tools);

@@ -3,10 +3,10 @@
 use super::element::{around, put_in_plane};
 use super::{Work, refused};
 use crate::code::Code;
+use crate::expand::value::Value;
 use crate::ir::{
     Action, Base, EndLevel, Expr, Fault, FixedCycle, Kind, Layout, Motion, Notice, Pattern, Travel,
 };
-use crate::run::value::Value;
 
 const MAX_POINTS: f64 = 100_000.0;
 

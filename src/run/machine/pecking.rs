@@ -4,10 +4,10 @@ use super::drilling::Levels;
 use super::holes::Plan;
 use super::{Work, agreed, refused};
 use crate::code::Code;
+use crate::expand::value::Value;
 use crate::ir::{
     Binary, Breaks, Coord, Expr, Fault, FixedCycle, Gap, Kind, Motion, Notice, Pecking, Retract, Variable,
 };
-use crate::run::value::Value;
 
 /// Millimetres, where the control picks the gap itself. It is what LinuxCNC uses.
 pub(crate) const OWN_GAP: f64 = 0.254;

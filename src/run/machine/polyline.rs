@@ -10,15 +10,15 @@ use crate::ir::{Axis, Fault, FeedMode, Kind, Plane, Polyline};
 impl Work<'_, '_> {
     /// Whether each of its moves would come out as it is, with nothing said about it.
     pub(super) fn takes_whole(&self, polyline: &Polyline) -> bool {
-        let (abilities, state) = (&self.machine.abilities, &*self.state);
-        let is_plain = abilities.polylines
-            && self.skip <= abilities.skip_switches
+        let (capabilities, state) = (&self.machine.capabilities, &*self.state);
+        let is_plain = capabilities.moves.polylines
+            && self.skip <= capabilities.flow.skip_switches
             && state.untransformed
             && state.due == Due::default()
             && state.pending.is_none()
             && state.open.is_none()
             && state.feed_mode.is_some_and(|mode| mode != FeedMode::InverseTime)
-            && !(self.is_lowering() && (self.machine.rules.turning || state.compensation != Some(None)))
+            && !(self.is_lowering() && (self.machine.behaviour.turning || state.compensation != Some(None)))
             && self.check_length(&polyline.extent.into()).is_ok();
         is_plain && state.plane.and_then(|plane| last_direction(polyline, plane)).is_some()
     }

@@ -4,16 +4,16 @@ use super::state::{Position, Slot};
 use super::transform::apply;
 use super::{Work, refused};
 use crate::code::Code;
+use crate::expand::value::Value;
 use crate::geometry::affine::Affine;
 use crate::ir::{Axis, AxisSet, Coord, Coordinates, Expr, Fault, Kind, Notice, Plane, Transform};
-use crate::run::value::Value;
 
 /// G54 to G59.
 const COMMON_WORK_OFFSETS: u32 = 6;
 
 impl Work<'_, '_> {
     pub(super) fn check_work_offset(&self, number: u32) -> Result<(), Fault> {
-        match self.machine.abilities.work_offsets {
+        match self.machine.capabilities.frames.work_offsets {
             count if number > count => refused(
                 Code::TargetLacks,
                 format!("this is work offset {number}, and the target has {count}"),
@@ -37,8 +37,8 @@ impl Work<'_, '_> {
         }
         self.state.work_offset = Some(number);
         self.push(Kind::transform(Transform::WorkOffset(number)));
-        if self.machine.abilities.work_offset_clears_shift
-            && self.machine.abilities.shift
+        if self.machine.capabilities.frames.work_offset_clears_shift
+            && self.machine.capabilities.frames.shift
             && !self.shifted_axes().is_empty()
         {
             self.say_shift(self.shifted_axes(), false);
@@ -48,7 +48,7 @@ impl Work<'_, '_> {
 
     pub(super) fn total_shift(&self, axis: Axis) -> Value {
         let along_tool = self.state.plane.unwrap_or(Plane::XY).normal() == axis;
-        let preset = if self.machine.rules.turning && axis <= Axis::Z {
+        let preset = if self.machine.behaviour.turning && axis <= Axis::Z {
             self.state.slot(Slot::Preset(axis))
         } else {
             Value::ZERO
@@ -60,7 +60,7 @@ impl Work<'_, '_> {
 
     /// Gives the output the shift of `axes`, or `clears` it.
     pub(super) fn say_shift(&mut self, axes: AxisSet, clears: bool) {
-        let all = if self.machine.abilities.shift_names_all_axes {
+        let all = if self.machine.capabilities.frames.shift_names_all_axes {
             axes.union(AxisSet::XYZ).union(self.shifted_axes())
         } else {
             axes
@@ -87,7 +87,7 @@ impl Work<'_, '_> {
             // A reset at the top of a program guards against what another program has left.
             let named = named.minus(AxisSet::ALL.minus(AxisSet::XYZ));
             if is_datum
-                && self.machine.abilities.shift
+                && self.machine.capabilities.frames.shift
                 && self.is_at_datum()
                 && !self.is_compensating()
                 && !named.is_empty()
@@ -115,12 +115,12 @@ impl Work<'_, '_> {
         }
         self.state.polar = None;
         shifts.into_iter().for_each(|(_, slot, value)| self.set(slot, value));
-        if self.machine.abilities.shift {
+        if self.machine.capabilities.frames.shift {
             // A shift that depends on the way taken may follow one in the other axis.
             let varies = named.iter().any(|axis| self.total_shift(axis).number().is_none());
             let others = if varies { Plane::ZX.axis_set() } else { self.shifted_axes() };
             let said = named
-                .union(if self.machine.rules.turning { others } else { named })
+                .union(if self.machine.behaviour.turning { others } else { named })
                 .iter()
                 .filter(|&axis| axis <= Axis::Z || changed.contains(axis));
             self.say_shift(AxisSet::of(said), false);
@@ -130,7 +130,7 @@ impl Work<'_, '_> {
 
     pub(super) fn preset(&mut self, to: &Coordinates) -> Result<(), Fault> {
         self.check_axes(to.axes())?;
-        if self.machine.abilities.lacks_preset && !self.machine.rules.turning {
+        if !self.machine.capabilities.frames.preset && !self.machine.behaviour.turning {
             return refused(
                 Code::TargetLacks,
                 "the target cannot give the present position other coordinates",
@@ -144,7 +144,7 @@ impl Work<'_, '_> {
         }
         self.not_under_compensation("the setting of the position");
         self.shift(to.axes().iter().map(|axis| (axis, Slot::Shift(axis), Value::ZERO)).collect(), false)?;
-        if self.machine.rules.turning {
+        if self.machine.behaviour.turning {
             // From a known position it is a shift, which every lathe has.
             let shift = |(axis, coord): (Axis, Coord)| {
                 let slot = Some(Slot::Preset(axis)).filter(|_| axis <= Axis::Z)?;
@@ -152,10 +152,10 @@ impl Work<'_, '_> {
                 Some((axis, slot, self.state.slot(slot) + (at - &self.value(&coord.value))))
             };
             match to.iter().map(shift).collect::<Option<Vec<(Axis, Slot, Value)>>>() {
-                Some(shifts) if !self.is_lowering() || self.machine.abilities.lacks_preset => {
+                Some(shifts) if !self.is_lowering() || !self.machine.capabilities.frames.preset => {
                     return self.shift(shifts, false);
                 }
-                None if self.machine.abilities.lacks_preset => {
+                None if !self.machine.capabilities.frames.preset => {
                     return Err(
                         Notice::needs_position("the target can only shift its zero point, and that").into()
                     );
@@ -186,7 +186,7 @@ impl Work<'_, '_> {
                     Code::NoEffect,
                     "the program has set no position, so there is none to clear",
                 );
-                self.push(if self.machine.abilities.clears_preset {
+                self.push(if self.machine.capabilities.frames.clears_preset {
                     Kind::transform(Transform::ClearPreset(axes))
                 } else {
                     note.into()
@@ -194,7 +194,7 @@ impl Work<'_, '_> {
             }
             return Ok(());
         }
-        if !self.machine.abilities.clears_preset || !active.minus(axes).is_empty() {
+        if !self.machine.capabilities.frames.clears_preset || !active.minus(axes).is_empty() {
             return refused(Code::TargetLacks, "the target cannot take back this setting of the position");
         }
         self.forget(active);

@@ -5,13 +5,13 @@ use std::rc::Rc;
 use super::state::Slot;
 use super::{Work, refused};
 use crate::code::Code;
+use crate::expand::turning;
 use crate::geometry::sketch::{self, Draft, Unsolved};
 use crate::geometry::{Curve, Point};
 use crate::ir::{
     AxisSet, Centre, Coord, Coordinates, Corner, Element, End, Expr, Fault, Kind, LATHE_AXES, Notice, Plane,
     Shape, Sketch, Statement, Turn,
 };
-use crate::run::turning;
 
 /// No drawing leaves more elements in a row open.
 const MAX_OPEN: usize = 12;
@@ -39,7 +39,10 @@ impl Work<'_, '_> {
 
     /// The sketch as a control takes it that has only a factor, up to 1, for the feed of a corner.
     fn keepable(&self, sketch: &Sketch) -> Option<Sketch> {
-        if !self.machine.abilities.sketches || self.state.pending.is_some() || !self.state.untransformed {
+        if !self.machine.capabilities.contours.sketches
+            || self.state.pending.is_some()
+            || !self.state.untransformed
+        {
             return None;
         }
         let mut kept = sketch.clone();
@@ -87,7 +90,7 @@ impl Work<'_, '_> {
 
     /// How far the values of an element may disagree.
     pub(super) fn tolerance(&self) -> f64 {
-        self.machine.rules.arc_tolerance.always / self.state.units.map_or(1.0, |units| units.in_mm())
+        self.machine.behaviour.arc_tolerance.always / self.state.units.map_or(1.0, |units| units.in_mm())
     }
 
     pub(super) fn while_open(&mut self, kind: &Kind) -> Result<(), Fault> {

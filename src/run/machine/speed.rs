@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use super::state::{Position, Slot};
 use super::{Work, refused};
 use crate::code::Code;
+use crate::control::SpeedLimit;
+use crate::expand::value::Value;
 use crate::ir::{Axis, AxisSet, Expr, Fault, FeedMode, Kind, Notice, Units};
-use crate::run::abilities::SpeedLimit;
-use crate::run::value::Value;
 
 impl Work<'_, '_> {
     pub(super) fn set_speed(&mut self, speed: &Expr) -> Result<(), Fault> {
@@ -36,7 +36,8 @@ impl Work<'_, '_> {
 
     pub(super) fn dwell(&mut self, seconds: &Expr) {
         let mode = self.state.feed_mode;
-        let switches = self.machine.abilities.dwell_follows_feed && mode != Some(FeedMode::PerMinute);
+        let switches =
+            self.machine.capabilities.modes.dwell_follows_feed && mode != Some(FeedMode::PerMinute);
         if switches {
             self.push(Kind::FeedMode(FeedMode::PerMinute));
         }
@@ -54,8 +55,8 @@ impl Work<'_, '_> {
         let (mut speed, limit) = (self.state.slot(Slot::Speed).expr(), self.state.slot(Slot::SpeedLimit));
         let is_within = speed.number().zip(limit.number()).is_some_and(|(speed, limit)| speed <= limit);
         match (
-            self.machine.rules.limits_any_speed,
-            self.machine.abilities.speed_limit == SpeedLimit::OnAnySpeed,
+            self.machine.behaviour.limits_any_speed,
+            self.machine.capabilities.modes.speed_limit == SpeedLimit::OnAnySpeed,
         ) {
             _ if limit.is_zero() || is_within => {}
             (true, false) => speed = speed.min(limit.expr()),
@@ -70,7 +71,7 @@ impl Work<'_, '_> {
 
     pub(super) fn set_surface_speed(&mut self, speed: &Expr) -> Result<(), Fault> {
         self.not_negative(speed, "surface speed")?;
-        if self.machine.abilities.speed_limit == SpeedLimit::NoSurfaceSpeed {
+        if self.machine.capabilities.modes.speed_limit == SpeedLimit::NoSurfaceSpeed {
             return refused(Code::TargetLacks, "the target has no constant surface speed");
         }
         self.set(Slot::SurfaceSpeed, self.value(speed));
@@ -80,7 +81,7 @@ impl Work<'_, '_> {
 
     fn say_surface_speed(&mut self) {
         if std::mem::take(&mut self.state.due.limit)
-            || self.machine.abilities.speed_limit == SpeedLimit::WithSurfaceSpeed
+            || self.machine.capabilities.modes.speed_limit == SpeedLimit::WithSurfaceSpeed
         {
             self.push(Kind::SpeedLimit(self.state.slot(Slot::SpeedLimit).expr()));
         }
@@ -94,7 +95,7 @@ impl Work<'_, '_> {
             return Ok(());
         }
         self.set(Slot::SpeedLimit, limit.clone());
-        let kind = self.machine.abilities.speed_limit;
+        let kind = self.machine.capabilities.modes.speed_limit;
         if matches!(kind, SpeedLimit::OnAnySpeed | SpeedLimit::OnSurfaceSpeed) {
             if limit.is_zero() {
                 return refused(Code::TargetLacks, "the target cannot take back its speed limit");
@@ -107,7 +108,7 @@ impl Work<'_, '_> {
             .number()
             .zip(limit.number())
             .is_none_or(|(speed, limit)| speed > limit);
-        let differs = self.machine.rules.limits_any_speed != (kind == SpeedLimit::OnAnySpeed);
+        let differs = self.machine.behaviour.limits_any_speed != (kind == SpeedLimit::OnAnySpeed);
         match self.state.slot(Slot::SurfaceSpeed).number() {
             Some(0.0) if is_over && differs => self.say_speed(),
             Some(0.0) => {}
@@ -130,7 +131,7 @@ impl Work<'_, '_> {
             let per_unit = if self.state.units? == Units::Mm { 1000.0 } else { 12.0 };
             surface * per_unit / (TAU * self.state.at[Axis::X as usize].number()?.abs())
         };
-        let is_limited = limit > 0.0 && (surface > 0.0 || self.machine.rules.limits_any_speed);
+        let is_limited = limit > 0.0 && (surface > 0.0 || self.machine.behaviour.limits_any_speed);
         Some(if is_limited { rpm.min(limit) } else { rpm }).filter(|rpm| rpm.is_finite() && *rpm > 0.0)
     }
 
@@ -162,11 +163,8 @@ impl Work<'_, '_> {
                 axes.iter().filter_map(|axis| (&end[axis as usize] - &self.state.at[axis as usize]).number());
             steps.map(|step| step * step).sum::<f64>().sqrt()
         };
-        let ([linear, rotary], own, other) = (
-            [AxisSet::XYZ, AxisSet::ROTARY].map(way),
-            self.machine.rules.habits,
-            self.machine.abilities.habits,
-        );
+        let ([linear, rotary], own, other) =
+            ([AxisSet::XYZ, AxisSet::ROTARY].map(way), self.machine.behaviour, self.machine.habits);
         let turns_alone =
             Axis::XYZ.into_iter().all(|axis| end[axis as usize] == self.state.at[axis as usize]);
         let message = if turns_alone

@@ -7,12 +7,12 @@ use super::element::in_plane;
 use super::state::Slot;
 use super::{Purpose, Work};
 use crate::code::Code;
+use crate::expand::value::Value;
 use crate::ir::{
     Action, AxisSet, Base, CycleWords, EndLevel, Expr, Fault, FeedMode, FixedCycle, Kind, Motion, Notice,
     Retract, Units,
 };
 use crate::options::Options;
-use crate::run::value::Value;
 
 /// In millimetres.
 const USUAL_CLEARANCE: f64 = 10.0;
@@ -55,7 +55,7 @@ impl Work<'_, '_> {
             .is_some_and(|above| above > -1e-9);
         let at = u.number().zip(v.number()).map(<[f64; 2]>::from);
         let spot = CallSite { at, from_above, units: self.state.units?, options: self.machine.options };
-        let spelling = self.machine.abilities.fixed_cycles?(&cycle, &spot)?;
+        let spelling = self.machine.fixed_cycles?(&cycle, &spot)?;
         Some(FixedCycle { spelling: Some(spelling), ..cycle })
     }
 
@@ -71,7 +71,7 @@ impl Work<'_, '_> {
 
     /// A drilling cycle that drives the same path as far as its end level, which may be lower.
     fn restated(&self, cycle: &FixedCycle, levels: &Levels) -> Option<(FixedCycle, Value)> {
-        let (plane, abilities) = (self.plane().ok()?, &self.machine.abilities);
+        let (plane, capabilities) = (self.plane().ok()?, &self.machine.capabilities);
         let axis = plane.normal() as usize;
         let is_wanted = match cycle.action {
             Action::RigidTap { .. } => true,
@@ -84,7 +84,8 @@ impl Work<'_, '_> {
             return None;
         }
         let is_lower = (&levels.end - &levels.clearance).number().is_some_and(|above| above < 0.0);
-        let end = if abilities.cycles_end_at_clearance || is_lower { &levels.clearance } else { &levels.end };
+        let end =
+            if capabilities.cycles.ends_at_clearance || is_lower { &levels.clearance } else { &levels.end };
         let placed = |height: &Value| {
             let mut point = self.state.at.clone();
             point[axis] = height.clone();
@@ -126,7 +127,7 @@ impl Work<'_, '_> {
 
     /// The target's cycle, and the height at which it ends.
     fn spelled_cycle(&self, cycle: &FixedCycle) -> Result<Option<(FixedCycle, Value)>, Fault> {
-        if self.machine.abilities.fixed_cycles.is_none() {
+        if self.machine.fixed_cycles.is_none() {
             return Ok(None);
         }
         Ok(match self.as_written(cycle)? {
@@ -140,7 +141,8 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn say_cycle(&mut self, cycle: FixedCycle) {
-        if self.state.said_cycle.as_deref() != Some(&cycle) || !self.machine.abilities.defines_ahead {
+        if self.state.said_cycle.as_deref() != Some(&cycle) || !self.machine.capabilities.cycles.defines_ahead
+        {
             let cycle = Arc::new(cycle);
             self.state.said_cycle = Some(cycle.clone());
             self.push(Kind::DefineCycle(cycle));
@@ -149,7 +151,7 @@ impl Work<'_, '_> {
 
     /// Where the source defines its cycle, so that a subprogram of positions can serve several cycles.
     pub(super) fn define_ahead(&mut self) {
-        if self.machine.abilities.defines_ahead
+        if self.machine.capabilities.cycles.defines_ahead
             && !self.machine.options.flatten
             && let Ok(Some((cycle, _))) = self.cycle().and_then(|cycle| self.spelled_cycle(&cycle))
         {
@@ -166,7 +168,7 @@ impl Work<'_, '_> {
         let hand = match &cycle.action {
             Action::Tap { hand } => *hand,
             Action::RigidTap { pitch, .. }
-                if cycle.spelling.is_none() || !self.machine.abilities.defines_ahead =>
+                if cycle.spelling.is_none() || !self.machine.capabilities.cycles.defines_ahead =>
             {
                 Some(self.pitch(pitch)?.0)
             }
@@ -174,7 +176,7 @@ impl Work<'_, '_> {
         };
         hand.into_iter().for_each(|hand| self.ensure_spindle(Some(hand)));
         self.before_move(Motion::Rapid, AxisSet::of([plane.normal()]), false)?;
-        if spelled.feed.is_none() && !self.machine.abilities.defines_ahead {
+        if spelled.feed.is_none() && !self.machine.capabilities.cycles.defines_ahead {
             self.use_feed(None)?;
         }
         self.say_cycle(spelled);
@@ -185,7 +187,7 @@ impl Work<'_, '_> {
         match &cycle.action {
             Action::Mill(milling) => self.leave_milling(milling, true)?,
             Action::RigidTap { .. } | Action::CutThread { .. }
-                if self.machine.abilities.rigid_tapping_holes =>
+                if self.machine.capabilities.cycles.rigid_tapping_holes =>
             {
                 self.state.spindle = Some(None)
             }

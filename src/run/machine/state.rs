@@ -5,12 +5,12 @@ use std::rc::Rc;
 use std::sync::{Arc, LazyLock};
 
 use super::contour::Pending;
+use crate::expand::value::Value;
 use crate::geometry::Point;
 use crate::geometry::affine::Affine;
 use crate::ir::{
     Axis, AxisSet, FeedMode, FixedCycle, Plane, Register, Side, Statement, Turn, Units, Variable,
 };
-use crate::run::value::Value;
 
 /// In the coordinates that the program uses, before any transform.
 pub(super) type Position = [Value; Axis::COUNT];

@@ -3,9 +3,9 @@
 use super::state::Slot;
 use super::{Work, agreed, refused};
 use crate::code::Code;
+use crate::expand::value::Value;
 use crate::geometry::affine::Affine;
 use crate::ir::{Axis, AxisSet, Fault, Kind, Notice, Tilt, Transform};
-use crate::run::value::Value;
 
 impl Work<'_, '_> {
     fn datum_shift(&self) -> [Value; 3] {
@@ -21,7 +21,7 @@ impl Work<'_, '_> {
         if tilt.is_none() && self.state.tilt == Some(None) {
             return Ok(());
         }
-        if !self.machine.abilities.tilt {
+        if !self.machine.capabilities.frames.tilt {
             return refused(Code::TargetLacks, "the target cannot tilt its working plane");
         }
         self.not_under_compensation("a change of the tilt");
@@ -40,7 +40,7 @@ impl Work<'_, '_> {
                     "the plane is tilted while a rotation, mirror or scaling is active",
                 );
             }
-            if tilt.solution.is_some() && !self.machine.abilities.aligns_about_tip {
+            if tilt.solution.is_some() && !self.machine.capabilities.frames.aligns_about_tip {
                 self.push(Notice::unchosen_solution());
             }
             let [x, y, z] = shift.map(|part| agreed(part.number(), "the origin of the tilt"));
@@ -68,10 +68,10 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn align_tool(&mut self, keeps_tip: bool) -> Result<(), Fault> {
-        if !self.machine.abilities.tilt {
+        if !self.machine.capabilities.frames.tilt {
             return refused(Code::TargetLacks, "the target cannot turn its rotary axes to a working plane");
         }
-        if keeps_tip && !self.machine.abilities.aligns_about_tip && self.state.near_workpiece {
+        if keeps_tip && !self.machine.capabilities.frames.aligns_about_tip && self.state.near_workpiece {
             let message = "the rotary axes turn without keeping the tool's tip in place";
             self.push(
                 Notice::caution(Code::TargetLacks, message).next_step("retract the tool before this block"),
@@ -87,13 +87,13 @@ impl Work<'_, '_> {
         if self.state.tool_tip == Some(is_on) {
             return Ok(());
         }
-        if !self.machine.abilities.tool_tip {
+        if !self.machine.capabilities.tools.tool_tip {
             return refused(Code::TargetLacks, "the target has no tool-tip control");
         }
         self.not_under_compensation("a switch of tool-tip control");
         self.state.tool_tip = Some(is_on);
         // Where it is a kind of length offset, it starts with that and takes it along at its end.
-        if self.machine.abilities.offset_registers && self.is_lowering() {
+        if self.machine.capabilities.tools.offset_registers && self.is_lowering() {
             self.state.due.length = !is_on && self.state.has_length;
             if is_on {
                 (self.state.due.length, self.state.has_length) = (true, true);

@@ -3,8 +3,8 @@
 use super::state::{NONE, Slot};
 use super::{Work, agreed, refused};
 use crate::code::Code;
+use crate::expand::value::Value;
 use crate::ir::{AxisSet, Expr, Fault, Kind, Mounting, Notice, Plane, Register, Side, ToolChange};
-use crate::run::value::Value;
 
 impl Work<'_, '_> {
     fn tool_number(&self, tool: &Expr) -> Result<Value, Fault> {
@@ -21,7 +21,7 @@ impl Work<'_, '_> {
     /// The number that the profile gives a tool, and with it the tool's offsets.
     fn renumbered(&self, tool: Value) -> Result<Value, Fault> {
         let options = self.machine.options;
-        if !self.machine.rules.adapts || self.machine.rules.numbers_tools || !options.renumbers_tools() {
+        if !self.machine.adapts || self.machine.behaviour.numbers_tools || !options.renumbers_tools() {
             return Ok(tool);
         }
         Ok(options
@@ -38,7 +38,7 @@ impl Work<'_, '_> {
 
     pub(super) fn select_tool(&mut self, tool: &Expr) -> Result<(), Fault> {
         let tool = self.tool_number(tool)?;
-        if self.machine.abilities.tool_change {
+        if self.machine.capabilities.tools.tool_change {
             self.push(Kind::SelectTool(tool.expr()));
         } else {
             self.push(Notice::remark(Code::NoEffect, "the target has no tool changer to make a tool ready"));
@@ -53,7 +53,7 @@ impl Work<'_, '_> {
             None => self.state.slot(Slot::NextTool),
         };
         let loaded = self.state.slot(Slot::Tool);
-        if (change.unless_loaded || self.machine.abilities.habits.skips_loaded_tool)
+        if (change.unless_loaded || self.machine.habits.skips_loaded_tool)
             && tool == loaded
             && tool.number() != Some(NONE)
         {
@@ -61,7 +61,7 @@ impl Work<'_, '_> {
                 self.ensure_spindle(None);
             }
             // The call of the loaded tool still sets its oversizes anew.
-            if change.unless_loaded && self.is_lowering() && self.machine.abilities.habits.skips_loaded_tool {
+            if change.unless_loaded && self.is_lowering() && self.machine.habits.skips_loaded_tool {
                 self.push(Kind::ChangeTool(Box::new(ToolChange {
                     number: Some(tool.expr()),
                     ..ToolChange::default()
@@ -75,33 +75,34 @@ impl Work<'_, '_> {
         if !change.keeps_spindle {
             self.ensure_spindle(None);
         }
-        if self.machine.rules.adapts {
+        if self.machine.adapts {
             self.go_to_change()?;
         }
         let mounting = self.mounting(change.mounting.as_ref());
-        if change.sideways && !self.machine.abilities.habits.plane_is_tool_axis {
+        if change.sideways && !self.machine.habits.plane_is_tool_axis {
             let message = "the tool axis is not Z; the target must have its spindle and its length offset along that axis";
             let advice = "for a program made for a vertical head and an ordinary mill, set vertical-head under [source] in a profile";
             self.push(Notice::remark(Code::SetUp, message).next_step(advice));
         }
-        if self.machine.abilities.habits.offsets_with_tool && !self.machine.rules.habits.offsets_with_tool {
+        if self.machine.habits.offsets_with_tool && !self.machine.behaviour.offsets_with_tool {
             self.push(Notice::remark(
                 Code::SetUp,
                 "the target takes length and radius from the called tool's entry in its table",
             ));
         }
-        if self.machine.abilities.tool_change {
+        if self.machine.capabilities.tools.tool_change {
             let is_said = change.number.is_some() || tool.number().is_some_and(|number| number != NONE);
             let number = is_said.then(|| tool.expr());
             self.push(Kind::ChangeTool(Box::new(ToolChange { number, mounting, ..ToolChange::default() })));
-            self.state.due.spindle = !self.machine.abilities.turret && self.state.spindle != Some(None);
+            self.state.due.spindle =
+                !self.machine.capabilities.tools.turret && self.state.spindle != Some(None);
         } else {
             self.change_by_hand(&tool, loaded.number() == Some(NONE));
         }
         self.forget(AxisSet::ALL.minus(AxisSet::ROTARY));
         self.set(Slot::ToolRadius, self.radius_of(change, &tool));
         (self.state.near_workpiece, self.state.due.offset) =
-            (false, self.state.due.offset && self.machine.rules.turning);
+            (false, self.state.due.offset && self.machine.behaviour.turning);
         self.set(Slot::Tool, tool.clone());
         self.set(Slot::NextTool, self.state.slot(Slot::Tool));
         Ok(())
@@ -111,7 +112,7 @@ impl Work<'_, '_> {
     fn radius_of(&self, change: &ToolChange, tool: &Value) -> Value {
         let stated = || Some(self.machine.options.tool(tool.number()?).radius? / self.state.units?.in_mm());
         let otherwise =
-            || stated().filter(|_| self.machine.rules.habits.offsets_with_tool).unwrap_or(NONE).into();
+            || stated().filter(|_| self.machine.behaviour.offsets_with_tool).unwrap_or(NONE).into();
         change.radius.as_ref().map_or_else(otherwise, |radius| self.value(radius))
     }
 
@@ -119,7 +120,7 @@ impl Work<'_, '_> {
     fn mounting(&mut self, mounting: Option<&Mounting>) -> Option<Mounting> {
         self.state.tool_id = Some(mounting.and_then(|mounting| mounting.id.clone()));
         let mounting = mounting?;
-        if self.machine.abilities.declarations || !self.is_lowering() {
+        if self.machine.capabilities.cycles.declarations || !self.is_lowering() {
             return Some(Mounting { station: self.formula(&mounting.station), ..mounting.clone() });
         }
         if mounting.edge > 0 {
@@ -167,8 +168,8 @@ impl Work<'_, '_> {
     pub(super) fn tool_length(&mut self, register: Option<&Register>) -> Result<(), Fault> {
         let own = register.map(|register| self.own_register(register)).transpose()?;
         let (register, tool) = (own.as_ref(), self.state.slot(Slot::Tool));
-        let with_tool = self.machine.abilities.habits.offsets_with_tool;
-        let is_bound = self.is_lowering() && (with_tool || self.machine.abilities.offset_with_tool);
+        let with_tool = self.machine.habits.offsets_with_tool;
+        let is_bound = self.is_lowering() && (with_tool || self.machine.capabilities.tools.offset_with_tool);
         let is_other = matches!(register, Some(Register::Number(number)) if self.value(number) != tool)
             && !(with_tool && tool.number() == Some(NONE));
         self.state.due.offset = is_bound
@@ -181,7 +182,7 @@ impl Work<'_, '_> {
                 "the target keeps each tool's own offset active, and has no other",
             );
         }
-        if self.machine.abilities.tool_change && !with_tool {
+        if self.machine.capabilities.tools.tool_change && !with_tool {
             self.set_length(register);
         }
         Ok(())
@@ -204,7 +205,7 @@ impl Work<'_, '_> {
         }
         self.set(Slot::LengthRegister, number);
         // A lathe tool has an offset in each axis.
-        if self.machine.rules.turning {
+        if self.machine.behaviour.turning {
             self.apply_length();
         }
     }
@@ -213,7 +214,7 @@ impl Work<'_, '_> {
         self.forget(
             self.state
                 .plane
-                .filter(|_| !self.machine.rules.turning)
+                .filter(|_| !self.machine.behaviour.turning)
                 .map_or(AxisSet::XYZ, |plane| AxisSet::of([plane.normal()])),
         );
     }
@@ -238,7 +239,7 @@ impl Work<'_, '_> {
     fn register(&mut self, register: &Register, what: &str) -> Register {
         let tool = self.state.slot(Slot::Tool);
         match register {
-            _ if self.machine.abilities.habits.offsets_with_tool => {
+            _ if self.machine.habits.offsets_with_tool => {
                 if matches!(register, Register::Number(number) if self.value(number) != tool)
                     && tool.number() != Some(NONE)
                 {
@@ -255,8 +256,8 @@ impl Work<'_, '_> {
             Register::Number(number) => {
                 let number = self.value(number);
                 if let (false, Some(entry)) = (
-                    self.machine.abilities.offset_registers
-                        || self.machine.abilities.turret
+                    self.machine.capabilities.tools.offset_registers
+                        || self.machine.capabilities.tools.turret
                         || number == tool,
                     number.number(),
                 ) {
@@ -266,7 +267,7 @@ impl Work<'_, '_> {
                 }
                 Register::Number(number.expr())
             }
-            Register::OfTool if !self.machine.abilities.offset_registers => Register::OfTool,
+            Register::OfTool if !self.machine.capabilities.tools.offset_registers => Register::OfTool,
             Register::OfTool if tool.number() == Some(NONE) => {
                 let message =
                     format!("the target needs the number of the {what} offset, and no tool has been called");
@@ -283,8 +284,8 @@ impl Work<'_, '_> {
         let Some(side) = side else {
             if self.state.compensation.replace(None) != Some(None) {
                 // Elsewhere a retract that cancels it would move the tool into the wall.
-                let waits = self.machine.rules.habits.cancels_in_plane
-                    || (self.machine.abilities.habits.cancels_in_plane && !self.is_lowering());
+                let waits = self.machine.behaviour.cancels_in_plane
+                    || (self.machine.habits.cancels_in_plane && !self.is_lowering());
                 self.state.due.release = true;
                 if !waits {
                     self.state.due.compensation = true;
@@ -293,7 +294,7 @@ impl Work<'_, '_> {
             }
             return Ok(());
         };
-        if !self.machine.abilities.compensation {
+        if !self.machine.capabilities.tools.compensation {
             let notice = Notice::refusal(Code::TargetLacks, "the target has no radius compensation");
             return Err(notice.next_step("program the path of the tool's centre").into());
         }
@@ -306,7 +307,7 @@ impl Work<'_, '_> {
         if before == wanted {
             return Ok(());
         }
-        let mirrored = !self.machine.abilities.mirror && self.is_mirrored()?;
+        let mirrored = !self.machine.capabilities.frames.mirror && self.is_mirrored()?;
         self.release();
         if before.is_some() {
             self.push(Notice::caution(
@@ -315,10 +316,10 @@ impl Work<'_, '_> {
             ));
             self.push(Kind::Compensation(None, Register::OfTool));
         }
-        if self.machine.abilities.rigid_under_compensation {
+        if self.machine.capabilities.tools.rigid_under_compensation {
             self.apply_length();
         }
-        if self.machine.abilities.enters_by_corner && !self.state.slot(Slot::ToolRadius).is_zero() {
+        if self.machine.capabilities.tools.enters_by_corner && !self.state.slot(Slot::ToolRadius).is_zero() {
             let message = "the target meets the contour as at any corner; after an inside angle, up to a tool radius or more of it stays uncut";
             self.push(
                 Notice::remark(Code::Assumed, message)
@@ -340,7 +341,7 @@ impl Work<'_, '_> {
 
     /// For a move that does not travel in the plane, while compensation `is_switched`.
     pub(super) fn stand_still(&mut self, is_switched: bool) {
-        if is_switched && self.is_compensating() && self.machine.abilities.enters_by_corner {
+        if is_switched && self.is_compensating() && self.machine.capabilities.tools.enters_by_corner {
             let notice = Notice::caution(
                 Code::TargetLacks,
                 "the target switches compensation on only with a move in the plane",
@@ -355,7 +356,7 @@ impl Work<'_, '_> {
 
     /// For a change that only some controls take under compensation.
     pub(super) fn change_mode(&mut self, what: &str) {
-        if self.machine.abilities.rigid_under_compensation {
+        if self.machine.capabilities.tools.rigid_under_compensation {
             self.not_under_compensation(what);
         }
     }

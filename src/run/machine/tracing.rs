@@ -1,9 +1,9 @@
 //! Cycles that run the blocks of their contour: as those blocks, or as the target's finishing cycle.
 
 use super::Work;
+use crate::expand::turning::{self, Site, target};
 use crate::geometry::{Curve, Point};
 use crate::ir::{Fault, Kind, Motion, Notice, Passes, Register, Removal, Statement, Tracing, Turning};
-use crate::run::turning::{self, Site, target};
 
 impl Work<'_, '_> {
     pub(super) fn trace_or_finish(

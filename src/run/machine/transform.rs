@@ -3,9 +3,9 @@
 use super::state::{Position, Slot};
 use super::{Work, agreed, refused};
 use crate::code::Code;
+use crate::expand::value::Value;
 use crate::geometry::affine::Affine;
 use crate::ir::{Axis, AxisSet, Coord, Coordinates, Expr, Fault, Kind, Notice, Plane, Transform};
-use crate::run::value::Value;
 
 pub(super) fn apply(affine: Affine, point: &Position) -> Position {
     let row = |row: usize| {
@@ -59,7 +59,7 @@ impl Work<'_, '_> {
                 self.reshape(|work| work.state.scale = Some(Affine::scaling(factors, centre)));
             }
         }
-        let shifted = !self.machine.abilities.shift && !self.shifted_axes().is_empty();
+        let shifted = !self.machine.capabilities.frames.shift && !self.shifted_axes().is_empty();
         self.state.untransformed = !shifted && self.worked_in().ok() == Some(Affine::IDENTITY);
         Ok(())
     }
@@ -75,7 +75,7 @@ impl Work<'_, '_> {
     }
 
     fn mirror(&mut self, axes: AxisSet, about: [f64; 3]) {
-        let is_said = self.machine.abilities.mirror && self.state.mirror != Some(axes);
+        let is_said = self.machine.capabilities.frames.mirror && self.state.mirror != Some(axes);
         self.reshape(|work| (work.state.mirror, work.state.mirror_centre) = (Some(axes), Some(about)));
         if is_said {
             self.push(Kind::transform(Transform::Mirror(axes)));
@@ -117,14 +117,17 @@ impl Work<'_, '_> {
                 (centre[axes[0]], centre[axes[1]]) = (u, v);
                 Affine::rotation(axes, degrees, centre)
             });
-        let native = self.machine.abilities.rotation;
+        let native = self.machine.capabilities.frames.rotation;
         let is_about_datum = about.iter().all(Value::is_zero) && plane == self.tool_plane()?;
-        if native && self.machine.abilities.rotates_about_datum && !is_about_datum {
+        if native && self.machine.capabilities.frames.rotates_about_datum && !is_about_datum {
             return Err(
                 Notice::needs_numbers("the target rotates only about its datum, and this rotation").into()
             );
         }
-        if native && self.is_rotated() && (angle.is_zero() || !self.machine.abilities.rotates_about_datum) {
+        if native
+            && self.is_rotated()
+            && (angle.is_zero() || !self.machine.capabilities.frames.rotates_about_datum)
+        {
             self.push(Kind::transform(Transform::Rotate { angle: Coord::absolute(0.0), centre: None }));
         }
         self.reshape(|work| work.state.rotation = rotation);
@@ -173,17 +176,17 @@ impl Work<'_, '_> {
 
     /// Some controls keep a shift or rotation beyond the end of the program.
     pub(super) fn reset_transforms(&mut self) {
-        if self.machine.abilities.rotation && self.is_rotated() {
+        if self.machine.capabilities.frames.rotation && self.is_rotated() {
             self.push(Kind::transform(Transform::Rotate { angle: Coord::absolute(0.0), centre: None }));
         }
-        if self.machine.abilities.mirror && self.state.mirror != Some(AxisSet::default()) {
+        if self.machine.capabilities.frames.mirror && self.state.mirror != Some(AxisSet::default()) {
             self.push(Kind::transform(Transform::Mirror(AxisSet::default())));
         }
         if self.state.tilt != Some(None) {
             self.push(Kind::transform(Transform::Tilt(None)));
         }
-        if self.machine.abilities.shift
-            && !self.machine.abilities.shift_ends_with_program
+        if self.machine.capabilities.frames.shift
+            && !self.machine.capabilities.frames.shift_ends_with_program
             && !self.shifted_axes().is_empty()
         {
             self.say_shift(self.shifted_axes(), true);
@@ -204,7 +207,7 @@ impl Work<'_, '_> {
     }
 
     pub(super) fn not_under_native_rotation(&self, what: &str) -> Result<(), Fault> {
-        if self.machine.abilities.rotation && self.is_rotated() {
+        if self.machine.capabilities.frames.rotation && self.is_rotated() {
             return Err(Notice::needs_numbers(&format!(
                 "the target cannot rotate across {what}, and the rotation"
             ))
@@ -225,7 +228,8 @@ impl Work<'_, '_> {
 
     /// The part of the transforms that the output's coordinates must hold.
     pub(super) fn worked_in(&self) -> Result<Affine, Fault> {
-        let part = match (self.machine.abilities.rotation, self.machine.abilities.mirror) {
+        let part = match (self.machine.capabilities.frames.rotation, self.machine.capabilities.frames.mirror)
+        {
             (true, true) => self.state.scale,
             (true, false) => self.mirror_and_scale(),
             (false, _) => self.whole(),
@@ -246,7 +250,7 @@ impl Work<'_, '_> {
         agreed(self.state.tilt, "the tilt")?;
         let shift = [self.state.pass_shift.y, 0.0, self.state.pass_shift.x];
         let mut placed = apply(self.worked_in()?.after(Affine { offset: shift, ..Affine::IDENTITY }), point);
-        if !self.machine.abilities.shift {
+        if !self.machine.capabilities.frames.shift {
             Axis::ALL
                 .into_iter()
                 .for_each(|axis| placed[axis as usize] = &placed[axis as usize] + &self.total_shift(axis));

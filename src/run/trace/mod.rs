@@ -13,12 +13,12 @@ use super::event::{Action, Event, EventKind, ModalState, Place, Rate, Segment};
 use super::flow::{Flow, Step, Switches};
 use super::machine::{Machine, Purpose, State};
 use crate::code::Code;
+use crate::control::{Capabilities, Numbers};
 use crate::ir::{
-    Axis, AxisSet, Coord, Coordinates, Effect, Expr, Fault, Habits, Kind, Motion, Notice, Passes, Plane,
-    Polyline, Program, Reach, Rules, Span, Statement, Subject, Units, VendorBlock, is_stop_mark,
+    Axis, AxisSet, Behaviour, Coord, Coordinates, Effect, Expr, Fault, Kind, Motion, Notice, Passes, Plane,
+    Polyline, Program, Reach, Span, Statement, Subject, Units, VendorBlock, is_stop_mark,
 };
 use crate::options::Options;
-use crate::run::abilities::{Abilities, Numbers};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Setup<'a> {
@@ -31,7 +31,7 @@ pub(crate) struct Setup<'a> {
     /// Increments are rounded as this control rounds them.
     pub rounding: Option<Numbers>,
     /// Speeds, feeds and offsets count only as far as this control can be told them.
-    pub judged_by: Option<Rules>,
+    pub judged_by: Option<Behaviour>,
 }
 
 impl<'a> Setup<'a> {
@@ -47,8 +47,8 @@ impl<'a> Setup<'a> {
         }
     }
 
-    fn habits(&self) -> Habits {
-        self.judged_by.map(|rules| rules.habits).unwrap_or_default()
+    fn habits(&self) -> Behaviour {
+        self.judged_by.unwrap_or_default()
     }
 }
 
@@ -67,7 +67,8 @@ pub(crate) struct Trace<'a> {
     plane: Plane,
     modes: Rc<ModalState>,
     own_stop: Option<Span>,
-    rules: Rules,
+    behaviour: Behaviour,
+    is_called: bool,
     tool: Option<f64>,
     /// One for each statement at fault. A comparison ends at the first.
     pub faults: Vec<Fault>,
@@ -83,18 +84,15 @@ fn number(formula: &Expr) -> f64 {
 
 impl<'a> Trace<'a> {
     pub fn new(program: &'a Program, setup: Setup<'a>) -> Self {
-        let abilities = Abilities { habits: setup.habits(), ..Abilities::of_interpreter() };
-        let is_called = if setup.purpose == Purpose::Check {
-            program.is_called(setup.root)
-        } else {
-            program.rules.is_called
-        };
-        let rules = Rules { is_called, ..program.rules };
-        let mut machine = Machine::new(abilities, setup.options, rules, setup.purpose);
+        let capabilities = interpreter();
+        let is_called =
+            if setup.purpose == Purpose::Check { program.is_called(setup.root) } else { program.is_called };
+        let mut machine = Machine::new(capabilities, setup.options, program, setup.purpose);
+        machine.habits = setup.habits();
         machine.allow_for(program);
         let mut trace = Self {
             setup,
-            flow: Flow::new(program, rules, setup.root, setup.skipping, setup.options),
+            flow: Flow::new(program, is_called, setup.root, setup.skipping, setup.options),
             state: machine.start(),
             machine,
             solved: Vec::new(),
@@ -106,14 +104,15 @@ impl<'a> Trace<'a> {
             plane: Plane::XY,
             modes: Rc::default(),
             own_stop: None,
-            rules,
+            behaviour: program.behaviour,
+            is_called,
             tool: None,
             faults: Vec::new(),
             at_fault: HashSet::new(),
             passed_refusal: false,
         };
         // Some dialects say it once for the whole file, so a subprogram that is run alone needs it too.
-        if rules.turning && setup.root > 0 {
+        if program.behaviour.turning && setup.root > 0 {
             trace.follow(Step::Act(Cow::Owned(Statement::new(Span::default(), Kind::Plane(Plane::ZX)))));
         }
         trace
@@ -161,7 +160,7 @@ impl<'a> Trace<'a> {
                 self.machine.lose_track(&mut self.state);
                 self.record(fault);
             }
-            Step::Blind(statement) if self.rules.is_called && self.setup.purpose == Purpose::Compare => {
+            Step::Blind(statement) if self.is_called && self.setup.purpose == Purpose::Compare => {
                 let notice =
                     Notice::remark(Code::Unverified, "this block uses a value that the caller gives");
                 self.record(notice.about(statement.subject()).into());
@@ -205,7 +204,7 @@ impl<'a> Trace<'a> {
     fn act(&mut self, solved: &Statement, source: &Statement) {
         let span = solved.span;
         let cuts = matches!(solved.kind, Kind::Move(Motion::Feed, _) | Kind::Element(_));
-        if cuts && self.modes.feed.value == 0.0 && !self.rules.is_called {
+        if cuts && self.modes.feed.value == 0.0 && !self.is_called {
             if self.setup.purpose == Purpose::Check {
                 let notice = Notice::caution(Code::NoFeed, "the tool cuts, but no feed has been programmed");
                 self.record(notice.about(source.subject()).into());
@@ -309,7 +308,7 @@ impl<'a> Trace<'a> {
     fn native(&mut self, native: &VendorBlock, span: Span) {
         let addresses: Vec<&str> = native.words.iter().map(|(address, _)| address.as_str()).collect();
         let letter = |address: &String| address.chars().next().unwrap_or_default();
-        let name = match self.rules.turning {
+        let name = match self.behaviour.turning {
             true => format!("{} with {:?}:", native.code, addresses.join(" ")),
             false => native.meaning.clone(),
         };
@@ -321,4 +320,18 @@ impl<'a> Trace<'a> {
             self.change().feed.value = f64::NAN;
         }
     }
+}
+
+/// The ideal machine of a run: every move and state, but no cycle or transform.
+fn interpreter() -> Capabilities {
+    static ALL: std::sync::LazyLock<Capabilities> = std::sync::LazyLock::new(|| {
+        toml::from_str(r#"
+flow = { skip-switches = 255 }
+frames = { work-offsets = 4294967295, preset = true, clears-preset = true, tilt = true, aligns-about-tip = true }
+moves = { axes = "XYZABCUVW", polylines = true, mixed-increments = true, many-turns = true, reference-points = 255, machine-moves = true, machine-moves-at-feed = true, threads = true, thread-angle = true }
+tools = { tool-change = true, offset-registers = true, compensation = true, compensation-starts-on-arcs = true, turret = true, tool-tip = true }
+modes = { feed-per-revolution = true, inverse-time = true, orientation = "any-angle", speed-limit = "with-surface-speed", exact-stop = true, optional-stop = true, mist = true }
+"#).expect("a built-in table is valid")
+    });
+    ALL.clone()
 }

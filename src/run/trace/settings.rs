@@ -39,7 +39,7 @@ impl Trace<'_> {
             }
             Kind::SpeedLimit(limit) => self.change().speed_limit.set(number(limit), span),
             // On a lathe the offset comes with the tool, unless another is named.
-            Kind::ToolLength(entry) if self.rules.turning && !self.setup.ignores_tools => {
+            Kind::ToolLength(entry) if self.behaviour.turning && !self.setup.ignores_tools => {
                 let other = entry.as_ref().and_then(register).filter(|&entry| Some(entry) != self.tool);
                 self.change()
                     .length

@@ -11,13 +11,13 @@ use super::threads::{signed_depth, threading};
 use crate::code::Code;
 use crate::dialects::dinplus::table::Generation;
 use crate::dialects::syntax::refused;
+use crate::expand::turning::{Outline, Site};
 use crate::geometry::{Curve, Point};
 use crate::ir::{
     Axis, Binary, Contour, Coord, Course, Departure, Elsewhere, End, Exit, Expr, Fault, Finishing, Grooving,
     Kind, Motion, Nose, Notice, Operation, Overrun, Pause, Plunge, Reach, Role, Roughing, Route, Section,
     Side, Sketch, Smoothing, Statement, Stock, Taper, Threading, Turning,
 };
-use crate::run::turning::{Outline, Site};
 
 fn needs<T>(value: Option<T>, what: &str) -> Result<T, Fault> {
     value.map_or_else(|| refused(Code::Cycle, format!("the cycle needs {what}")), Ok)
@@ -189,7 +189,8 @@ impl Reader<'_> {
         let section = (!function.has_any("X Z")).then(|| self.behind()).transpose()?;
         let (pitch, (depth, inside)) = (needs(function.get("F"), "its pitch, F")?, signed_depth(function));
         let inside = inside.unwrap_or(false);
-        let depth = depth.unwrap_or(pitch.clone() * crate::run::turning::METRIC_DEPTH[usize::from(inside)]);
+        let depth =
+            depth.unwrap_or(pitch.clone() * crate::expand::turning::METRIC_DEPTH[usize::from(inside)]);
         let [run_in, overrun] =
             ["B", "P"].map(|address| function.get(address).map_or(Overrun::BySpeed, Overrun::Length));
         let thread = Threading {
@@ -270,7 +271,7 @@ impl Reader<'_> {
                 "the corner at the start is converted only for a contour of plain numbers",
             );
         };
-        let site = Site::nowhere(self.mm(), self.table.common.rules.arc_tolerance.always * self.mm());
+        let site = Site::nowhere(self.mm(), self.table.common.behaviour.arc_tolerance.always * self.mm());
         let at =
             if let Kind::Move(_, to) = &contour.body[start].kind { site.point(to)? } else { Point::ORIGIN };
         let span = contour.body[start].span;

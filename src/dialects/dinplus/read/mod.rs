@@ -32,7 +32,7 @@ use super::table::Generation;
 use crate::code::Code;
 use crate::dialects::syntax;
 use crate::ir::{
-    Contour, FeedMode, Kind, Notice, Plane, Program, Role, Routine, Rules, Span, Statement, Units, Variable,
+    Contour, FeedMode, Kind, Notice, Plane, Program, Role, Routine, Span, Statement, Units, Variable,
 };
 use crate::options::Options;
 use crate::source::Source;
@@ -249,8 +249,9 @@ impl Reader<'_> {
         }
         let top = self.top();
         self.routines[0].body.splice(..0, top);
-        let rules = Rules { is_called: self.is_called, ..self.table.common.rules };
-        let mut program = Program { routines: std::mem::take(&mut self.routines), rules };
+        let routines = std::mem::take(&mut self.routines);
+        let mut program =
+            Program { is_called: self.is_called, ..Program::new(routines, self.table.common.behaviour) };
         flow::check_calls(&mut program);
         tools::number_tools(&mut program, self.table, self.options);
         program

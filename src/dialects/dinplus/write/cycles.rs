@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::code::Code;
 use crate::dialects::dinplus::FAMILY;
 use crate::dialects::dinplus::read::threads::{FLANKS, INFEEDS};
+use crate::expand::turning::{self, Area, Outline, Situation};
 use crate::geometry::{Curve, Point};
 use crate::ir::{
     Allowance, Axis, Clearing, Contour, Coord, Coordinates, Departure, Exit, Expr, Finishing, Flank,
@@ -12,7 +13,6 @@ use crate::ir::{
     Pause, Plunge, Plunging, Reach, Role, Roughing, Route, Section, Side, Span, Stock, Taper, Threading,
     Turning, Unary, VendorBlock,
 };
-use crate::run::turning::{self, Area, Outline, Situation};
 use crate::verify;
 
 /// A cycle block, and the blocks around it.

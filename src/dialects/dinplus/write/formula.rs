@@ -45,7 +45,7 @@ fn entry(operator: Binary) -> Option<(&'static str, u8)> {
 
 impl Writer<'_> {
     pub(super) fn decimals(&self) -> u8 {
-        self.table.common.abilities.numbers.map_or(4, |numbers| numbers.decimals(self.units))
+        self.table.common.capabilities.moves.numbers.decimals(self.units)
     }
 
     /// A length, with `more` decimals than usual.

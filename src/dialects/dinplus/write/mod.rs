@@ -113,7 +113,7 @@ pub(in crate::dialects) fn write(
         options,
         language: usize::from(options.keywords == Some(Keywords::German)),
         same_family,
-        is_called: program.rules.is_called,
+        is_called: program.is_called,
         names: Names::new(program, same_family)?,
         text: String::new(),
         hoisted: Default::default(),

@@ -111,7 +111,7 @@ pub(super) fn run(tape: &Tape<'_>, options: &Options) -> (Program, BTreeMap<usiz
     reader.out.extend(body);
     reader.unreached();
     reader.routines[0].body = reader.out;
-    (Program { routines: reader.routines, rules: TABLE.common.rules }, reader.arc_ends)
+    (Program::new(reader.routines, TABLE.common.behaviour), reader.arc_ends)
 }
 
 impl Reader<'_> {

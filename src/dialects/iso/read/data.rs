@@ -86,7 +86,7 @@ impl Block<'_, '_> {
                         "controls differ on G52 in G91; the values are taken as absolute",
                     ));
                 }
-                if code == G::Shift && self.table.common.abilities.shift_is_preset {
+                if code == G::Shift && self.table.common.capabilities.frames.shift_is_preset {
                     self.push(Kind::transform(Transform::ClearPreset(to.axes())));
                 }
                 self.push(Kind::transform(if code == G::Shift {
@@ -97,7 +97,7 @@ impl Block<'_, '_> {
             }
             G::ClearPreset => {
                 self.push(Kind::transform(Transform::ClearPreset(AxisSet::ALL)));
-                if self.table.common.abilities.shift_is_preset {
+                if self.table.common.capabilities.frames.shift_is_preset {
                     self.push(Kind::transform(Transform::Shift(
                         Axis::XYZ.into_iter().map(|axis| (axis, Coord::absolute(0.0))).collect(),
                     )));

@@ -166,7 +166,7 @@ impl Block<'_, '_> {
             self.modes.stored.extend((!step.is_zero()).then_some(STEP));
             self.set(STEP, step.abs());
         }
-        let dwells = self.table.common.abilities.holes_with_dwell.contains(&kind);
+        let dwells = self.table.common.capabilities.cycles.holes_with_dwell.contains(&kind);
         if let Some(time) = self.seconds() {
             if !dwells && !time.is_zero() {
                 self.push(Notice::remark(
@@ -190,7 +190,7 @@ impl Block<'_, '_> {
     }
 
     fn drilling(&self, kind: HoleKind) -> Result<FixedCycle, Fault> {
-        let abilities = &self.table.common.abilities;
+        let capabilities = &self.table.common.capabilities;
         let [clearance_is, bottom_is] =
             self.modes.heights.map(|given| agreed(given, "the meaning of the cycle's heights"));
         let (clearance, bottom) = (helper(HEIGHTS[0]), helper(HEIGHTS[1]));
@@ -250,7 +250,7 @@ impl Block<'_, '_> {
             }),
         };
         let retract = match kind {
-            _ if abilities.holes_feeding_to_start.contains(&kind) => Retract::FeedToEnd,
+            _ if capabilities.cycles.holes_feeding_to_start.contains(&kind) => Retract::FeedToEnd,
             HoleKind::Ream | HoleKind::ReamDwell | HoleKind::Tap | HoleKind::TapLeft => {
                 Retract::Feed(Expr::ZERO)
             }
@@ -266,7 +266,11 @@ impl Block<'_, '_> {
             bottom,
             end: if to_initial { EndLevel::Initial } else { EndLevel::Clearance },
             feed: None,
-            dwell: if abilities.holes_with_dwell.contains(&kind) { helper(DWELL) } else { Expr::ZERO },
+            dwell: if capabilities.cycles.holes_with_dwell.contains(&kind) {
+                helper(DWELL)
+            } else {
+                Expr::ZERO
+            },
             retract,
             action,
             spelling: None,

@@ -145,7 +145,8 @@ impl Context<'_> {
         if let Some(after) = text.strip_prefix('/') {
             let switch =
                 after.bytes().next().filter(|digit| family == Family::Fanuc && (b'1'..=b'9').contains(digit));
-            line.skip = switch.map_or(1, |digit| digit - b'0').min(self.table.common.abilities.skip_switches);
+            line.skip =
+                switch.map_or(1, |digit| digit - b'0').min(self.table.common.capabilities.flow.skip_switches);
             rest = &after[usize::from(switch.is_some())..];
         } else if let Some(after) = text.strip_prefix('%') {
             rest = after;

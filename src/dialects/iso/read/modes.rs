@@ -89,7 +89,7 @@ pub(super) fn read_blocks(context: Context<'_>, skeleton: Program) -> Program {
     let mentions = |codes: [&str; 4]| codes.iter().any(|code| context.source.mentions(code));
     let tracks_rates =
         context.table.is_lathe() || (context.table.is_fanuc() && mentions(["M29", "m29", "G33", "g33"]));
-    let has_tool_tip = context.table.common.abilities.tool_tip && context.source.mentions("43.4");
+    let has_tool_tip = context.table.common.capabilities.tools.tool_tip && context.source.mentions("43.4");
     let mut reading = Reading {
         context,
         doubts: Doubts::default(),
@@ -127,7 +127,7 @@ pub(super) fn read_blocks(context: Context<'_>, skeleton: Program) -> Program {
         Statement::new(span, Notice::remark(Code::BareNumber, message).into())
     }));
     program.routines[0].body.splice(..0, top);
-    program.rules.turning |= reading.turns;
+    program.behaviour.turning |= reading.turns;
     for root in if context.table.is_lathe() { program.roots() } else { Vec::new() } {
         // A backup holds many main programs; a subprogram takes its caller's feed mode.
         let body = &mut program.routines[root].body;

@@ -221,7 +221,7 @@ impl Block<'_, '_> {
                 Centre::FromStart([first.unwrap_or(Expr::ZERO), second.unwrap_or(Expr::ZERO)])
             }
         };
-        let turns = if self.table.common.abilities.many_turns { self.value('P') } else { None };
+        let turns = if self.table.common.capabilities.moves.many_turns { self.value('P') } else { None };
         match turns.map_or(Some(1.0), |turns| turns.number()) {
             Some(turns) if turns >= 1.0 && turns.fract() == 0.0 => {
                 Ok(Shape::Arc { turn, centre, extra_turns: turns as u32 - 1 })

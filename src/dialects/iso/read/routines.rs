@@ -3,7 +3,7 @@
 use super::skeleton::{Open, Skeleton};
 use crate::code::Code;
 use crate::dialects::iso::table::Family;
-use crate::ir::{Kind, Notice, Program, Routine, Rules, Statement};
+use crate::ir::{Kind, Notice, Program, Routine, Statement};
 use std::collections::BTreeSet;
 
 impl Skeleton<'_> {
@@ -120,6 +120,6 @@ impl Skeleton<'_> {
                 }
             }
         }
-        Program { routines, rules: Rules { runs_out: self.runs_out, ..self.context.table.common.rules } }
+        Program { runs_out: self.runs_out, ..Program::new(routines, self.context.table.common.behaviour) }
     }
 }

@@ -36,7 +36,7 @@ impl Block<'_, '_> {
         if self.codes.m.contains(&M::ToolChange) {
             self.push(Kind::ChangeTool(Box::new(ToolChange { number, ..ToolChange::default() })));
         } else if let Some(number) = number {
-            self.push(if self.table.common.abilities.tool_change {
+            self.push(if self.table.common.capabilities.tools.tool_change {
                 Kind::SelectTool(number)
             } else {
                 Kind::Comment(format!("T{}", number.number().unwrap_or_default()).into())

@@ -156,7 +156,7 @@ pub(super) fn read(context: Context<'_>) -> Program {
     {
         program.start_in(main);
     }
-    program.rules.is_called = is_subprogram(&program.routines[0]);
+    program.is_called = is_subprogram(&program.routines[0]);
     program
 }
 

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use crate::dialects::iso::Table;
 use crate::dialects::iso::table::{G, key_of};
 use crate::dialects::text::decimal;
+use crate::expand::turning::{self, Area, Outline, Site, Situation, number};
 use crate::geometry::{Curve, Point};
 use crate::ir::{
     Allowance, Axis, Centre, Chasing, Contour, Coord, Coordinates, Element, Expr, Kind, Manner, Motion,
     Operation, Plane, Plunge, Reach, Role, Roughing, Section, Shape, SinglePass, Sketch, Smoothing, Span,
     Statement, Stepping, Stock, Tracing, Turning, VendorBlock,
 };
-use crate::run::turning::{self, Area, Outline, Site, Situation, number};
 use crate::verify;
 
 /// The tool angles that a Fanuc takes in G76.

@@ -18,7 +18,7 @@ fn is_condition(formula: &Expr) -> bool {
 
 impl Writer<'_> {
     pub(super) fn decimals(&self) -> u8 {
-        self.table.common.abilities.numbers.map_or(4, |numbers| numbers.decimals(self.units))
+        self.table.common.capabilities.moves.numbers.decimals(self.units)
     }
 
     pub(super) fn measure(&mut self, letter: char, value: &Expr, decimals: u8) {
@@ -151,7 +151,7 @@ impl Writer<'_> {
                 (format!("ATAN[{}]/[{}]", self.part(&operands[0], 0), self.part(&operands[1], 0)), signed)
             }
             _ if is_condition(formula) => {
-                if !self.table.common.abilities.comparisons_are_numbers {
+                if !self.table.common.capabilities.flow.comparisons_are_numbers {
                     self.obstacle.cannot("the target cannot calculate with the result of a comparison");
                 }
                 (format!("[{}]", self.test(formula)), OPERAND)

@@ -104,7 +104,7 @@ impl Writer<'_> {
         if let Some(step) = hole.step.as_ref().filter(|_| is_new(|hole| hole.step.as_ref())) {
             self.length_word('Q', step);
         }
-        if self.table.common.abilities.holes_with_dwell.contains(&hole.kind)
+        if self.table.common.capabilities.cycles.holes_with_dwell.contains(&hole.kind)
             && is_new(|hole| Some(&hole.dwell))
             && !is_cleared
         {

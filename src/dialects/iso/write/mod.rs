@@ -97,10 +97,11 @@ pub(in crate::dialects) fn write(
     table: &'static Table,
     options: &Options,
 ) -> Result<String, Fault> {
-    let diameters = program.rules.turning && (table.is_lathe() || key_of(&table.g, G::Diameters).is_some());
+    let diameters =
+        program.behaviour.turning && (table.is_lathe() || key_of(&table.g, G::Diameters).is_some());
     let usual = if diameters { Plane::ZX } else { Plane::XY };
     let mut writer = Writer {
-        is_turning: program.rules.turning,
+        is_turning: program.behaviour.turning,
         diameters,
         table,
         source,
@@ -223,8 +224,11 @@ impl Writer<'_> {
     /// Writes what must come before `statement`.
     fn enter(&mut self, statement: &Statement) {
         // A block for a switch that the target lacks has been refused; its stop must always run.
-        let skip =
-            if statement.skip > self.table.common.abilities.skip_switches { 0 } else { statement.skip };
+        let skip = if statement.skip > self.table.common.capabilities.flow.skip_switches {
+            0
+        } else {
+            statement.skip
+        };
         if skip != self.skip {
             self.settle();
             if self.skip != 0 {

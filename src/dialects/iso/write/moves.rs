@@ -107,7 +107,7 @@ impl Writer<'_> {
         if std::mem::take(&mut self.held.cancels_length) {
             self.g(G::LengthOff);
         }
-        let rotary = self.table.common.abilities.numbers.map_or(3, |numbers| numbers.mm_decimals);
+        let rotary = self.table.common.capabilities.moves.numbers.mm_decimals;
         for (axis, coord) in to.iter() {
             let decimals = if axis.is_rotary() { rotary } else { self.decimals() };
             let keeps_digit =

@@ -68,7 +68,7 @@ impl Names {
         used: &BTreeMap<Variable, Subject>,
         highest: u32,
     ) -> Result<(), Fault> {
-        let is_fanuc = program.rules.unset == Unset::Empty;
+        let is_fanuc = program.behaviour.unset == Unset::Empty;
         let wish = |variable: &Variable| match variable {
             Variable::Local(Name::Number(number)) => Some(*number),
             Variable::Global(Name::Number(number)) => {
@@ -160,7 +160,7 @@ impl Names {
     }
 
     fn number_routines(&mut self, program: &Program, table: &Table) {
-        let highest = if table.is_fanuc() && program.rules.unset != Unset::Empty {
+        let highest = if table.is_fanuc() && program.behaviour.unset != Unset::Empty {
             7999
         } else if table.style.nct {
             // The numbers above belong to calls by G and M codes.

@@ -29,7 +29,7 @@ impl Writer<'_> {
                 self.release_compensation();
                 if side.is_some()
                     && self.held.length.is_some()
-                    && self.table.common.abilities.rigid_under_compensation
+                    && self.table.common.capabilities.tools.rigid_under_compensation
                 {
                     self.begin();
                     self.length();

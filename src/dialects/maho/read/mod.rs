@@ -86,7 +86,7 @@ pub(in crate::dialects) fn read(source: &Source, options: &Options) -> Program {
     let message = "the program names no stored zero offset; it is taken to work from the target's active one";
     let note = reading
         .bare_move
-        .filter(|_| !program.rules.is_called)
+        .filter(|_| !program.is_called)
         .map(|span| Statement::new(span, Notice::remark(Code::SetUp, message).into()));
     program.routines[0]
         .body

@@ -9,7 +9,7 @@ use crate::code::Code;
 use crate::dialects::maho::TABLE;
 use crate::dialects::maho::table::{G, M};
 use crate::dialects::syntax::refused;
-use crate::ir::{Binary, Callee, Expr, Fault, Kind, Notice, Program, Routine, Rules, Statement};
+use crate::ir::{Binary, Callee, Expr, Fault, Kind, Notice, Program, Routine, Statement};
 
 /// Far beyond the control's three levels of repeats and eight of macros.
 const MAX_DEPTH: usize = 40;
@@ -47,10 +47,7 @@ pub(super) fn read(units: &[Unit], peels: bool) -> Program {
     for unit in (0..units.len()).filter(|&unit| !units[unit].is_attached) {
         skeleton.routine(unit, None);
     }
-    Program {
-        routines: skeleton.routines,
-        rules: Rules { is_called: units[0].is_macro, ..TABLE.common.rules },
-    }
+    Program { is_called: units[0].is_macro, ..Program::new(skeleton.routines, TABLE.common.behaviour) }
 }
 
 fn required(line: &Line, address: &str) -> Result<u32, Fault> {

@@ -111,12 +111,12 @@ pub(in crate::dialects) fn write(
             roots.contains(&index) && !routine.body.iter().any(|statement| statement.kind == Kind::Return);
         writer.modal = Modal::default();
         if index == 0 || is_main {
-            writer.start(&routine.body, is_main && !program.rules.habits.stages_rapids);
+            writer.start(&routine.body, is_main && !program.behaviour.stages_rapids);
         }
         let mut rest: &[Statement] = &routine.body;
         while let [statement, following @ ..] = rest {
             writer.enter(statement);
-            if !program.rules.habits.stages_rapids {
+            if !program.behaviour.stages_rapids {
                 writer.watch_change(&statement.kind);
             }
             writer.statement(&statement.kind, following);

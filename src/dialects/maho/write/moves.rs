@@ -58,7 +58,7 @@ fn next_direction(at: [Option<f64>; 2], following: &[Statement], plane: Plane) -
 
 /// The first block of a finely divided curve whose points lie between the target's steps.
 pub(super) fn roughened_curve(program: &Program, units: Units) -> Option<Span> {
-    let step = TABLE.common.abilities.numbers?.grid(units).step;
+    let step = TABLE.common.capabilities.moves.numbers.grid(units).step;
     let (mut at, mut cuts): ([Option<f64>; 2], Vec<(Span, Point)>) = ([None; 2], Vec::new());
     let mut roughened =
         program.statements().filter(|statement| statement.kind.moves()).filter_map(|statement| {
@@ -89,7 +89,7 @@ impl Writer<'_> {
 
     /// Behind a blank.
     pub(super) fn length_word(&mut self, letter: char, value: &Expr) -> String {
-        let decimals = TABLE.common.abilities.numbers.map_or(3, |numbers| numbers.decimals(self.units));
+        let decimals = TABLE.common.capabilities.moves.numbers.decimals(self.units);
         format!(" {letter}{}", decimal(self.number(value), decimals, false))
     }
 

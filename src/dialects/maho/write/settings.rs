@@ -58,7 +58,7 @@ impl Writer<'_> {
     /// Behind a blank.
     pub(super) fn dwell_word(&mut self, time: &Expr) -> String {
         let time = self.number(time);
-        let shortest = TABLE.common.rules.shortest_dwell;
+        let shortest = TABLE.common.behaviour.shortest_dwell;
         if time > LONGEST_DWELL {
             self.obstacle.cannot(format!("the target dwells for at most {LONGEST_DWELL} seconds"));
         } else if time < shortest {

@@ -234,7 +234,7 @@ impl<'a> Reader<'a> {
             Kind::End => !is_last_block(self.source.slice(statement.span)),
             kind => matches!(kind, Kind::ChangeTool(_) | Kind::Spindle(Some(_))),
         };
-        program.rules.is_called =
+        program.is_called =
             self.options.lints && !self.uses.blank && !program.routines[0].body.iter().any(sets_up);
         program
     }

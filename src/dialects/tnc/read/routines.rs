@@ -108,10 +108,10 @@ pub(super) fn build(
         .filter(|&end| all[end].skip == 0 && all[end..].iter().all(|statement| statement.kind == Kind::End))
     {
         all.truncate(end + 1);
-        return Program {
-            routines: vec![Routine { number: name.parse().ok(), name, body: all }],
-            rules: TABLE.common.rules,
-        };
+        return Program::new(
+            vec![Routine { number: name.parse().ok(), name, body: all }],
+            TABLE.common.behaviour,
+        );
     }
     for statement in &mut all {
         if target(&statement.kind).is_some_and(|label| !labels.positions.contains_key(&label)) {
@@ -208,7 +208,7 @@ pub(super) fn build(
             .map(|counter| Statement::new(Span::default(), Kind::assign(counter, Expr::ZERO))),
     );
     routines[0].body.extend(unreached);
-    Program { routines, rules: TABLE.common.rules }
+    Program::new(routines, TABLE.common.behaviour)
 }
 
 impl Labels {

@@ -101,7 +101,7 @@ impl Writer<'_> {
                 self.go_to_end(is_last);
             }
             Kind::End
-                if self.program.rules.habits.end_returns && is_last_block(self.source.slice(self.span)) =>
+                if self.program.behaviour.end_returns && is_last_block(self.source.slice(self.span)) =>
             {
                 self.go_to_end(is_last)
             }

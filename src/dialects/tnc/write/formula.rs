@@ -56,7 +56,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn decimals(&self) -> u8 {
-        TABLE.common.abilities.numbers.map_or(4, |numbers| numbers.decimals(self.units))
+        TABLE.common.capabilities.moves.numbers.decimals(self.units)
     }
 
     pub(super) fn signed(&mut self, value: &Expr) -> String {

@@ -160,7 +160,7 @@ impl Writer<'_> {
 
     fn retract(&mut self) {
         self.release_path_words();
-        if !self.program.rules.habits.end_returns {
+        if !self.program.behaviour.end_returns {
             let older = if self.generation() == Generation::Tnc426 {
                 ", which early TNC 426 software lacks"
             } else {
@@ -212,7 +212,7 @@ impl Writer<'_> {
 
     /// A program that uses only the first one works from the datum that is active.
     fn work_offset(&mut self, number: u32) {
-        let same_family = self.program.rules.habits.end_returns;
+        let same_family = self.program.behaviour.end_returns;
         let is_said = self.uses.work_offsets || (same_family && self.source.slice(self.span).contains("247"));
         if !same_family {
             let message = match is_said {

@@ -1,10 +1,10 @@
 //! Choosing the TNC cycle that drives the same path as a given one.
 
 use crate::dialects::tnc::{FAMILY, RAPID, TABLE};
+use crate::expand::value::Value;
 use crate::ir::{Action, Breaks, CycleWords, EndLevel, Expr, FixedCycle, Gap, Pecking, Retract, Units};
 use crate::options::Generation;
 use crate::run::machine::{CallSite, OWN_GAP};
-use crate::run::value::Value;
 
 /// More chip breaks than a hole has.
 const ENDLESS_BREAKS: f64 = 9999.0;

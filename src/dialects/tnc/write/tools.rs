@@ -60,7 +60,7 @@ impl Writer<'_> {
                 let words = self.speed_word(Some(speed)) + &std::mem::take(&mut self.held.oversize);
                 // A cycle needs a tool axis, which without a tool change no other block gives.
                 let axis = if self.uses.changes_tools
-                    || self.program.rules.is_called
+                    || self.program.is_called
                     || self.modal.plane != Some(Plane::XY)
                 {
                     ""

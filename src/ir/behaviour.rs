@@ -1,0 +1,78 @@
+//! What a control does by itself, and no program can switch off.
+
+use serde::Deserialize;
+
+/// The `[behaviour]` of a table in `translations/`.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct Behaviour {
+    pub unset: Unset,
+    /// Values this close count as equal in `=`, `≠`, `≤` and `≥`.
+    pub equal_within: f64,
+    pub arc_tolerance: ArcTolerance,
+    /// The program is for a lathe.
+    pub turning: bool,
+    /// The speed limit holds for a fixed speed too, not only for a surface speed.
+    pub limits_any_speed: bool,
+    /// The manual's order of an empty value among numbers is not to be trusted.
+    pub doubts_empty_order: bool,
+    /// The reader has given the tools their numbers from the profile.
+    pub numbers_tools: bool,
+    /// No program holds a spindle speed.
+    pub speed_by_hand: bool,
+    /// For a control with coarse feeds, in millimetres and in inches: the step per minute, and per revolution.
+    pub feed_steps: Option<[[f64; 2]; 2]>,
+    /// In seconds.
+    pub shortest_dwell: f64,
+    /// A rapid moves the tool axis last on the way down, and first on the way up.
+    pub stages_rapids: bool,
+    /// A call of the tool that is in the spindle changes nothing.
+    pub skips_loaded_tool: bool,
+    /// Length and radius are always those of the loaded tool.
+    pub offsets_with_tool: bool,
+    /// The spindle stands still during a program stop.
+    pub pauses_spindle: bool,
+    /// The tool's length acts at right angles to the working plane.
+    pub plane_is_tool_axis: bool,
+    /// The end of a called program and that of a main program are one block.
+    pub end_returns: bool,
+    /// After the end of radius compensation, the tool stays beside the contour until it moves in the plane.
+    pub cancels_in_plane: bool,
+    /// A feed is that of the linear axes, if any moves. Elsewhere degrees count as lengths.
+    pub feeds_linear_axes: bool,
+    /// An inch program counts feeds in tenths, but not that of a rotary axis.
+    pub feeds_in_tenths: bool,
+    /// A lathe's machine zero lies at the spindle, not at the far end of its travel.
+    pub zero_at_spindle: bool,
+}
+
+/// What a numbered variable holds before the program sets it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Unset {
+    /// Whatever an earlier program left.
+    #[default]
+    Unknown,
+    Zero,
+    /// Zero for the arguments that a call has left out. Others count as unknown, so that `lint` reports them.
+    #[serde(skip)]
+    ZeroInCalls,
+    /// A macro's local is empty, and a word that takes it is dropped. Others are unknown.
+    Empty,
+}
+
+/// How far the start and end radius of an arc may differ, in millimetres.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ArcTolerance {
+    pub always: f64,
+    /// A share of the radius that is allowed too, up to `never`.
+    pub relative: f64,
+    pub never: f64,
+}
+
+impl ArcTolerance {
+    pub fn at_radius(self, radius: f64) -> f64 {
+        self.always.max((self.relative * radius).min(self.never))
+    }
+}

@@ -1,11 +1,11 @@
 //! Comparing two programs that someone else has written.
 
-use crate::adapt::Machine;
 use crate::code::Code;
 use crate::dialects::Dialect;
 use crate::error::Error;
 use crate::ir::{Kind, Program};
-use crate::link::{self, Reading};
+use crate::load::adapt::Machine;
+use crate::load::link::{self, Reading};
 use crate::options::Options;
 use crate::report::{self, Diagnostic, Locator};
 use crate::source::Source;

@@ -25,7 +25,6 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-mod adapt;
 mod archive;
 mod code;
 mod compare;
@@ -36,8 +35,8 @@ mod error;
 mod expand;
 mod geometry;
 mod ir;
-mod link;
 mod lint;
+mod load;
 mod lower;
 mod options;
 mod plot;
@@ -52,9 +51,10 @@ pub use archive::{Batch, BatchReport, convert_archive};
 pub use code::Severity;
 pub use compare::{Comparison, verify};
 pub use convert::{Conversion, convert};
-pub use dialects::{Dialect, detect, identify};
+pub use dialects::Dialect;
 pub use error::Error;
 pub use lint::{Rule, lint};
+pub use load::{detect, identify};
 pub use options::{BareNumbers, Keywords, Options};
 pub use plot::plot;
 pub use report::Diagnostic;

@@ -21,7 +21,7 @@ use crate::code::Severity;
 use crate::convert::{self, Review};
 use crate::dialects::Dialect;
 use crate::error::Error;
-use crate::link::{Library, Reading};
+use crate::load::link::{Library, Reading};
 use crate::options::Options;
 use crate::save::save;
 use crate::source::Source;

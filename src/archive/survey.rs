@@ -8,6 +8,7 @@ use super::report::Status;
 use super::walk::Found;
 use crate::dialects::{self, Dialect};
 use crate::error::Error;
+use crate::load;
 use crate::options::Options;
 use crate::source::Source;
 
@@ -71,7 +72,7 @@ pub(super) fn plan(file: &Found, batch: &Batch, options: &Options) -> Result<Pla
     let source = Source::from_text_file(&file.path)?
         .ok_or_else(|| Setback::new(Status::Skipped, "not a text file"))?;
     let numbers = dialects::program_numbers(&source);
-    let from = match dialects::identify(&source, batch.from, options) {
+    let from = match load::identify(&source, batch.from, options) {
         Ok(from) => from,
         Err(error @ Error::Ambiguous { .. }) => return Err(Setback { numbers, ..error.into() }),
         Err(error) => return Err(error.into()),

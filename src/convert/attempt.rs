@@ -1,10 +1,10 @@
 //! Writing a program at one level, and checking what was written.
 
 use super::frame;
-use crate::adapt::{self, Machine};
 use crate::code::{Code, Severity};
 use crate::dialects::{self, Dialect};
 use crate::ir::{Fault, Kind, Notice, Program, Span, Statement};
+use crate::load::adapt::{self, Machine};
 use crate::lower::{self, Expansion, Lowered, Target};
 use crate::options::{BareNumbers, Options};
 use crate::report::{self, Diagnostic, Locator};

@@ -14,7 +14,7 @@ use crate::code::Code;
 use crate::dialects::{self, Dialect};
 use crate::error::Error;
 use crate::ir::{Fault, Kind, Notice, OLD_STOP_MARK, Program, Statement, Subject, is_stop_mark};
-use crate::link::{self, Linked, Reading};
+use crate::load::link::{self, Linked, Reading};
 use crate::lower::Expansion;
 use crate::options::Options;
 use crate::plot::Backplot;

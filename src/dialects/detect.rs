@@ -1,17 +1,10 @@
-//! Telling a program's dialect from its content.
+//! The marks by which the text of a program shows its dialect.
 
 use std::borrow::Cow;
-use std::cmp::Ordering;
 
 use super::{Dialect, dinplus, emco5, foreign, iso, maho, tnc};
-use crate::code::Severity;
 use crate::error::Error;
-use crate::ir::Kind;
-use crate::options::{BareNumbers, Options};
-use crate::source::Units;
 use crate::source::{Source, Span};
-use crate::validate;
-use crate::verify::{self, Finding, TOLERANCE, Terms};
 
 /// Lines that are tried against each grammar.
 const SAMPLE: usize = 20_000;
@@ -20,40 +13,33 @@ const LARGE: usize = 100_000;
 /// Lines at each end of a file that are always looked at.
 const EDGE: usize = 200;
 
-/// Tells the dialect of a program from its content.
-///
-/// Where a program fits several dialects and moves the tool the same way in all of them, the one with the
-/// fewest codes is given.
-///
-/// ```
-/// use ncbridge::{Dialect, Source};
-///
-/// assert_eq!(ncbridge::detect(&Source::new("4711", "%PM\nN9001\nN1 G0 X5\nN2 M30")?)?, Dialect::Maho432);
-/// # Ok::<(), ncbridge::Error>(())
-/// ```
-///
-/// # Errors
-/// If the content fits no dialect, or fits several that would move the tool differently.
-pub fn detect(source: &Source) -> Result<Dialect, Error> {
+/// The dialects that the text of a program leaves possible.
+pub(crate) enum Candidates {
+    One(Dialect),
+    /// The preferred dialect, and others that fit as well. It is right only if they all move the tool alike.
+    Several(Dialect, Vec<Dialect>),
+    /// Two generations of one control. Each rejects some of the other's blocks, which can decide between them.
+    Generations([Dialect; 2]),
+}
+
+/// Looks for the marks of each dialect. It does not run the program.
+pub(crate) fn candidates(source: &Source) -> Result<Candidates, Error> {
     let name = source.name().to_owned();
-    let ambiguous = |first: Dialect, second: Dialect| {
-        Err(Error::Ambiguous { name: name.clone(), dialects: [first.name(), second.name()] })
-    };
     source.check_content()?;
-    // First, since the notes in front of a tape may look like anything.
+    // This test comes first, because the notes in front of a tape may look like anything.
     if emco5::is_tape(source) {
-        return Ok(Dialect::Emco5);
+        return Ok(Candidates::One(Dialect::Emco5));
     }
     if tnc::is_iso(source.lines(source.whole()).map(|(_, line)| line)) {
-        return Ok(Dialect::HeidenhainIso);
+        return Ok(Candidates::One(Dialect::HeidenhainIso));
     }
     if maho::is_program(source) && !maho::is_lathe(source) {
-        return Ok(Dialect::Maho432);
+        return Ok(Candidates::One(Dialect::Maho432));
     }
     if begins_as_klartext(source) {
-        return Ok(Dialect::Klartext);
+        return Ok(Candidates::One(Dialect::Klartext));
     }
-    let sample = &*digest(source, SAMPLE)?;
+    let sample = &*abridged(source, SAMPLE)?;
     let code: Vec<String> = sample
         .lines(sample.whole())
         .take(SAMPLE)
@@ -61,23 +47,20 @@ pub fn detect(source: &Source) -> Result<Dialect, Error> {
         .filter(|line| !line.is_empty())
         .collect();
     if is_klartext(&code) {
-        return Ok(Dialect::Klartext);
+        return Ok(Candidates::One(Dialect::Klartext));
     }
     match dinplus::candidates(sample)[..] {
         [] => {}
-        [only] => return Ok(only),
-        [first, second, ..] => {
-            return tell_apart(source, [first, second]).map_or_else(|| ambiguous(first, second), Ok);
-        }
+        [only] => return Ok(Candidates::One(only)),
+        [first, second, ..] => return Ok(Candidates::Generations([first, second])),
     }
     if let Some(kind) = foreign::kind(source, &code) {
         return Err(Error::Unsupported { name, kind });
     }
     match iso::lathes(&code)[..] {
         [] => {}
-        [only] => return Ok(only),
-        [first, second, ..] if moves_alike(source, [first, second]) => return Ok(first),
-        [first, second, ..] => return ambiguous(first, second),
+        [only] => return Ok(Candidates::One(only)),
+        [first, second, ..] => return Ok(Candidates::Several(first, vec![second])),
     }
     let family = [Dialect::Grbl, Dialect::LinuxCnc, Dialect::FanucMill];
     let fits =
@@ -111,17 +94,14 @@ pub fn detect(source: &Source) -> Result<Dialect, Error> {
     if let Some(marked) =
         marked(&code).filter(|marked| *marked == Dialect::FanucMill || candidates.contains(marked))
     {
-        return Ok(if candidates == [Dialect::LinuxCnc] && has_linuxcnc_syntax(&code) {
-            Dialect::LinuxCnc
-        } else {
-            marked
-        });
+        let is_linuxcnc = candidates == [Dialect::LinuxCnc] && has_linuxcnc_syntax(&code);
+        return Ok(Candidates::One(if is_linuxcnc { Dialect::LinuxCnc } else { marked }));
     }
     if candidates.contains(&Dialect::LinuxCnc)
         && has_linuxcnc_syntax(&code)
         && !candidates.contains(&Dialect::Grbl)
     {
-        return Ok(Dialect::LinuxCnc);
+        return Ok(Candidates::One(Dialect::LinuxCnc));
     }
     // A Fanuc program has a program number or the tape marks, and is in upper case.
     let is_framed = code.first().is_some_and(|first| first.starts_with('%'))
@@ -129,45 +109,16 @@ pub fn detect(source: &Source) -> Result<Dialect, Error> {
     if !is_framed && candidates.len() > 1 {
         candidates.retain(|&dialect| dialect != Dialect::FanucMill);
     }
-    match candidates[1..].iter().find(|&&other| !moves_alike(source, [candidates[0], other])) {
-        Some(other) => ambiguous(candidates[0], *other),
-        None => Ok(candidates[0]),
-    }
+    Ok(Candidates::Several(candidates[0], candidates[1..].to_vec()))
 }
 
-/// The dialect of a file found in a folder: `named`, or that of the profile, or the one that [`detect`] tells.
-///
-/// # Errors
-/// As [`detect`]. A dialect that is given settles a doubt, but makes no program of a letter or of an unsupported file.
-pub fn identify(source: &Source, named: Option<Dialect>, options: &Options) -> Result<Dialect, Error> {
-    let named = named
-        .map_or_else(|| options.dialect.as_deref().map(str::parse).transpose(), |named| Ok(Some(named)))?;
-    match (detect(source), named) {
-        (Ok(_) | Err(Error::Ambiguous { .. }), Some(named)) => Ok(named),
-        (detected, _) => detected,
-    }
-}
-
-/// The first, if both move the tool alike; else the one under which the program has fewer faults.
-fn tell_apart(source: &Source, dialects: [Dialect; 2]) -> Option<Dialect> {
-    let options = Options { units: Some(Units::Mm), ..Options::default() };
-    let [first, second] = dialects.map(|dialect| {
-        let program = validate::validate(dialect.read(source, &options), &options).program;
-        program.statements().filter(|statement| matches!(&statement.kind, Kind::Notice(notice) if notice.code.severity() == Severity::Error)).count()
-    });
-    match first.cmp(&second) {
-        Ordering::Equal => moves_alike(source, dialects).then_some(dialects[0]),
-        fewer => Some(dialects[usize::from(fewer == Ordering::Greater)]),
-    }
-}
-
-/// In upper case, and without its block number.
+/// Returns the code of a line in upper case, without its comments and its block number.
 fn without_comments(line: &str) -> String {
-    let mut depth = false;
+    let mut in_comment = false;
     let outside = line.chars().take_while(|&character| character != ';').filter(|&character| {
-        let was = depth;
-        depth = character == '(' || (depth && character != ')');
-        !was && !depth
+        let was = in_comment;
+        in_comment = character == '(' || (in_comment && character != ')');
+        !was && !in_comment
     });
     let code = outside.collect::<String>().to_ascii_uppercase();
     let numbered = code.trim_start_matches(['/', ' ', '\t']);
@@ -179,8 +130,9 @@ fn without_comments(line: &str) -> String {
         .to_owned()
 }
 
-/// A small source itself. Of a large one, what tells dialects apart in its first `lines` and its last ones.
-fn digest(source: &Source, lines: usize) -> Result<Cow<'_, Source>, Error> {
+/// Shortens a large source to its first `lines` and its end, without the runs of plain moves, which look the same
+/// in every dialect. A small source is returned whole.
+pub(crate) fn abridged(source: &Source, lines: usize) -> Result<Cow<'_, Source>, Error> {
     let text = source.text();
     if text.len() < LARGE {
         return Ok(Cow::Borrowed(source));
@@ -239,20 +191,4 @@ fn marked(code: &[String]) -> Option<Dialect> {
     let starts_numbered = code.iter().find(|line| *line != "%").is_some_and(is_program_number);
     (starts_numbered || code.iter().any(|line| line.contains("G65") || line.contains("GOTO")))
         .then_some(Dialect::FanucMill)
-}
-
-fn moves_alike(source: &Source, dialects: [Dialect; 2]) -> bool {
-    // Increments are the reading that differs most, so a missing decimal point counts as a difference.
-    let options =
-        Options { units: Some(Units::Mm), bare_numbers: Some(BareNumbers::Increments), ..Options::default() };
-    let Ok(source) = digest(source, usize::MAX) else { return false };
-    let programs = dialects.map(|dialect| dialect.read(&source, &options));
-    let terms = Terms {
-        options: &options,
-        tolerance: TOLERANCE,
-        ignores_tools: dialects.contains(&Dialect::Grbl),
-        with_skip: true,
-        rounding: None,
-    };
-    !matches!(verify::compare(programs.each_ref(), [0, 0], terms), Finding::Differs(_))
 }

@@ -18,7 +18,7 @@ mod warnings;
 use std::fmt;
 use std::str::FromStr;
 
-pub use detect::{detect, identify};
+pub(crate) use detect::{Candidates, abridged, candidates};
 pub(crate) use files::program_numbers;
 use serde::Deserialize;
 pub(crate) use text::take_origins;

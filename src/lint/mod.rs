@@ -24,7 +24,7 @@ use crate::control::Requirements;
 use crate::dialects::Dialect;
 use crate::error::Error;
 use crate::ir::{Effect, Kind, Name, Notice, Program, Span, Unset, Variable};
-use crate::link::{self, Linked, Reading};
+use crate::load::link::{self, Linked, Reading};
 use crate::options::{BareNumbers, Options};
 use crate::report::{self, Diagnostic, Locator};
 use crate::source::Source;

@@ -7,7 +7,7 @@ pub(crate) use svg::draw;
 use crate::dialects::Dialect;
 use crate::error::Error;
 use crate::ir::{Axis, AxisSet, Plane, Program, Span};
-use crate::link::{self, Linked, Reading};
+use crate::load::link::{self, Linked, Reading};
 use crate::options::Options;
 use crate::report::{self, Diagnostic, Locator};
 use crate::run::event::{EventKind, Path, Place, Rate, Segment};

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use crate::adapt::{self, Machine};
+use super::adapt::{self, Machine};
 use crate::dialects::{self, Dialect};
 use crate::error::Error;
 use crate::ir::{Kind, Program};

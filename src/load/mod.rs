@@ -1,0 +1,8 @@
+//! From a source and a profile to a `Program`: detecting the dialect, linking the files that the program needs,
+//! and applying the profile's changes.
+
+pub(crate) mod adapt;
+mod detect;
+pub(crate) mod link;
+
+pub use detect::{detect, identify};

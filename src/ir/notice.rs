@@ -9,7 +9,6 @@ use super::{
     AxisSet, Element, Elsewhere, Expr, Kind, Motion, Register, Shape, Span, Statement, Transform, Variable,
 };
 use crate::code::{Code, Severity};
-use crate::options::Options;
 
 /// The comment on a stop that follows a warning. By it a comparison tells our stops from the program's own.
 pub(crate) const STOP_MARK: &str = "SEE WARNING";
@@ -224,11 +223,6 @@ impl Notice {
     pub fn linted_as(mut self, rule: Code) -> Self {
         self.rule = Some(rule);
         self
-    }
-
-    /// A fault of form whose meaning is plain, so that only `lint` reports it.
-    pub fn for_lint(options: &Options, code: Code, message: impl Into<String>) -> Option<Self> {
-        options.lints.then(|| Self::remark(code, message))
     }
 
     /// For a refusal that only says what has not been set so far.

@@ -147,7 +147,9 @@ impl Reader<'_> {
     }
 
     fn lint(&mut self, code: Code, message: impl Into<String>) {
-        Notice::for_lint(self.options, code, message).into_iter().for_each(|notice| self.push(notice));
+        if self.options.lints {
+            self.push(Notice::remark(code, message));
+        }
     }
 
     fn push_comments(&mut self, comments: &[String]) {

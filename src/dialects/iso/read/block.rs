@@ -91,10 +91,11 @@ impl<'b, 'a> Block<'b, 'a> {
         self.out.push(Statement { span: self.span, skip: self.skip, kind: kind.into() });
     }
 
+    /// Reports a fault of form to `lint` alone. Its meaning is plain, so it does not hinder a conversion.
     pub fn lint(&mut self, code: Code, message: impl Into<String>) {
-        Notice::for_lint(self.reading.context.options, code, message)
-            .into_iter()
-            .for_each(|notice| self.push(notice));
+        if self.reading.context.options.lints {
+            self.push(Notice::remark(code, message));
+        }
     }
 
     pub fn set(&mut self, name: &str, value: Expr) {

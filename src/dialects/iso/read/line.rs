@@ -200,12 +200,8 @@ impl Context<'_> {
         if code.trim_ascii().is_empty() {
             return Ok(());
         }
-        if self.table.is_fanuc() && syntax::bracket_depth(&code) > 5 {
-            line.remarks.extend(Notice::for_lint(
-                self.options,
-                Code::Syntax,
-                "brackets nest more than five deep",
-            ));
+        if self.options.lints && self.table.is_fanuc() && syntax::bracket_depth(&code) > 5 {
+            line.remarks.push(Notice::remark(Code::Syntax, "brackets nest more than five deep"));
         }
         let is_block = |part: &str| scan(part, 0).is_some_and(|(_, words)| !words.is_empty());
         if self.table.is_fanuc()

@@ -44,12 +44,10 @@ impl Skeleton<'_> {
             },
             Control::Loop(number, condition) => {
                 self.refuse_skip();
-                let fault = Notice::for_lint(
-                    self.context.options,
-                    if self.context.table.style.nct { Code::Range } else { Code::Irregular },
-                    "a loop has the number 1, 2 or 3",
-                );
-                fault.filter(|_| !(1..=3).contains(&number)).into_iter().for_each(|fault| self.push(fault));
+                if self.context.options.lints && !(1..=3).contains(&number) {
+                    let code = if self.context.table.style.nct { Code::Range } else { Code::Irregular };
+                    self.push(Notice::remark(code, "a loop has the number 1, 2 or 3"));
+                }
                 let condition = self.condition(condition);
                 self.push(Kind::While(condition));
                 self.open.push(Open {

@@ -21,6 +21,11 @@
 //!
 //! A block that cannot be converted becomes a `WARNING` comment in the output and a [`Diagnostic`]; an
 //! [`Error`] means that nothing could be done at all.
+//!
+//! # Files
+//!
+//! A program may call other files and use a tool table. [`Source::from_file`] looks for them on disk, and
+//! [`Source::open`] in any [`Files`], such as [`MemoryFiles`].
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -33,6 +38,7 @@ mod convert;
 mod dialects;
 mod error;
 mod expand;
+mod files;
 mod geometry;
 mod ir;
 mod lint;
@@ -42,7 +48,6 @@ mod options;
 mod plot;
 mod report;
 mod run;
-mod save;
 mod source;
 mod validate;
 mod verify;
@@ -53,11 +58,11 @@ pub use compare::{Comparison, verify};
 pub use convert::{Conversion, convert};
 pub use dialects::Dialect;
 pub use error::Error;
+pub use files::{DiskFiles, Files, MemoryFiles, save};
 pub use lint::{Rule, lint};
 pub use load::{detect, identify};
 pub use options::{BareNumbers, Keywords, Options};
 pub use plot::plot;
 pub use report::Diagnostic;
-pub use save::save;
 pub use source::{Source, Units};
 pub use verify::Verdict;

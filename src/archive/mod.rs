@@ -21,9 +21,9 @@ use crate::code::Severity;
 use crate::convert::{self, Review};
 use crate::dialects::Dialect;
 use crate::error::Error;
+use crate::files::save;
 use crate::load::link::{Library, Reading};
 use crate::options::Options;
-use crate::save::save;
 use crate::source::Source;
 
 const JSON: &str = "report.json";

@@ -3,21 +3,24 @@
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::adapt::{self, Machine};
 use crate::dialects::{self, Dialect};
 use crate::error::Error;
+use crate::files::Files;
 use crate::ir::{Kind, Program};
 use crate::options::Options;
 use crate::source::Source;
 
-/// Far more than a control lets one program call.
+/// Linking stops at this many files, which is far more than a control lets one program call.
 const MAX_FILES: usize = 200;
 /// In a larger folder, a numbered program is looked for only in files that have its number in their names.
 const MAX_SEARCHED: usize = 500;
 /// A larger file is not searched.
 const MAX_SEARCHED_BYTES: u64 = 50_000_000;
 
+/// A program, the text of all its files, and the options with the tools of its tool table.
 pub(crate) struct Linked<'a> {
     pub source: Cow<'a, Source>,
     pub options: Cow<'a, Options>,
@@ -27,7 +30,7 @@ pub(crate) struct Linked<'a> {
 /// The programs of an archive, so that a call is found in any of its folders.
 #[derive(Default)]
 pub(crate) struct Library {
-    /// By the name of the file in upper case, and by the numbers of the programs in it.
+    /// A file is listed under its name in upper case, and under `/` and the number of each program in it.
     files: HashMap<String, Vec<PathBuf>>,
 }
 
@@ -48,7 +51,7 @@ impl Library {
 #[derive(Clone, Copy)]
 pub(crate) struct Reading<'a> {
     pub dialect: Dialect,
-    /// What it is converted to or compared with. Within some families a call stays the call of a file.
+    /// The dialect that it is converted to or compared with. Within some families a call stays the call of a file.
     pub other: Dialect,
     pub machine: Machine,
     pub library: Option<&'a Library>,
@@ -60,31 +63,30 @@ impl Reading<'_> {
     }
 }
 
+/// Reads the program again and again, each time with the files that it turned out to call, until none is missing
+/// that can be found.
 pub(crate) fn read<'a>(
     source: &'a Source,
     reading: Reading<'_>,
     options: &'a Options,
 ) -> Result<Linked<'a>, Error> {
     let Reading { dialect, other, machine, library } = reading;
-    let folder: Option<&Path> = source
-        .path()
-        .and_then(Path::parent)
-        .map(|folder| if folder == Path::new("") { Path::new(".") } else { folder });
-    let beside = || {
-        ["TOOL.T", "tool.t"]
-            .into_iter()
-            .filter_map(|name| Some(folder?.join(name)))
-            .find(|table| table.is_file())
-    };
     let mut options = Cow::Borrowed(options);
     if machine == Machine::Target {
         options.to_mut().tools = options.target_tools();
     }
-    if let Some(table) = options.tool_table.clone().or_else(|| dialect.has_tool_table().then(beside)?) {
-        dialects::add_tools(options.to_mut(), &Source::from_file(table)?)?;
+    let search = Search::beside(source, library);
+    if let Some(table) = options.tool_table.clone() {
+        let options = options.to_mut();
+        let files = options.tool_table_files.get_or_insert_with(|| source.files().clone()).clone();
+        dialects::add_tools(options, &Source::open(files, table)?)?;
+    } else if dialect.has_tool_table()
+        && let Some(table) = search.as_ref().and_then(Search::tool_table)
+    {
+        dialects::add_tools(options.to_mut(), &Source::open(source.files().clone(), table)?)?;
     }
-    let (mut linked, mut tried): (Cow<'a, Source>, BTreeSet<Box<str>>) =
-        (Cow::Borrowed(source), BTreeSet::new());
+    let mut linked = Cow::Borrowed(source);
+    let mut tried = BTreeSet::new();
     loop {
         let mut program = dialect.read_program(&linked, other, &options)?;
         let wanted = program.statements().filter_map(|statement| match &statement.kind {
@@ -95,8 +97,8 @@ pub(crate) fn read<'a>(
             wanted.filter(|key| tried.len() < MAX_FILES && tried.insert(key.clone())).collect();
         let endings: &[String] = &dialect.table().files.called;
         let find = |key: &str| match endings {
-            [] => by_number(folder?, key, library, source.path()),
-            _ => by_name(folder?, &key.to_ascii_uppercase(), endings, library),
+            [] => search.as_ref()?.by_number(key),
+            _ => search.as_ref()?.by_name(&key.to_ascii_uppercase(), endings),
         };
         let mut has_grown = false;
         for (key, file) in wanted.iter().filter_map(|key| Some((key, find(key)?))) {
@@ -113,69 +115,102 @@ pub(crate) fn read<'a>(
     }
 }
 
-fn entries(folder: &Path) -> Vec<PathBuf> {
-    let mut entries: Vec<PathBuf> =
-        std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
-    entries.sort();
-    entries
+/// Looks for the files that one program needs.
+struct Search<'a> {
+    files: &'a Arc<dyn Files>,
+    /// The file of the calling program.
+    caller: &'a Path,
+    folder: &'a Path,
+    library: Option<&'a Library>,
+}
+
+impl<'a> Search<'a> {
+    /// Returns `None` for text that came from no file, since nothing lies beside it.
+    fn beside(source: &'a Source, library: Option<&'a Library>) -> Option<Self> {
+        let caller = source.path()?;
+        let parent = caller.parent()?;
+        let folder = if parent == Path::new("") { Path::new(".") } else { parent };
+        Some(Self { files: source.files(), caller, folder, library })
+    }
+
+    fn tool_table(&self) -> Option<PathBuf> {
+        ["TOOL.T", "tool.t"].into_iter().map(|name| self.folder.join(name)).find(|table| self.is_file(table))
+    }
+
+    /// `key` is a path on the control, in upper case. As much of its end as exists below the caller's folder is
+    /// used. Failing that, the file of the archive whose folders fit it best is taken.
+    fn by_name(&self, key: &str, endings: &[String]) -> Option<Source> {
+        let parts: Vec<&str> = key.split(['\\', '/']).collect();
+        let (name, folders) = parts.split_last()?;
+        let names = || endings.iter().map(|ending| format!("{name}{ending}"));
+        let fit = |file: &PathBuf| {
+            file.ancestors()
+                .skip(1)
+                .zip(folders.iter().rev())
+                .take_while(|(own, named)| name_of(own) == **named)
+                .count()
+        };
+        let named =
+            |folder: &Path, name: &str| self.entries(folder).into_iter().find(|entry| name_of(entry) == name);
+        let below = (0..=folders.len()).filter_map(|skipped| {
+            folders[skipped..].iter().try_fold(self.folder.to_owned(), |at, name| named(&at, name))
+        });
+        let near = below
+            .flat_map(|folder| names().filter_map(move |name| named(&folder, &name)))
+            .find(|file| self.is_file(file));
+        let mut anywhere: Vec<PathBuf> = self
+            .library
+            .into_iter()
+            .flat_map(|library| names().flat_map(|name| library.get(&name)))
+            .collect();
+        let best = anywhere.iter().map(fit).max().unwrap_or(0);
+        anywhere.retain(|file| fit(file) == best);
+        unambiguous(self.open(near.filter(|near| fit(near) >= best).map_or(anywhere, |near| vec![near])))
+    }
+
+    /// Finds the one other file that holds the program with this number, beside the caller or else in the archive.
+    fn by_number(&self, number: &str) -> Option<Source> {
+        let Self { caller, library, .. } = *self;
+        let is_beside = |file: &PathBuf| file.parent() == caller.parent();
+        let mut paths =
+            library.map_or_else(|| self.entries(self.folder), |library| library.get(&format!("/{number}")));
+        if library.is_some() && paths.iter().any(is_beside) {
+            paths.retain(is_beside);
+        }
+        let is_large = library.is_none() && paths.len() > MAX_SEARCHED;
+        paths.retain(|file| {
+            let is_caller = caller == file || (library.is_none() && caller.file_name() == file.file_name());
+            (!is_large || name_of(file).contains(&number[1..]))
+                && !is_caller
+                && self.files.size(file).is_some_and(|bytes| bytes <= MAX_SEARCHED_BYTES)
+        });
+        unambiguous(
+            self.open(paths).filter(|file| dialects::program_numbers(file).iter().any(|held| held == number)),
+        )
+    }
+
+    /// The entries are sorted, so that the result does not depend on the order in which they are stored.
+    fn entries(&self, folder: &Path) -> Vec<PathBuf> {
+        let mut names = self.files.list(folder).unwrap_or_default();
+        names.sort();
+        names.into_iter().map(|name| folder.join(name)).collect()
+    }
+
+    fn is_file(&self, path: &Path) -> bool {
+        self.files.size(path).is_some()
+    }
+
+    fn open(&self, paths: Vec<PathBuf>) -> impl Iterator<Item = Source> {
+        paths.into_iter().filter_map(|path| Source::open(self.files.clone(), path).ok())
+    }
 }
 
 fn name_of(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().to_ascii_uppercase()
 }
 
-/// The first of `files`, if all say the same: to guess between two would call the wrong part's program.
-fn only(files: impl IntoIterator<Item = Source>) -> Option<Source> {
-    let mut files = files.into_iter();
+/// Returns the first of `files` if all have the same text. To guess between two could call another part's program.
+fn unambiguous(mut files: impl Iterator<Item = Source>) -> Option<Source> {
     let first = files.next()?;
     files.all(|other| other.text() == first.text()).then_some(first)
-}
-
-fn opened(files: Vec<PathBuf>) -> impl Iterator<Item = Source> {
-    files.into_iter().filter_map(|file| Source::from_file(file).ok())
-}
-
-/// `key` is a path on the control, in upper case. As much of its end as exists below `folder` is used; else the
-/// file of the archive whose folders fit it best.
-fn by_name(folder: &Path, key: &str, endings: &[String], library: Option<&Library>) -> Option<Source> {
-    let parts: Vec<&str> = key.split(['\\', '/']).collect();
-    let (name, folders) = parts.split_last()?;
-    let names = || endings.iter().map(|ending| format!("{name}{ending}"));
-    let fit = |file: &PathBuf| {
-        file.ancestors()
-            .skip(1)
-            .zip(folders.iter().rev())
-            .take_while(|(own, named)| name_of(own) == **named)
-            .count()
-    };
-    let named = |folder: &Path, name: &str| entries(folder).into_iter().find(|entry| name_of(entry) == name);
-    let below = (0..=folders.len()).filter_map(|skipped| {
-        folders[skipped..].iter().try_fold(folder.to_owned(), |at, name| named(&at, name))
-    });
-    let near = below
-        .flat_map(|folder| names().filter_map(move |name| named(&folder, &name)))
-        .find(|file| file.is_file());
-    let mut anywhere: Vec<PathBuf> =
-        library.into_iter().flat_map(|library| names().flat_map(|name| library.get(&name))).collect();
-    let best = anywhere.iter().map(fit).max().unwrap_or(0);
-    anywhere.retain(|file| fit(file) == best);
-    only(opened(near.filter(|near| fit(near) >= best).map_or(anywhere, |near| vec![near])))
-}
-
-/// The one other file that holds the program with this number: in `folder`, or else in the archive.
-fn by_number(folder: &Path, number: &str, library: Option<&Library>, own: Option<&Path>) -> Option<Source> {
-    let is_beside = |file: &PathBuf| file.parent() == own.and_then(Path::parent);
-    let mut files = library.map_or_else(|| entries(folder), |library| library.get(&format!("/{number}")));
-    if library.is_some() && files.iter().any(is_beside) {
-        files.retain(is_beside);
-    }
-    let is_large = library.is_none() && files.len() > MAX_SEARCHED;
-    files.retain(|file| {
-        let is_own =
-            own.is_some_and(|own| own == file || (library.is_none() && own.file_name() == file.file_name()));
-        (!is_large || name_of(file).contains(&number[1..]))
-            && !is_own
-            && file.metadata().is_ok_and(|data| data.is_file() && data.len() <= MAX_SEARCHED_BYTES)
-    });
-    only(opened(files).filter(|file| dialects::program_numbers(file).iter().any(|held| held == number)))
 }

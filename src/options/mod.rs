@@ -7,6 +7,7 @@ mod profile;
 use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 pub(crate) use lint::LintSettings;
 pub(crate) use machine::{
@@ -15,6 +16,7 @@ pub(crate) use machine::{
 };
 use serde::Deserialize;
 
+use crate::files::Files;
 use crate::source::Units;
 
 /// How a Fanuc control reads a length without a decimal point, such as `X10`.
@@ -55,8 +57,11 @@ pub struct Options {
     /// The language of the section words that are written; English if none is given.
     pub keywords: Option<Keywords>,
     /// A TNC's tool table, for what the program and the profile do not say of a tool. Without one, a `TOOL.T`
-    /// beside the program is used.
+    /// beside the program is used. It is read from the same [`Files`] as the program, or as the first of two.
     pub tool_table: Option<PathBuf>,
+    /// Linking notes here where it found `tool_table`, so that the second program of a comparison gets the same one.
+    #[serde(skip)]
+    pub(crate) tool_table_files: Option<Arc<dyn Files>>,
     /// Expands all cycles, calls, loops and variables to plain moves.
     #[serde(skip)]
     pub flatten: bool,

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Options, Tool};
 use crate::error::Error;
+use crate::files;
 use crate::source::Source;
 
 const FILE_NAME: &str = "ncbridge.toml";
@@ -70,12 +71,6 @@ impl Options {
 
     /// The `ncbridge.toml` in `folder`, or in the nearest folder above it that has one.
     pub fn find_profile(folder: impl AsRef<Path>) -> Option<PathBuf> {
-        let folder = std::path::absolute(Path::new(".").join(folder)).ok()?;
-        let folder = if folder.components().any(|part| part == std::path::Component::ParentDir) {
-            folder.canonicalize().ok()?
-        } else {
-            folder
-        };
-        folder.ancestors().map(|folder| folder.join(FILE_NAME)).find(|profile| profile.is_file())
+        files::find_upwards(folder.as_ref(), FILE_NAME)
     }
 }

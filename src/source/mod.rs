@@ -6,12 +6,13 @@ mod lines;
 mod title;
 mod units;
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub use units::Units;
 
 use crate::error::Error;
+use crate::files::{self, DiskFiles, Files};
 
 /// Spans are 32-bit offsets, which keeps statements small.
 const MAX_BYTES: u64 = 2_000_000_000;
@@ -56,8 +57,10 @@ pub struct Source {
     text: String,
     /// Where the program starts, behind a title.
     start: usize,
-    /// Where the programs that it calls are looked for.
+    /// The programs that it calls are looked for beside this path. Text that came from no file has none.
     path: Option<PathBuf>,
+    /// Called programs and tool tables are read from here.
+    files: Arc<dyn Files>,
     /// The files that have been put behind its own text.
     attached: Vec<Attached>,
 }
@@ -92,7 +95,8 @@ impl Source {
         if let Some(line) = lines::too_long(&text, MAX_LINE) {
             return Err(Error::Limit { name, reason: format!("line {line} is longer than 1 MB") });
         }
-        Ok(Self { name, start: title::end(&text), text, path: None, attached: Vec::new() })
+        let files = Arc::new(DiskFiles);
+        Ok(Self { name, start: title::end(&text), text, path: None, files, attached: Vec::new() })
     }
 
     /// Reads and decodes a file. The programs that it calls, and a `TOOL.T`, are looked for in its folder.
@@ -100,12 +104,43 @@ impl Source {
     /// # Errors
     /// If the file cannot be read, or for the reasons of [`Self::new`].
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::open(Arc::new(DiskFiles), path)
+    }
+
+    /// As [`Self::from_file`], but reads from `files`. The source remembers them: the programs that it calls, a
+    /// `TOOL.T` beside it and [`Options::tool_table`](crate::Options::tool_table) are read from there too, and
+    /// not from the disk.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    ///
+    /// use ncbridge::{Dialect, MemoryFiles, Options, Source};
+    ///
+    /// let mut files = MemoryFiles::new();
+    /// files.insert("job/MAIN.H", r#"BEGIN PGM MAIN MM
+    /// TOOL CALL "MILL8" Z S2000
+    /// L X+0 Y+0 Z+2 R0 FMAX M3
+    /// CALL PGM SLOT
+    /// END PGM MAIN MM"#);
+    /// files.insert("job/SLOT.H", "BEGIN PGM SLOT MM\nL Z-1,5 F120\nEND PGM SLOT MM");
+    /// files.insert("job/TOOL.T", "BEGIN TOOL.T MM\nT  NAME   R\n7  MILL8  +4\n[END]");
+    ///
+    /// let source = Source::open(Arc::new(files), "job/MAIN.H")?;
+    /// let conversion = ncbridge::convert(&source, Dialect::Klartext, Dialect::FanucMill, &Options::default())?;
+    ///
+    /// let output = conversion.output().unwrap();
+    /// assert!(conversion.is_clean() && output.contains("T7 M06") && output.contains("Z-1.5 F120."));
+    /// # Ok::<(), ncbridge::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be read, or for the reasons of [`Self::new`].
+    pub fn open(files: Arc<dyn Files>, path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let name = path.display().to_string();
-        let unreadable = |source: std::io::Error| Error::Unreadable { name: name.clone(), source };
-        check_size(&name, std::fs::metadata(path).map_err(unreadable)?.len())?;
-        let bytes = std::fs::read(path).map_err(unreadable)?;
-        Ok(Self { path: Some(path.to_owned()), ..Self::new(name, bytes)? })
+        check_size(&name, files.size(path).unwrap_or(0))?;
+        let bytes = files.read(path).map_err(|source| Error::Unreadable { name: name.clone(), source })?;
+        Ok(Self { path: Some(path.to_owned()), files, ..Self::new(name, bytes)? })
     }
 
     /// As [`Self::from_file`], but a drawing, a PDF or any other file that does not start as text gives `None`.
@@ -113,10 +148,9 @@ impl Source {
     /// # Errors
     /// As [`Self::from_file`].
     pub fn from_text_file(path: impl AsRef<Path>) -> Result<Option<Self>, Error> {
-        let mut start: Vec<u8> = Vec::new();
-        let sampled =
-            std::fs::File::open(&path).and_then(|file| file.take(SAMPLE_BYTES).read_to_end(&mut start));
-        if sampled.is_ok() && decode::is_binary(&start) { Ok(None) } else { Self::from_file(path).map(Some) }
+        let is_binary =
+            files::read_start(path.as_ref(), SAMPLE_BYTES).is_ok_and(|start| decode::is_binary(&start));
+        if is_binary { Ok(None) } else { Self::from_file(path).map(Some) }
     }
 
     /// The name that diagnostics show.
@@ -136,6 +170,10 @@ impl Source {
 
     pub(crate) fn path(&self) -> Option<&Path> {
         self.path.as_deref()
+    }
+
+    pub(crate) fn files(&self) -> &Arc<dyn Files> {
+        &self.files
     }
 
     /// Puts the file that is called by `key` behind the text.

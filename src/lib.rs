@@ -26,10 +26,17 @@
 //!
 //! A program may call other files and use a tool table. [`Source::from_file`] looks for them on disk, and
 //! [`Source::open`] in any [`Files`], such as [`MemoryFiles`].
+//!
+//! # Features
+//!
+//! Both are on by default. `archive` adds `convert_archive`, and `cli` builds the command.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
+// Some items, such as the names of output files, serve only the archive. The default build still finds dead code.
+#![cfg_attr(not(feature = "archive"), allow(dead_code))]
 
+#[cfg(feature = "archive")]
 mod archive;
 mod code;
 mod compare;
@@ -52,6 +59,7 @@ mod source;
 mod validate;
 mod verify;
 
+#[cfg(feature = "archive")]
 pub use archive::{Batch, BatchReport, convert_archive};
 pub use code::Severity;
 pub use compare::{Comparison, verify};

@@ -42,7 +42,9 @@ def sample() -> list[str]:
     with ThreadPoolExecutor() as pool:
         tally = Counter(result for results in pool.map(round_trips, sorted(SAMPLE.iterdir())) for result in results)
     writers: list[str] = sorted({via for names in WRITERS.values() for via in names})
-    print("generated:", ", ".join(f"{via} {tally[via, 'same']} same, {tally[via, 'flagged']} flagged" for via in writers))
+    print(
+        "generated:", ", ".join(f"{via} {tally[via, 'same']} same, {tally[via, 'flagged']} flagged" for via in writers)
+    )
     faults: list[str] = [f"via {via}, {what}" for via, what in tally if what not in ("same", "flagged")]
     return faults + [f"no program came through {via}" for via in writers if not tally[via, "same"]]
 
@@ -58,7 +60,9 @@ def archive() -> list[str]:
     for file in files:
         folder, read = Path(file["input"]).parent.name, file.get("from")
         # Detection names the smaller language only where both move alike.
-        if file["status"] in ("failed", "differs") or (read not in (None, folder) and (folder, read) != ("linuxcnc", "grbl")):
+        if file["status"] in ("failed", "differs") or (
+            read not in (None, folder) and (folder, read) != ("linuxcnc", "grbl")
+        ):
             faults.append(f"{file['input']}: {file['status']} as {read}")
     return faults
 

@@ -29,10 +29,10 @@ use crate::source::Source;
 const JSON: &str = "report.json";
 const PAGE: &str = "report.html";
 const DETAILS: &str = "report_files";
-/// Up to these, the page holds the details of all files. Beyond them it would be slow to open.
+/// Up to these limits the page holds the details of all files. Beyond them it would be slow to open.
 const INLINE_FILES: usize = 1000;
 const INLINE_BYTES: u64 = 5_000_000;
-/// Of one file. Errors and warnings are kept before notes.
+/// The report keeps this many diagnostics of one file. Errors and warnings are kept before notes.
 const MAX_DIAGNOSTICS: usize = 500;
 const STACK_BYTES: usize = 8 << 20;
 /// Files whose details share a script. Waiting for the disk takes longer than converting a small program.
@@ -46,13 +46,13 @@ const SMALL_BYTES: u64 = 10_000_000;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Batch {
-    /// Folders and files.
+    /// The folders and files to convert.
     pub inputs: Vec<PathBuf>,
     /// The folder for the mirrored tree and the reports.
     pub output: PathBuf,
     /// The dialect of all programs; without it, that of each is told from its content.
     pub from: Option<Dialect>,
-    /// Without it, each program goes to the Fanuc dialect that fits it.
+    /// The target dialect. Without it, each program goes to the Fanuc dialect that fits it.
     pub to: Option<Dialect>,
     /// Whether files that exist are replaced. An input never is.
     pub replace: bool,
@@ -60,9 +60,9 @@ pub struct Batch {
 
 struct Run<'a> {
     batch: &'a Batch,
-    /// By folder.
+    /// The options for the files of each folder.
     options: BTreeMap<&'a Path, Options>,
-    /// Their real paths.
+    /// The canonical paths of the inputs, which must never be overwritten.
     inputs: HashSet<PathBuf>,
     library: Library,
 }
@@ -155,7 +155,7 @@ fn unwritable(path: &Path, source: std::io::Error) -> Error {
     Error::Unwritable { name: path.display().to_string(), source }
 }
 
-/// Not even a fault of ours in one file ends the run.
+/// Catches a panic, so that a fault of ours in one file does not end the run.
 fn guarded<T>(work: impl FnOnce() -> Result<T, Setback>) -> Result<T, Setback> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
         Err(Setback::new(Status::Failed, "a fault in ncbridge; please report it with the program"))

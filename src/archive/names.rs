@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-/// What stays of a file's name. In `4711.02` the digits are part of it, not an ending.
+/// Returns a file's name without its ending. In `4711.02` the digits are part of the name.
 pub(super) fn stem(path: &Path) -> String {
     let has_ending = path.extension().and_then(|ending| ending.to_str()).is_some_and(|ending| {
         ending.len() <= 5 && ending.starts_with(|first: char| first.is_ascii_alphabetic())
@@ -19,7 +19,7 @@ pub(super) fn stem(path: &Path) -> String {
 pub(super) struct Names(HashSet<String>);
 
 impl Names {
-    /// Says whether it was free.
+    /// Reserves a path, and returns whether it was free.
     pub fn take(&mut self, path: &Path) -> bool {
         self.0.insert(path.to_string_lossy().to_lowercase())
     }

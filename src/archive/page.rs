@@ -9,7 +9,7 @@ use crate::convert::Review;
 use crate::plot;
 use crate::report::printable;
 
-/// Of each listing: the lines at its start, and those around each diagnostic behind them.
+/// A listing shows this many lines at its start, and after them only the lines around each diagnostic.
 const FIRST_LINES: usize = 3000;
 const AROUND: usize = 3;
 const LONGEST_LINE: usize = 300;

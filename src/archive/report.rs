@@ -55,7 +55,7 @@ impl Status {
 #[derive(Clone, Debug, Serialize)]
 pub(super) struct FileReport {
     pub input: String,
-    /// Below the output folder, with `/` between folders.
+    /// The path below the output folder, with `/` between folders.
     pub output: Option<String>,
     pub status: Status,
     pub from: Option<&'static str>,
@@ -70,11 +70,11 @@ pub(super) struct FileReport {
 #[derive(Clone, Debug, Serialize)]
 pub(super) struct Cause {
     code: &'static str,
-    /// That of its first occurrence.
+    /// The message of its first occurrence.
     message: String,
     next_step: String,
     setting: Option<&'static str>,
-    /// Positions in the list of files.
+    /// The files that it holds up, as positions in the list of files.
     files: Vec<usize>,
 }
 

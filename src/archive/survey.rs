@@ -17,10 +17,10 @@ pub(super) struct Plan {
     pub to: Dialect,
     name: String,
     ending: String,
-    /// Below the output folder.
+    /// The path below the output folder.
     pub output: PathBuf,
     pub is_renamed: bool,
-    /// Those of the programs in the file.
+    /// The numbers of the programs in the file.
     pub numbers: Vec<String>,
     pub bytes: u64,
 }
@@ -31,11 +31,11 @@ impl Plan {
     }
 }
 
-/// Why a file gets no output.
+/// The reason why a file gets no output.
 pub(super) struct Setback {
     pub status: Status,
     pub reason: String,
-    /// Its programs may still be called: the caller tells their dialect.
+    /// The numbers of the programs in the file. They may still be called, since the caller tells their dialect.
     pub numbers: Vec<String>,
 }
 

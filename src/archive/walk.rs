@@ -15,7 +15,8 @@ pub(super) struct Found {
     pub obstacle: Option<(String, bool)>,
 }
 
-/// In the order of their names. With several inputs, the mirror of a folder starts with that folder's name.
+/// Lists the files in the order of their names. With several inputs, the mirror of a folder starts with that
+/// folder's name.
 pub(super) fn files(inputs: &[PathBuf], output: &Path) -> Result<Vec<Found>, Error> {
     let output = output.canonicalize().ok();
     let (mut found, mut entered): (Vec<Found>, HashSet<PathBuf>) = (Vec::new(), HashSet::new());
@@ -46,7 +47,8 @@ pub(super) fn files(inputs: &[PathBuf], output: &Path) -> Result<Vec<Found>, Err
                         .flatten()
                     {
                         _ if is_hidden => Some("hidden"),
-                        // Not listed, so that the report does not depend on whether it existed before.
+                        // The output folder is not listed, so that the report does not depend on whether it existed
+                        // before.
                         Some(folder) if Some(&folder) == output.as_ref() => {
                             walk.skip_current_dir();
                             continue;

@@ -8,7 +8,7 @@ use walkdir::WalkDir;
 
 use super::Failure;
 
-/// One byte more than a [`Source`] takes, so that endless input ends with its error.
+/// This is one byte more than a [`Source`] takes, so that endless input ends with its error.
 const MAX_INPUT: u64 = 2_000_000_001;
 
 pub fn is_standard(path: &Path) -> bool {

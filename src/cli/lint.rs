@@ -10,7 +10,7 @@ use serde_json::json;
 use super::args::{Lint, LintFormat};
 use super::{Failure, JSON_VERSION, Status, counts, dialect_of, fail, files, sarif, say, wants_colour};
 
-/// What has come of one program.
+/// The findings in one program.
 struct Checked {
     diagnostics: Vec<Diagnostic>,
     fails: bool,
@@ -25,7 +25,7 @@ fn options(arguments: &Lint, folder: &Path) -> Result<Options, Error> {
     Ok(options)
 }
 
-/// `None` for a file that is no part program, unless it `must_be` one.
+/// Returns `None` for a file that is no part program, unless it `must_be` one.
 fn check(
     arguments: &Lint,
     file: &Path,

@@ -15,7 +15,7 @@ use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
 use ncbridge::{Diagnostic, Dialect, Error, Options, Rule, Severity, Source, Verdict};
 
-/// Of the JSON that the commands write. Raised only if a field is removed or changes its meaning.
+/// The version of the JSON that the commands write. It is raised only if a field is removed or changes its meaning.
 const JSON_VERSION: u32 = 1;
 
 /// Why a command could not run.
@@ -76,7 +76,7 @@ fn summary(verdict: Verdict, tolerance: f64, diagnostics: &[Diagnostic]) -> Stri
     format!("{verdict}{within}{}", counts(diagnostics))
 }
 
-/// Each with a comma in front.
+/// Lists the number of errors, warnings and notes, each with a comma in front.
 fn counts(diagnostics: &[Diagnostic]) -> String {
     let count = |severity: Severity| match diagnostics
         .iter()

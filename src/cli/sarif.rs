@@ -14,7 +14,7 @@ fn uri(file: &str) -> String {
     match (Path::new(file).is_absolute(), escaped.starts_with('/')) {
         (false, _) => escaped,
         (true, true) => format!("file://{escaped}"),
-        // Behind a drive's letter.
+        // The path starts with a drive letter, whose colon must stay unescaped.
         (true, false) => format!("file:///{}", escaped.replacen("%3A", ":", 1)),
     }
 }
@@ -60,7 +60,7 @@ pub fn log(diagnostics: &[Diagnostic], failures: &[String]) -> Value {
     })
 }
 
-/// In a message, square brackets would make a link and braces a placeholder.
+/// Escapes a message, in which square brackets would make a link and braces a placeholder.
 fn plain(text: &str) -> String {
     text.replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}")
 }

@@ -2,12 +2,12 @@
 
 use crate::ir::{Span, Vertex};
 
-/// Up to here, a number's digits are exact in a float, and so dividing them gives what `parse` would.
+/// A number of up to this many digits is exact in a float, so dividing it gives what `parse` would.
 const MOST_DIGITS: usize = 15;
 pub(super) const POWERS: [f64; MOST_DIGITS + 1] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
-/// What is left of a line. Each method that takes something takes the blanks behind it too.
+/// The rest of a line. Each method that takes something takes the blanks behind it too.
 pub(super) struct Scanner<'t>(pub &'t [u8]);
 
 impl Scanner<'_> {
@@ -36,7 +36,7 @@ impl Scanner<'_> {
         before - self.0.len()
     }
 
-    /// Of up to nine digits.
+    /// Takes a whole number of up to nine digits.
     #[inline]
     pub fn whole(&mut self) -> Option<u32> {
         let mut value: u64 = 0;
@@ -45,7 +45,8 @@ impl Scanner<'_> {
         (1..=9).contains(&count).then_some(value as u32)
     }
 
-    /// Below a thousand million. With it comes whether it has a point, or the other `mark` that stands for one.
+    /// Takes a number below a thousand million, and tells whether it has a point, or the other `mark` that stands
+    /// for one.
     #[inline(always)]
     pub fn number(&mut self, mark: u8) -> Option<(f64, bool)> {
         let first = *self.0.first()?;
@@ -63,7 +64,7 @@ impl Scanner<'_> {
         Some((if first == b'-' { -size } else { size }, has_point))
     }
 
-    /// One or more of X, Y and Z, in this order. With them comes whether one other than 0 has no point.
+    /// Takes one or more of X, Y and Z, in this order, and tells whether a value other than 0 has no point.
     #[inline(always)]
     pub fn vertex(&mut self, span: Span, mark: u8) -> Option<(Vertex, bool)> {
         let (mut vertex, mut is_bare, before) = (Vertex { span, at: [f64::NAN; 3] }, false, self.0.len());

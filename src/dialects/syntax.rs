@@ -7,7 +7,7 @@ use pest::{Parser, RuleType};
 use crate::code::Code;
 use crate::ir::{Fault, Notice, Span};
 
-/// Far beyond any control. They keep the recursion of parsing and evaluating shallow.
+/// These limits lie far beyond any control. They keep the recursion of parsing and evaluating shallow.
 const MAX_CHARACTERS: usize = 2000;
 const MAX_BRACKETS: i32 = 40;
 
@@ -48,7 +48,7 @@ pub(super) fn parse<P: Parser<R>, R: RuleType>(
     })
 }
 
-/// Without the blanks that an optional part at the end leaves in a pair.
+/// Returns the span of a pair without the blanks that an optional part at its end leaves in it.
 pub(super) fn span_of<R: RuleType>(pair: &Pair<'_, R>, offset: usize) -> Span {
     let start = offset + pair.as_span().start();
     Span::new(start, start + pair.as_str().trim_end().len())
@@ -63,7 +63,7 @@ pub(super) fn refused<T>(code: Code, message: impl Into<String>) -> Result<T, Fa
     Err(Notice::refusal(code, message).into())
 }
 
-/// Takes a point or a comma.
+/// Parses a number with a decimal point or a decimal comma.
 pub(super) fn decimal(text: &str) -> Result<f64, Fault> {
     let plain = text.parse().ok();
     match plain.or_else(|| text.replace(',', ".").replace([' ', '\t'], "").parse().ok()) {

@@ -1,6 +1,6 @@
 //! Rotation, mirroring and scaling of X, Y and Z.
 
-/// `p' = matrix · p + offset`
+/// The map `p' = matrix · p + offset`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Affine {
     pub matrix: [[f64; 3]; 3],
@@ -95,7 +95,7 @@ impl Affine {
         })
     }
 
-    /// First `inner`, then this.
+    /// Returns the map that applies `inner` first, and then this one.
     pub fn after(self, inner: Self) -> Self {
         let entry =
             |row: usize, column: usize| (0..3).map(|k| self.matrix[row][k] * inner.matrix[k][column]).sum();

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::{Curve, NOISE, Point};
 
-/// How far lines that stand in for an arc may stray from it, in millimetres.
+/// Lines that stand in for an arc may stray from it by this many millimetres.
 pub(crate) const CHORD_ERROR: f64 = 0.0005;
 
 /// The arc about `centre` in the direction of `sign`. Equal ends give a full circle.
@@ -36,7 +36,7 @@ pub(crate) fn tangent(from: Point, to: Point, direction: Point) -> Option<Curve>
     Some(about(from, to, from + direction.left() * radius, radius.signum()))
 }
 
-/// How many equal chords keep within `tolerance` of the arc.
+/// Returns how many equal chords are needed to keep within `tolerance` of the arc.
 pub(crate) fn chords_needed(radius: f64, sweep: f64, tolerance: f64) -> usize {
     let step = (8.0 * tolerance / radius).sqrt().min(TAU / 8.0);
     (sweep.abs() / step).ceil().max(1.0) as usize

@@ -45,7 +45,7 @@ pub(crate) fn round(first: Curve, second: Curve, radius: f64) -> Option<Joint> {
     joints.min_by(|a, b| distance(a).total_cmp(&distance(b)))
 }
 
-/// What is left of `curve` when it starts at `point`, which lies on its line or circle.
+/// Returns the rest of `curve` from `point` on, which lies on its line or circle.
 fn rest(curve: Curve, point: Point) -> Option<Curve> {
     let cut = match curve.bend {
         None => (point - curve.from).dot(curve.start_direction()?),
@@ -92,7 +92,7 @@ pub(crate) fn offset(curve: Curve, distance: f64) -> Locus {
     }
 }
 
-/// Where two loci meet. Loci that miss each other by a rounding error touch.
+/// Returns the points where two loci meet. Loci that miss each other by a rounding error touch.
 pub(crate) fn crossings(a: Locus, b: Locus) -> Vec<Point> {
     let on_chord = |middle: Point, along: Point, radius: f64, distance: f64| {
         let half = (radius * radius - distance * distance).max(0.0).sqrt();

@@ -10,11 +10,11 @@ pub(crate) struct Grid {
     pub step: f64,
     /// The second coordinate is written as a diameter, so it has half steps.
     pub halves_second: bool,
-    /// How far the two radii of a written arc may differ.
+    /// The two radii of a written arc may differ by this much.
     pub mismatch: f64,
     /// Arcs with a larger radius become lines.
     pub max_radius: f64,
-    /// How far such lines may stray from the arc.
+    /// Those lines may stray from the arc by this much.
     pub chord_error: f64,
 }
 
@@ -25,7 +25,7 @@ impl Grid {
         (value * per_unit).round() / per_unit
     }
 
-    /// For the first coordinate, or for the second.
+    /// Returns the grid of the first or the second coordinate, whose steps may differ.
     pub fn along(self, is_second: bool) -> Self {
         Self { step: if is_second && self.halves_second { self.step / 2.0 } else { self.step }, ..self }
     }

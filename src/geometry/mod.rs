@@ -47,7 +47,7 @@ impl Point {
         self.x * other.y - self.y * other.x
     }
 
-    /// A quarter turn to the left.
+    /// Returns the vector turned by a quarter turn to the left.
     pub fn left(self) -> Self {
         Self::new(-self.y, self.x)
     }
@@ -132,7 +132,7 @@ impl Curve {
         Self { from: self.to, to: self.from, bend: self.bend.map(|bend| Bend { sweep: -bend.sweep, ..bend }) }
     }
 
-    /// With each point put through `map`, which keeps shapes; `mirrors` says whether it turns them over.
+    /// Puts each point through `map`, which must keep shapes. `mirrors` says whether it turns them over.
     pub fn mapped(self, map: impl Fn(Point) -> Point, mirrors: bool) -> Self {
         let bend = |bend: Bend| Bend {
             centre: map(bend.centre),
@@ -206,7 +206,7 @@ impl Curve {
         centre + (self.from - centre).rotated(sweep * share) * growth
     }
 
-    /// How far the start and end radius of an arc differ.
+    /// Returns the difference between the start and end radius of an arc.
     pub fn mismatch(self) -> f64 {
         self.bend
             .map_or(0.0, |bend| ((self.from - bend.centre).length() - (self.to - bend.centre).length()).abs())

@@ -3,11 +3,11 @@
 use super::skyline::quadrants;
 use super::{Curve, Point};
 
-/// How far a path keeps off one curve, on its left; negative values are on its right.
+/// The distance that a path keeps from one curve, on its left. Negative values are on its right.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Margin {
     pub all_round: f64,
-    /// Along x and y, each away from the curve.
+    /// Further distances along x and y, each away from the curve.
     pub axes: Point,
 }
 

@@ -10,7 +10,7 @@ use cavalier_contours::shape_algorithms::{Shape, ShapeOffsetOptions};
 
 use super::{Curve, Point};
 
-/// Points this close are one.
+/// Points this close count as one.
 const SAME: f64 = 1e-5;
 
 /// Curves that join end to start.
@@ -121,7 +121,7 @@ impl Region {
         rings.is_empty().then(|| Self([outlines, holes].concat()))
     }
 
-    /// What two closed chains have in common, if their outlines cross.
+    /// Returns the area that two closed chains have in common, if their outlines cross.
     pub fn overlap(a: &[Curve], b: &[Curve]) -> Option<Vec<Chain>> {
         let result =
             turning(polyline(a, true), 1.0).boolean(&turning(polyline(b, true), 1.0), BooleanOp::And);
@@ -129,7 +129,7 @@ impl Region {
             .then(|| result.pos_plines.iter().map(|part| chain(&part.pline)).collect())
     }
 
-    /// What lies at least `distance` inside. A negative distance grows the region.
+    /// Returns the region that lies at least `distance` inside. A negative distance grows the region.
     pub fn inset(&self, distance: f64) -> Self {
         let shape = Shape::from_plines(self.0.clone()).parallel_offset(distance, &ShapeOffsetOptions::new());
         Self(shape.ccw_plines.into_iter().chain(shape.cw_plines).map(|indexed| indexed.polyline).collect())

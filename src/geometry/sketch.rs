@@ -11,14 +11,14 @@ pub(super) type Partial = [Option<f64>; 2];
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Draft {
     pub end: Partial,
-    /// From the start to the end.
+    /// The increments from the start to the end.
     pub step: Partial,
-    /// Per coordinate: -1 takes the smaller of two solutions, 1 the larger.
+    /// In each coordinate, -1 picks the smaller of two solutions and 1 the larger.
     pub pick: [f64; 2],
     pub far: bool,
     pub smooth_start: bool,
     pub direction: Option<Point>,
-    /// Of a line; for an arc, the radius.
+    /// The length of a line, or the radius of an arc.
     pub size: Option<f64>,
     /// 0 for a line, else the sign of the arc's sweep.
     pub turn: f64,
@@ -38,7 +38,7 @@ pub(crate) enum Unsolved {
 
 struct Solver {
     drafts: Vec<Draft>,
-    /// One more than there are elements.
+    /// The ends of the elements. There is one more joint than there are elements.
     joints: Vec<Partial>,
     heading: Option<Point>,
     uses_tangency: bool,
@@ -54,7 +54,7 @@ pub(super) fn known_lines([x, y]: Partial) -> impl Iterator<Item = Locus> {
     first.into_iter().chain(y.map(|y| line(Point::new(0.0, y), Point::new(1.0, 0.0))))
 }
 
-/// Where the first two loci that meet do so.
+/// Returns the crossings of the first two loci that meet.
 pub(super) fn meeting(loci: &[Locus]) -> Vec<Point> {
     let pairs = (1..loci.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
     pairs.map(|(a, b)| crossings(loci[a], loci[b])).find(|points| !points.is_empty()).unwrap_or_default()
@@ -70,7 +70,7 @@ fn link(a: &mut Partial, step: Partial, b: &mut Partial) -> bool {
     before.0.iter().chain(&before.1).flatten().count() != a.iter().chain(b.iter()).flatten().count()
 }
 
-/// One result for each draft. `heading` is the direction in which the chain is entered.
+/// Returns one result for each draft. `heading` is the direction in which the chain is entered.
 pub(crate) fn solve(
     start: Partial,
     heading: Option<Point>,

@@ -16,7 +16,7 @@ fn is_upright(curve: &Curve) -> bool {
     (curve.to.x - curve.from.x).abs() < NOISE
 }
 
-/// On a curve that spans at most a quadrant.
+/// Returns the height at `x` of a curve that spans at most a quadrant.
 fn height(curve: &Curve, x: f64) -> f64 {
     match curve.bend {
         _ if x <= curve.from.x + NOISE / 10.0 => curve.from.y,
@@ -139,14 +139,14 @@ impl Skyline {
         self.vertices().map(|point| point.y).fold(f64::NEG_INFINITY, f64::max)
     }
 
-    /// Where it stands upright at `x`, the foot.
+    /// Returns the height at `x`. Where the skyline stands upright there, this is the height of its foot.
     pub fn foot_at(&self, x: f64) -> f64 {
         let covers =
             |curve: &&Curve| !is_upright(curve) && curve.from.x - NOISE <= x && x <= curve.to.x + NOISE;
         self.0.iter().filter(covers).map(|curve| height(curve, x)).fold(f64::INFINITY, f64::min)
     }
 
-    /// Without what stands upright at the two ends.
+    /// Returns the part between `from` and `to`, without what stands upright at the two ends.
     pub fn within(&self, from: f64, to: f64) -> Self {
         let part = |curve: &Curve| {
             let (first, last) = (curve.from.x.max(from), curve.to.x.min(to));
@@ -179,7 +179,7 @@ impl Skyline {
         stretches
     }
 
-    /// Never below `level`.
+    /// Raises everything that lies below `level` to it.
     pub fn filled(&self, level: f64) -> Self {
         let flat = |[from, to]: [f64; 2]| Curve::line(Point::new(from, level), Point::new(to, level));
         Self::of(self.0.iter().copied().chain(self.extent().map(flat)))

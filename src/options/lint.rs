@@ -9,7 +9,7 @@ use crate::error::Error;
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct LintSettings {
-    /// `None` is all.
+    /// The rules to apply. `None` selects all.
     select: Option<Vec<Selector>>,
     ignore: Vec<Selector>,
     deny_warnings: bool,

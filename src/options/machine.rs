@@ -14,11 +14,11 @@ pub(crate) struct TargetSettings {
     pub rotary_axes: Option<RotaryAxes>,
     /// The machine coordinates that stand for the reference point, in millimetres and degrees.
     pub reference: BTreeMap<AxisName, Finite>,
-    /// Those that the tool goes to before each change.
+    /// The machine coordinates that the tool goes to before each change.
     pub tool_change: BTreeMap<AxisName, Finite>,
-    /// By the name of the function.
+    /// The target's M code for each named function.
     pub m_codes: BTreeMap<String, u32>,
-    /// By the source's.
+    /// The target's work offset for each of the source's.
     pub work_offsets: BTreeMap<WorkOffset, WorkOffset>,
     pub block_numbers: Option<BlockNumbers>,
     pub line_ends: Option<LineEnds>,
@@ -26,7 +26,7 @@ pub(crate) struct TargetSettings {
     pub footer: Vec<Line>,
 }
 
-/// In millimetres and degrees, per minute, and in rev/min.
+/// The limits of the machine. Travel is in millimetres and degrees, feed is per minute, and speed is in rev/min.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct Limits {
@@ -41,11 +41,11 @@ pub(crate) struct Limits {
 #[serde(untagged, expecting = "a length of travel above 0, or its two ends as [low, high]")]
 pub(crate) enum Travel {
     Length(Positive),
-    /// From the workpiece's datum.
+    /// The two ends, measured from the workpiece's datum.
     Between([Finite; 2]),
 }
 
-/// Of a HEIDENHAIN mill control.
+/// The generation of a HEIDENHAIN mill control.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Generation {
@@ -110,7 +110,7 @@ checked! {
         "one line of plain ASCII, without % or ~";
 }
 
-/// Counted from 1, which is G54.
+/// The number of a work offset, counted from 1, which is G54.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(try_from = "toml::Value")]
 pub(crate) struct WorkOffset(pub u32);
@@ -128,7 +128,7 @@ impl TryFrom<toml::Value> for WorkOffset {
     }
 }
 
-/// What an M code of the builder's does: a name, or the target's M code, which is then its name.
+/// The meaning of one of the builder's M codes: a name, or the target's M code, which is then its name.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "toml::Value")]
 pub(crate) struct Function(pub String);

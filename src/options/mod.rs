@@ -83,7 +83,7 @@ pub struct Options {
     pub(crate) limits: Limits,
     pub(crate) source: SourceSettings,
     pub(crate) target: TargetSettings,
-    /// By tool number or name.
+    /// The tool data, by tool number or name.
     pub(crate) tools: BTreeMap<String, Tool>,
 }
 
@@ -133,20 +133,20 @@ pub(crate) enum BoringShift {
 pub(crate) struct Tool {
     /// The number on the target machine, where it is not the source's.
     pub number: Option<u32>,
-    /// In millimetres.
+    /// The radius in millimetres.
     pub radius: Option<f64>,
-    /// Of a grooving or parting tool, in millimetres.
+    /// The width of a grooving or parting tool, in millimetres.
     pub width: Option<f64>,
     /// The steepest descent that the tool can cut, in degrees.
     pub plunge_angle: Option<f64>,
-    /// Of a drill, in degrees.
+    /// The point angle of a drill, in degrees.
     pub point_angle: Option<f64>,
     /// Whether a turning tool works in a bore.
     pub inside: Option<bool>,
 }
 
 impl Options {
-    /// What is stated of the tool that has this number on the target.
+    /// Returns the stated data of the tool that has this number on the target.
     pub(crate) fn tool(&self, number: f64) -> Tool {
         let renumbered = self.tools.values().find(|tool| tool.number.map(f64::from) == Some(number));
         let own = self.tools.get(&number.to_string()).filter(|tool| tool.number.is_none());

@@ -24,7 +24,7 @@ pub(super) fn text(mut bytes: Vec<u8>) -> String {
     if has_only_crlf { without_returns(decoded) } else { tidy(&decoded) }
 }
 
-/// In place, since the largest files come from Windows.
+/// Removes the carriage returns in place, since the largest files come from Windows.
 fn without_returns(text: String) -> String {
     let (mut bytes, mut read, mut written): (Vec<u8>, usize, usize) = (text.into_bytes(), 0, 0);
     while read < bytes.len() {
@@ -36,7 +36,7 @@ fn without_returns(text: String) -> String {
     String::from_utf8(bytes).expect("text without its CRs is text")
 }
 
-/// Without a byte-order mark it shows by the zero that each Latin character has.
+/// Recognises UTF-16 without a byte-order mark by the zero byte that each Latin character has.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = || bytes.chunks_exact(2).take(2000).filter(|pair| *pair != [0, 0]);
     let has_zeros = |side: usize| {

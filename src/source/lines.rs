@@ -5,7 +5,7 @@ use super::{Source, Span};
 /// Bytes that are tested together.
 const STRIDE: usize = 64;
 
-/// As `position`, but in a form that the compiler turns into vector instructions.
+/// Works as `Iterator::position`, but in a form that the compiler turns into vector instructions.
 #[inline]
 pub(super) fn find(bytes: &[u8], test: impl Fn(u8) -> bool) -> Option<usize> {
     let has_none =
@@ -47,7 +47,7 @@ impl Source {
         })
     }
 
-    /// Those of all its lines that hold a byte which passes `test`.
+    /// Returns the lines that hold a byte which passes `test`.
     pub(crate) fn lines_with(&self, test: impl Fn(u8) -> bool) -> impl Iterator<Item = (Span, &str)> {
         let (bytes, mut rest) = (self.text.as_bytes(), self.start);
         std::iter::from_fn(move || {

@@ -17,7 +17,7 @@ use crate::files::{self, DiskFiles, Files};
 /// Spans are 32-bit offsets, which keeps statements small.
 const MAX_BYTES: u64 = 2_000_000_000;
 const MAX_LINE: usize = 1_000_000;
-/// Of a file, to tell whether it is text.
+/// This many bytes at the start of a file tell whether it is text.
 const SAMPLE_BYTES: u64 = 8192;
 
 /// A range of bytes in [`Source::text`].
@@ -40,7 +40,7 @@ impl Span {
         self.start == self.end
     }
 
-    /// The empty span at its end.
+    /// Returns the empty span at its end.
     pub fn behind(self) -> Self {
         Self { start: self.end, end: self.end }
     }
@@ -55,7 +55,7 @@ impl Span {
 pub struct Source {
     name: String,
     text: String,
-    /// Where the program starts, behind a title.
+    /// The offset at which the program starts, behind any title.
     start: usize,
     /// The programs that it calls are looked for beside this path. Text that came from no file has none.
     path: Option<PathBuf>,
@@ -75,7 +75,7 @@ struct Attached {
 /// One of the files in a source.
 pub(crate) struct Part<'s> {
     pub name: &'s str,
-    /// What it is called by; empty for the source's own file.
+    /// The key by which it is called. That of the source's own file is empty.
     pub key: &'s str,
     pub span: Span,
 }

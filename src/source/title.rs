@@ -26,7 +26,7 @@ fn is_block(line: &str) -> bool {
         && (code.windows(2).all(is_word) || code.contains(&b'#') && code.contains(&b'='))
 }
 
-/// Where the program starts: 0 unless a title stands in front of it.
+/// Returns the offset at which the program starts, which is 0 unless a title stands in front of it.
 pub(super) fn end(text: &str) -> usize {
     let mut lines = text.split('\n').filter(|line| !line.trim().is_empty()).take(LONGEST + 2);
     match lines.find(|line| is_opening(line.trim_start()) || is_block(line)) {

@@ -1,5 +1,6 @@
 //! Tests through the public library and the command. One binary, so that it links once.
 
+mod api;
 mod archive;
 mod bad_input;
 mod cli;
@@ -14,6 +15,7 @@ mod iso;
 mod iso_lathes;
 mod klartext;
 mod lathe;
+mod layout;
 mod linking;
 mod lint;
 mod maho;

@@ -14,7 +14,7 @@ const MAX_STEPS: usize = 20_000;
 /// Radians by which directions may differ that are given as the same.
 const KINK: f64 = 0.002;
 
-/// What the values of a fact say. Elements and joints are counted from 0; joint `n` starts element `n`.
+/// The meaning of the values of a fact. Elements and joints are counted from 0; joint `n` starts element `n`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Clue {
     /// A coordinate of the end, counted from the origin or from a joint.
@@ -27,10 +27,10 @@ pub(crate) enum Clue {
     Bearing,
     /// Degrees at the start, from the first axis or from another direction.
     Direction(Option<Anchor>),
-    /// Of the chord.
+    /// The length of the chord.
     Length,
     Radius,
-    /// Degrees.
+    /// The angle that an arc sweeps, in degrees.
     Sweep,
     /// A point at a distance from the line or circle: x, y, distance.
     Beside,
@@ -62,11 +62,11 @@ pub(crate) enum Failure {
     Ambiguous(usize),
 }
 
-/// What has been found of one element.
+/// The values of one element that have been solved so far.
 #[derive(Clone, Copy, Default)]
 struct Found {
     turn: Option<f64>,
-    /// Of a line: its direction, and a point on it.
+    /// A line is fixed by its direction and a point on it.
     direction: Option<Point>,
     through: Option<Point>,
     centre: Partial,

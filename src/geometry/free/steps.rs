@@ -18,7 +18,7 @@ fn both_signs(value: f64) -> Vec<f64> {
     if value == 0.0 { vec![0.0] } else { vec![value, -value] }
 }
 
-/// Where two of the loci meet; `None` if no two of them fix a point.
+/// Returns the points where two of the loci meet, or `None` if no two of them fix a point.
 fn fixed_by(loci: &[Locus]) -> Option<Vec<Point>> {
     let (lines, circles): (Vec<Locus>, Vec<Locus>) =
         loci.iter().partition(|locus| matches!(locus, Locus::Line { .. }));

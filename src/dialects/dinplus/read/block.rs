@@ -31,7 +31,8 @@ fn phase(function: &Function) -> Phase {
     }
 }
 
-/// Of the M functions that only this family has: brake, C axis, gears, coolant, protection zone and other spindles.
+/// Whether this is one of the M functions that only this family has: brake, C axis, gears, coolant, protection zone
+/// and other spindles.
 fn is_listed(code: u32) -> bool {
     matches!(code, 12..=15 | 19 | 40..=44 | 99 | 107..=109 | 417 | 418)
         || (code < 1000 && matches!(code % 100, 3..=5))
@@ -89,7 +90,7 @@ impl Reader<'_> {
         }
     }
 
-    /// For a line of words within a cycle.
+    /// Reads a line of words within a cycle.
     pub(super) fn plain_line(&mut self, line: &Line) -> Result<(), Fault> {
         self.push_comments(&line.comments);
         self.block(line.words())

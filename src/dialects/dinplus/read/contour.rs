@@ -105,7 +105,8 @@ fn recess(function: &Function) -> Option<Recess> {
     })
 }
 
-/// What a block other than a line or arc means, and the kind of form that it is if that is not known.
+/// Returns the meaning of a block other than a line or an arc. If the meaning is not known, it returns the kind of
+/// form instead.
 fn form(function: &Function) -> (Option<Vec<Kind>>, Option<FormKind>) {
     let one = |form: Form| Some(vec![form.into()]);
     let thread = |depth: Option<Expr>, starts: Expr, run_out: Expr| Form::Thread {

@@ -96,7 +96,7 @@ impl Reader<'_> {
         None
     }
 
-    /// For a cycle without its G80: the lines that would be its contour.
+    /// Counts the lines that would be the contour of a cycle whose G80 is missing.
     pub(super) fn lines_of_geometry(&mut self) -> usize {
         let mut starts: usize = 0;
         let mut is_geometry = |line: &Line| {

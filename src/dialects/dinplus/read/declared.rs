@@ -13,7 +13,7 @@ pub(super) struct Declared {
     numbers: Vec<Option<u32>>,
 }
 
-/// What a contour section's variable held when the program was selected.
+/// Returns the helper that keeps the value which a contour section's variable had when the program was selected.
 fn at_selection(variable: &Variable, assignments: usize) -> Variable {
     Variable::helper(&format!("{variable} after {assignments} assignments"))
 }

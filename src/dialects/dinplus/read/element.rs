@@ -19,7 +19,7 @@ pub(super) fn keeps(line: &Kind) -> Option<Axis> {
         Kind::Sketch(sketch) if matches!(sketch.course, Course::Line { .. }) => (**sketch).clone(),
         _ => return None,
     };
-    // With both coordinates given, only the solved contour can tell.
+    // If both coordinates are given, only the solved contour can tell which one stays.
     let kept = LATHE_AXES.into_iter().zip(&sketch.to).find(|(_, end)| **end == End::Kept);
     Some(kept.map_or(Axis::X, |(axis, _)| axis))
 }

@@ -101,7 +101,7 @@ impl Reader<'_> {
         self.routines[index].body.append(&mut self.out);
     }
 
-    /// Where ways meet, the modes that decide what a block means are no longer known.
+    /// Forgets the modes that decide what a block means, because the paths that meet here may differ in them.
     pub(super) fn join_ways(&mut self) {
         (self.motion, self.is_surface_speed, self.is_smooth) = (None, None, false);
     }

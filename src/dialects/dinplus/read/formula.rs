@@ -18,7 +18,7 @@ type Node<'t> = Pair<'t, Rule>;
 pub(super) struct Scope {
     table: &'static Table,
     aliases: HashMap<String, Variable>,
-    /// Where one of the older controls' variables is first used.
+    /// The first use of a variable of the older controls.
     pub old_variable: Option<Span>,
 }
 
@@ -30,7 +30,7 @@ fn machine_data<T>(message: &str) -> Result<T, Fault> {
     refused(Code::MachineData, message)
 }
 
-/// One of the 620's plain variables.
+/// Returns one of the 620's plain variables.
 fn numbered(kind: char, number: u32) -> Result<Variable, Fault> {
     let name = format!("#{kind}{number}");
     match (kind, number) {
@@ -113,7 +113,8 @@ impl Scope {
         variable.map_err(|fault| fault.at(span).into())
     }
 
-    /// What is set, and to what. In the VAR section that is a name, and the variable that gets it.
+    /// Reads the variable and the value of an assignment. In the VAR section these are a name, and the variable
+    /// that gets the name.
     pub fn setting(
         &mut self,
         place: Node<'_>,

@@ -13,7 +13,7 @@ use crate::ir::{
 /// The lines and arcs, on which the older controls have other addresses.
 const ELEMENTS: [u32; 11] = [1, 2, 3, 12, 13, 101, 102, 103, 111, 112, 113];
 
-/// For the milling contours, whose codes are all carried as they are.
+/// The codes of milling contours are all carried over unchanged, so they share this entry.
 static ANY: Entry = Entry { meaning: String::new(), words: None, treat: None, hazard: None, contour: false };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,7 +35,7 @@ pub(super) struct Function {
 #[derive(Default)]
 pub(super) struct Block {
     pub functions: Vec<Function>,
-    /// Those that no G function takes.
+    /// The words that no G function of the block takes.
     pub others: Vec<Word>,
 }
 
@@ -82,7 +82,7 @@ impl Function {
         addresses.split(' ').any(|address| self.has(address))
     }
 
-    /// For words that do not change what the tool does to the part.
+    /// Marks words as used, because they do not change what the tool does to the part.
     pub fn ignore(&self, addresses: &str) {
         self.used.borrow_mut().extend(addresses.split(' ').map(str::to_owned));
     }
@@ -109,12 +109,12 @@ impl Function {
         self.get(address).unwrap_or(default.into())
     }
 
-    /// For a word that is a diameter.
+    /// Reads a word that is a diameter, and returns the radius.
     pub fn radius(&self, address: &str) -> Option<Expr> {
         self.get(address).map(|diameter| diameter.scaled(0.5))
     }
 
-    /// A formula is left unused.
+    /// Reads a word that is a plain number. A formula is left unused.
     pub fn number(&self, address: &str) -> Option<f64> {
         self.words.iter().find(|word| word.address == address)?.number()?;
         self.get(address)?.number()
@@ -174,7 +174,7 @@ impl Function {
         vendor(format!("G{}", self.code), &self.entry.meaning, &self.words, elsewhere, reach)
     }
 
-    /// With its `meaning` for other families, if that has taken in every word.
+    /// Makes the vendor block. Other families get `meaning` only if no word is left unused.
     pub fn meaning(&self, meaning: Option<Vec<Kind>>, reach: Reach) -> VendorBlock {
         match (meaning, self.unused()) {
             (Some(kinds), None) => self.vendor(Elsewhere::Means(kinds), reach),
@@ -266,7 +266,8 @@ impl Block {
         Ok(block)
     }
 
-    /// To the nearest function before it that has its address, else to any such, else to one that takes all.
+    /// Gives a word to the nearest function before it that has its address. Failing that, it goes to any function
+    /// that has the address, or to one that takes all.
     fn give(&mut self, word: &Word, before: usize, table: &Table) -> Result<(), Fault> {
         let order = || (0..before).rev().chain(before..self.functions.len());
         let lists =

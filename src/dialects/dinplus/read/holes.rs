@@ -109,7 +109,7 @@ impl Reader<'_> {
             .then(|| note.into_iter().chain([Turning::new(Operation::Drill(cycle), None).into()]).collect())
     }
 
-    /// G36.
+    /// Reads the tapping cycle G36.
     pub(super) fn tap(&self, function: &Function) -> Option<Vec<Kind>> {
         let tap = match function.has("P") {
             true => Turning::new(Operation::Drill(from_tool(function)?), None).into(),

@@ -27,7 +27,7 @@ pub(in crate::dialects::dinplus) struct Line {
 
 pub(in crate::dialects::dinplus) enum Content {
     Name(String),
-    /// With the rest of its line.
+    /// A section word, with the rest of its line.
     Section(Role, Heading),
     Subprogram(String),
     End,
@@ -39,7 +39,7 @@ pub(in crate::dialects::dinplus) enum Content {
     /// A place that is `None` holds text.
     Assign(Vec<Assignment>, String),
     Dialogue(String),
-    /// Only groups blocks in the editor.
+    /// A keyword that only groups blocks in the editor.
     Grouping,
     Words(Vec<Word>),
     Faulty(Fault),
@@ -49,7 +49,7 @@ pub(in crate::dialects::dinplus) enum Content {
 pub(in crate::dialects::dinplus) struct Heading {
     pub number: Option<u32>,
     pub name: Option<String>,
-    /// Without the name.
+    /// The text of the heading without its name.
     pub text: String,
 }
 
@@ -101,7 +101,7 @@ pub(in crate::dialects::dinplus) struct Lines<'a> {
     table: &'static Table,
     pub(super) scope: Scope,
     section: Option<Role>,
-    /// Where a comment of several lines has been opened.
+    /// The start of a comment of several lines that is still open.
     pub(super) open_comment: Option<Span>,
     ahead: VecDeque<Line>,
 }

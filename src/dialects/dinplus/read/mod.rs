@@ -156,7 +156,7 @@ impl Reader<'_> {
         comments.iter().for_each(|comment| self.push(Kind::Comment(comment.as_str().into())));
     }
 
-    /// Says whether the program has its end.
+    /// Reads all lines, and returns whether the program has its end.
     fn read_lines(&mut self) -> bool {
         let mut has_end = false;
         let (source, mut own_has_end): (&Source, Option<bool>) = (self.source, None);
@@ -205,7 +205,7 @@ impl Reader<'_> {
         own_has_end.unwrap_or(has_end || (self.is_called && self.routine.is_none()))
     }
 
-    /// What stands there goes to the routine that was read last, behind its end.
+    /// Handles a line behind the end of a program. It goes to the routine that was read last.
     fn after_end(&mut self, line: &Line) {
         self.push_comments(&line.comments);
         if !line.is_blank() && !matches!(line.content, Content::End) {
@@ -259,7 +259,7 @@ impl Reader<'_> {
         program
     }
 
-    /// What holds before the first block.
+    /// Returns the statements that set up the state before the first block.
     fn top(&self) -> Vec<Statement> {
         let file = Contour {
             name: Some(format!("{}{}", self.table.conventions.prefix, self.routines[0].name)),

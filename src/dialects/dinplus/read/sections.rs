@@ -11,7 +11,7 @@ use crate::dialects::dinplus::FAMILY;
 use crate::dialects::dinplus::table::Generation;
 use crate::ir::{Contour, Elsewhere, Fault, Kind, Notice, Reach, Role, Statement, Units, VendorBlock};
 
-/// The section in hand.
+/// The section that is being read.
 pub(super) struct Part {
     contour: Contour,
     builder: Builder,

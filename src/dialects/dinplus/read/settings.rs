@@ -14,7 +14,7 @@ const DRILLING_SAFETY: &str = "safety distance for drilling";
 
 #[derive(Default)]
 pub(super) struct Shifts {
-    /// What the first G59 gives. It is the workpiece zero for another control.
+    /// The shift of the first G59, which is the workpiece zero for another control.
     origin: Option<[Expr; 2]>,
     shifted: AxisSet,
     pub has_moved: bool,
@@ -44,7 +44,7 @@ impl Reader<'_> {
         self.helper(DRILLING_SAFETY)
     }
 
-    /// What G57 and G58 have set.
+    /// Returns the allowances that G57 and G58 have set.
     pub(super) fn oversizes(&self) -> Allowance {
         let [z, x, all_round] = OVERSIZES.map(|name| self.helper(name));
         Allowance { axes: [z, x], all_round, is_modal: [!self.works_in_oversize, true] }

@@ -107,7 +107,7 @@ impl Reader<'_> {
         Some(vec![Turning { clearance: self.safety(), ..Turning::new(operation, None) }.into()])
     }
 
-    /// Of I and K, the larger is taken as the width, which tells a groove in a cylinder from one in a face.
+    /// The larger of I and K is taken as the width, which tells a groove in a cylinder from one in a face.
     fn simple_groove(&self, function: &Function, to: Coordinates) -> Option<Vec<Kind>> {
         let [across, along] = ["I", "K"].map(|address| function.number(address).unwrap_or(0.0));
         let is_radial = along >= across || across < self.mm();

@@ -8,7 +8,7 @@ use crate::ir::{
     Taper, Thread, Threading, Turning, Unary,
 };
 
-/// For each V: the rule, and whether the last cut is split.
+/// The value of V selects the infeed rule, and whether the last cut is split.
 pub(in crate::dialects::dinplus) const INFEEDS: [(InfeedRule, bool); 7] = [
     (InfeedRule::EqualChips, false),
     (InfeedRule::EqualCuts, false),
@@ -19,7 +19,7 @@ pub(in crate::dialects::dinplus) const INFEEDS: [(InfeedRule, bool); 7] = [
     (InfeedRule::RemainderFirst, true),
 ];
 
-/// For each H.
+/// The value of H selects the flank.
 pub(in crate::dialects::dinplus) const FLANKS: [Flank; 4] =
     [Flank::Middle, Flank::TowardChuck, Flank::AwayFromChuck, Flank::Alternating];
 
@@ -100,7 +100,7 @@ impl Reader<'_> {
                 } else {
                     signed_depth(function)
                 };
-                // Behind a named contour the sign of U says nothing.
+                // If the cycle names a contour, the sign of U does not tell inside from outside.
                 thread.inside = thread.inside.filter(|_| stated.is_some() || !function.has_any("ID NS"));
                 [thread.run_in, thread.overrun] =
                     ["B", "P"].map(|address| function.get(address).map_or(Overrun::Own, Overrun::Length));
@@ -137,7 +137,7 @@ impl Reader<'_> {
         Some(kinds)
     }
 
-    /// One millimetre in the program's unit.
+    /// Returns one millimetre in the program's unit.
     pub(super) fn mm(&self) -> f64 {
         self.units.or(self.options.units).map_or(1.0, |units| units.in_mm().recip())
     }

@@ -8,7 +8,7 @@ use crate::dialects::emco5::table::{self, Op};
 use crate::geometry::Point;
 use crate::ir::{Kind, Motion, Notice};
 
-/// In steps, from one plunge of G86 to the next.
+/// Successive plunges of G86 overlap by this many steps.
 const OVERLAP: f64 = 10.0;
 /// Seconds at the bottom of G82 and G89.
 const HOLE_DWELL: f64 = 0.5;
@@ -35,7 +35,7 @@ impl Reader<'_> {
         self.at
     }
 
-    /// G78, G84 and G88.
+    /// Reads the box cycles G78, G84 and G88.
     pub(super) fn boxes(&mut self, block: &Block) {
         let (start, [_, _, rate, depth]) = (self.begin(), block.values());
         let way = self.end_of(block) - start;

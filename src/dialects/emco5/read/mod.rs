@@ -29,7 +29,7 @@ const MAX_WORK: usize = 500_000;
 /// Subprograms made of one entry; further forms stand in their callers.
 const MAX_FORMS: usize = 8;
 
-/// What the coordinates of the output count from.
+/// The origin from which the coordinates of the output count.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Frame {
     /// No move has been made and no position stated.
@@ -56,7 +56,7 @@ struct Reader<'a> {
     has_ended: bool,
     frame: Frame,
     at: Point,
-    /// Of the absolute coordinates, once G90 or G92 has set it.
+    /// The zero of the absolute coordinates, once G90 or G92 has set it.
     zero: Option<Point>,
     /// The output has brought the present tool to `at`.
     is_placed: bool,
@@ -76,7 +76,7 @@ pub(in crate::dialects) fn read(source: &Source, options: &Options) -> Program {
     run(&Tape::of(source), options).0
 }
 
-/// Also gives the Z that each arc of software 003 implies, by the index of its block.
+/// Reads the tape. With the program comes the Z that each arc of software 003 implies, by the index of its block.
 pub(super) fn run(tape: &Tape<'_>, options: &Options) -> (Program, BTreeMap<usize, i32>) {
     let units = tape.units.map(|(_, units)| units).or(options.units);
     let numbered = tape.lines.iter().enumerate().rev();
@@ -120,8 +120,8 @@ impl Reader<'_> {
         self.out.push(Statement::new(self.span, kind.into()));
     }
 
-    /// For what only another control must be told. A tape that is written out move by move needs it too if
-    /// `code` is empty.
+    /// Adds a notice that appears only in a conversion for another control. If `code` is empty, a tape that is
+    /// written out move by move gets it too.
     fn abroad(&mut self, code: &str, notice: Notice) {
         self.push(VendorBlock {
             dialect: FAMILY,
@@ -132,7 +132,7 @@ impl Reader<'_> {
         });
     }
 
-    /// What holds before the first block.
+    /// Adds the statements that set up the state before the first block.
     fn top(&mut self, has_units: bool) {
         let tape = self.tape;
         self.out
@@ -219,7 +219,7 @@ impl Reader<'_> {
             match block.op {
                 Op::Call => self.call(block, depth),
                 Op::Jump => match self.place_of(block) {
-                    // With no conditions, a block that runs twice in one call runs for ever.
+                    // The control has no conditions, so a block that runs twice in one call runs for ever.
                     Some(to) if visited.contains(&to) => {
                         let message = "this jump repeats the program for ever; the output ends here instead";
                         self.end_with(Notice::caution(Code::Endless, message));

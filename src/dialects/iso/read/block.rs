@@ -20,7 +20,7 @@ pub(super) struct Block<'b, 'a> {
     pub table: &'static Table,
     pub modes: &'b mut Modes,
     pub out: &'b mut Vec<Statement>,
-    /// Those not yet taken.
+    /// The words that have not been taken yet.
     pub words: Vec<Word>,
     pub codes: Codes,
     pub place: Place,
@@ -102,7 +102,7 @@ impl<'b, 'a> Block<'b, 'a> {
         self.push(Kind::assign(Variable::helper(name), value));
     }
 
-    /// For faulty words that a Fanuc or Haas passes over, or takes as a parameter says.
+    /// Makes the notice for a faulty word that a Fanuc or Haas passes over, or takes as a parameter says.
     pub fn tolerated(&self, message: impl Into<String>) -> Notice {
         let is_lenient = self.table.is_fanuc() && !self.table.style.nct;
         Notice::refusal(Code::Words, message).linted_as(if is_lenient {

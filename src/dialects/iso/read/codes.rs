@@ -13,7 +13,7 @@ pub(super) struct Codes {
     pub hole_number: Number,
     pub work_offset: Option<u32>,
     pub other: Vec<(&'static str, &'static Other, Span)>,
-    /// Also those that a formula gives.
+    /// The codes that the table does not have, and those that a formula gives.
     pub unknown: Vec<(char, Span)>,
     /// A code that stands against an earlier one of its group.
     pub clash: Option<Span>,

@@ -19,7 +19,7 @@ use crate::ir::{
 const DEPTH: &str = "the roughing depth";
 const RETRACT: &str = "the roughing retract";
 const RELIEF: [&str; 3] = ["the relief in Z", "the relief in X", "the number of passes"];
-/// How many bytes from its cycle a contour is looked for.
+/// A contour is looked for within this many bytes of its cycle.
 const REACH: usize = 100_000;
 
 fn block_number(text: &str) -> Option<u32> {

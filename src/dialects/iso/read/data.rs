@@ -208,7 +208,7 @@ impl Block<'_, '_> {
         }
     }
 
-    /// G10.
+    /// Reads G10, which sets offsets and other data.
     fn set_data(&mut self, incremental: bool) -> Result<(), Fault> {
         let peek = |letter: char| {
             whole(self.words.iter().find(|word| word.letter == letter).map(|word| word.value.clone()))

@@ -10,7 +10,7 @@ use crate::code::Code;
 use crate::dialects::syntax::{self, parts, refused};
 use crate::ir::{Binary, Expr, Fault, Name, Notice, Unary, Variable};
 
-/// What the last LinuxCNC subroutine has returned.
+/// The variable that holds what the last LinuxCNC subroutine has returned.
 pub(super) fn returned_value() -> Variable {
     Variable::helper("returned value")
 }

@@ -17,7 +17,7 @@ const STEP: &str = "cycle Q";
 const DWELL: &str = "cycle P";
 const GAP: &str = "cycle E";
 const SIDESTEP: [&str; 2] = ["cycle I", "cycle J"];
-/// So many repeats are listed, since each hole then keeps the target's own cycle; more become a loop.
+/// Up to this many repeats are listed, since each hole then keeps the target's own cycle. More become a loop.
 const MAX_LISTED: f64 = 100.0;
 
 impl Block<'_, '_> {

@@ -28,7 +28,7 @@ impl Block<'_, '_> {
         self.modes.stored.contains(name).then(|| helper(name))
     }
 
-    /// One millimetre in the program's unit.
+    /// Returns one millimetre in the program's unit.
     pub(super) fn mm(&self) -> f64 {
         self.modes.units.flatten().or(self.reading.context.options.units).unwrap_or(Units::Mm).in_mm().recip()
     }

@@ -57,8 +57,8 @@ pub(in crate::dialects) fn read(
     modes::read_blocks(context, skeleton::read(context))
 }
 
-/// Of the first `limit` lines that hold code: how many there are, how many of them this dialect can parse,
-/// and how many of those use only codes that it has.
+/// Looks at the first `limit` lines that hold code. Returns how many there are, how many of them this dialect can
+/// parse, and how many of those use only codes that it has.
 pub(in crate::dialects) fn fits(source: &Source, table: &'static Table, limit: usize) -> [usize; 3] {
     let context = Context { source, dialect: "", table, options: &Options::default() };
     let lines = source.lines(source.whole()).map(|(span, text)| context.line(span, text));

@@ -35,7 +35,7 @@ impl Skeleton<'_> {
         }
     }
 
-    /// For a block at which the run may leave the order of the text.
+    /// Warns if a modal call is active at a block where the run may leave the order of the text.
     pub(super) fn leave_modal_call(&mut self) {
         if self.modal_call.is_some() {
             let message =

@@ -12,7 +12,7 @@ use crate::ir::rewrite::{self, Pass, Place};
 use crate::ir::{Expr, FeedMode, HoleKind, Kind, Notice, Plane, Program, Side, Span, Statement, Units};
 use crate::options::BareNumbers;
 
-/// What axis words do when the block has no code for them.
+/// The modal motion code, which says what axis words do in a block that has no code for them.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Drive {
     Unset,
@@ -62,7 +62,7 @@ pub(super) struct Modes {
 pub(super) struct Doubts {
     pub units: Option<Span>,
     pub bare_number: Option<Span>,
-    /// For `lint`: each length without a point.
+    /// Each length without a decimal point, so that `lint` can report it.
     pub bare_numbers: BTreeSet<Span>,
     /// A block's meaning depends on the way into it.
     pub mode: bool,
@@ -77,7 +77,7 @@ pub(super) struct Reading<'a> {
     pub doubts: Doubts,
     /// The modes are kept in helper variables too.
     pub tracks_modes: bool,
-    /// So are feed and speed, which give the pitch of a thread.
+    /// Feed and speed are kept in helper variables too, because they give the pitch of a thread.
     pub tracks_rates: bool,
     /// The file switches tool-tip control on, which other length codes then end.
     pub has_tool_tip: bool,
@@ -158,7 +158,7 @@ impl Pass for Reading<'_> {
         agree_on!(wrapped drills_sideways tool);
         into.stored.retain(|name| other.stored.contains(name));
         for (own, their) in into.heights.iter_mut().zip(other.heights) {
-            // On a way without the height, the cycle is not active or must give it first.
+            // On a path without the height, the cycle is not active or must give the height first.
             *own = if *own == their || their == Some(None) {
                 *own
             } else if *own == Some(None) {

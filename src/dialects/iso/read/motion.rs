@@ -200,7 +200,7 @@ impl Block<'_, '_> {
         }
         let letter = |axis: Axis| char::from(b'I' + axis as u8);
         let [first, second] = plane.axes().map(|axis| self.length(letter(axis)));
-        // Some posts write all three.
+        // Some post-processors write I, J and K, with a zero for the axis that is normal to the plane.
         self.words.retain(|word| !(word.letter == letter(plane.normal()) && word.value.is_zero()));
         let is_absolute = agreed(self.modes.absolute_centres, "the meaning of the centre")?;
         let centre = match (self.length('R'), first, second) {

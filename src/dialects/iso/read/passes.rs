@@ -10,12 +10,12 @@ use crate::ir::{
     SinglePass, Stepping, Turning, Unary,
 };
 
-/// For Z and for X: the modal end of a single pass as a coordinate, and as an increment.
+/// The helpers that keep the modal end of a single pass in Z and in X, each as a coordinate and as an increment.
 const ENDS: [[&str; 2]; 2] = [["pass Z", "pass W"], ["pass X", "pass U"]];
 const TAPER: &str = "pass taper";
 const BACK: &str = "the way back after a peck";
 const THREAD: [&str; 3] = ["the form of the thread's passes", "the least cut", "the thread's allowance"];
-/// In millimetres, where only the control knows how far a peck backs off.
+/// A peck backs off by this many millimetres where only the control knows the real distance.
 const USUAL_BACK: f64 = 0.5;
 
 impl Block<'_, '_> {
@@ -143,7 +143,7 @@ impl Block<'_, '_> {
             return refused(Code::Cycle, "the thread needs its height and the depth of its first cut");
         };
         let form = match self.stored(THREAD[0]) {
-            // One finishing pass, and nothing else.
+            // This value asks for one finishing pass, and nothing else.
             None if is_one_block => 10_000.0.into(),
             _ => self.parameter(THREAD[0])?,
         };
@@ -170,7 +170,7 @@ impl Block<'_, '_> {
         self.uncompensated(Turning::new(Operation::Chase(cycle), None))
     }
 
-    /// Of a thread. A Haas counts it in thousandths of a degree.
+    /// Reads the start angle of a thread. A Haas counts it in thousandths of a degree.
     pub(super) fn start_angle(&mut self) -> Expr {
         self.value('Q').map_or(Expr::ZERO, |angle| angle / if self.table.style.nct { 1.0 } else { 1e3 })
     }

@@ -31,10 +31,10 @@ pub(super) enum Link {
 pub(super) struct Open {
     pub name: String,
     pub span: Span,
-    /// What closes it; a chain of `elseif` needs one for each.
+    /// The statements that close it. A chain of `elseif` needs one for each.
     pub ends: Vec<Kind>,
     pub has_else: bool,
-    /// Where `continue` and `break` lead, once they are used.
+    /// The labels that `continue` and `break` jump to, once they are used.
     pub exits: [Option<u32>; 2],
 }
 
@@ -46,7 +46,7 @@ pub(super) struct Skeleton<'a> {
     pub open: Vec<Open>,
     pub span: Span,
     pub skip: u8,
-    /// By routine and index of the statement that holds the place.
+    /// The calls and jumps that are not resolved yet, by the routine and the index of their placeholder.
     pub links: HashMap<(usize, usize), Link>,
     /// Block numbers that a jump may name; `None` if a jump is calculated.
     pub targets: Option<HashSet<u32>>,
@@ -55,10 +55,10 @@ pub(super) struct Skeleton<'a> {
     pub constants: HashMap<Variable, Option<BTreeSet<u32>>>,
     /// The words of the G66 that is active.
     pub modal_call: Option<Vec<Word>>,
-    /// Where the contour of the last roughing cycle ends. The run goes on there.
+    /// The end of the last roughing cycle's contour, where the run goes on.
     contour_end: u32,
     last_label: u32,
-    /// How many routines the file itself has; the others come from the files that it calls.
+    /// The number of routines in the file itself. The others come from the files that it calls.
     pub own_routines: usize,
     has_code: bool,
     pub runs_out: bool,
@@ -113,7 +113,7 @@ pub(super) fn read(context: Context<'_>) -> Program {
     let has_targets = skeleton.targets.as_ref().is_none_or(|targets| !targets.is_empty())
         || !skeleton.local_programs.is_empty();
     let own_end = context.source.parts().next().map_or(0, |own| own.span.end);
-    // Without `||`, so that many bytes are tested at once.
+    // This avoids `||`, so that the compiler can test many bytes at once.
     let may_steer = |byte: u8| {
         matches!(byte | 0x20, b'm' | b'o' | b'p' | b'e')
             | matches!(byte, b'#' | b'/' | b'%' | b':' | b'<' | b'(' | b';')

@@ -10,7 +10,7 @@ use crate::ir::{Binary, Call, Callee, Expr, Kind, Notice, Variable};
 const MAX_CHOICES: usize = 200;
 
 impl Skeleton<'_> {
-    /// What a program in another file is looked for by.
+    /// Returns the key by which a program is looked for in other files.
     fn key(&self, name: &str) -> String {
         if self.context.table.is_fanuc() {
             format!("O{name}")

@@ -40,7 +40,7 @@ impl Block<'_, '_> {
         if may_be_empty && self.table.is_fanuc() { diameter.unary(Unary::Half) } else { diameter.scaled(0.5) }
     }
 
-    /// Of a word other than X that is a diameter.
+    /// Reads a word other than X that is a diameter, and returns the radius.
     pub fn radius(&mut self, letter: char) -> Option<Expr> {
         self.length(letter).map(|diameter| self.halved(diameter))
     }
@@ -65,7 +65,7 @@ impl Block<'_, '_> {
         value.map(|value| Coord { value, incremental })
     }
 
-    /// An angle or a time.
+    /// Reads an angle or a time, which may count in thousandths.
     pub fn thousandths(&mut self, letter: char) -> Option<Expr> {
         self.take(letter).map(|word| self.reading.context.measure(&word, 1e-3, &mut self.reading.doubts))
     }
@@ -81,7 +81,7 @@ impl Block<'_, '_> {
         target
     }
 
-    /// The seconds of a `P` word.
+    /// Reads a `P` word as a time in seconds.
     pub fn seconds(&mut self) -> Option<Expr> {
         let word = self.take('P')?;
         if self.table.style.nct {

@@ -15,9 +15,9 @@ pub(super) struct Block<'b, 'a> {
     pub reading: &'b mut Reading<'a>,
     pub modes: &'b mut Modes,
     pub line: &'a Line,
-    /// Of `line` among all.
+    /// The index of `line` among all lines.
     pub index: usize,
-    /// Those not yet taken.
+    /// The words that have not been taken yet.
     pub words: Vec<Word>,
     out: &'b mut Vec<Statement>,
 }

@@ -16,14 +16,15 @@ use crate::ir::{
 const SURFACE_NAME: &str = "surface";
 const ANGLE_NAME: &str = "cycle angle";
 const CLEARANCE_NAME: &str = "cycle clearance";
-/// From the first axis of the plane to X, and from the spindle's direction to the sign of a pitch.
+/// These helpers hold the angle from the first axis of the plane to X, and the sign that the spindle's direction
+/// gives to a pitch.
 const TURN_NAME: &str = "angle of X";
 const HAND_NAME: &str = "hand of the thread";
-/// Of the cutter's diameter, in per cent, where a pocket has no I.
+/// A pocket without I is cleared in cuts of this width, in per cent of the cutter's diameter.
 const USUAL_WIDTH: f64 = 83.0;
 const MOST_HOLES: u32 = 9999;
 
-/// What a call must know of the stored cycle.
+/// The facts about the stored cycle that a call needs.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Stored {
     Hole,

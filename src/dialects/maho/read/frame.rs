@@ -12,12 +12,12 @@ const SAMPLE: usize = 2000;
 #[derive(Default)]
 pub(super) struct Unit {
     pub is_macro: bool,
-    /// It comes from another file.
+    /// Whether it comes from a called file.
     pub is_attached: bool,
     pub number: Option<u32>,
     pub name: String,
     pub lines: Vec<Line>,
-    /// What stands outside all programs, and in front of this one.
+    /// The remarks that stand in front of this program and belong to no other.
     pub remarks: Vec<Statement>,
 }
 
@@ -36,7 +36,7 @@ fn is_program_header(line: &str) -> bool {
     header(line).is_some_and(|memory| memory == "PM" || memory == "MM")
 }
 
-/// Of a line that holds nothing but a number above those of blocks, and perhaps a name.
+/// Returns the program number of a line that holds only a number above those of blocks, and perhaps a name.
 pub(in crate::dialects) fn program_number(line: &str) -> Option<u32> {
     let number = line.strip_prefix(['N', 'n'])?.split('(').next()?.trim();
     number.parse().ok().filter(|number| (FIRST_PROGRAM + 1..10_000_000).contains(number))

@@ -14,7 +14,7 @@ struct Grammar;
 
 #[derive(Clone)]
 pub(super) struct Word {
-    /// With `=` behind it, if it is indexed or `N=`.
+    /// The address includes its `=` if it is indexed or is `N=`.
     pub address: String,
     pub value: Expr,
     pub span: Span,

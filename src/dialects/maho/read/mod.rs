@@ -30,7 +30,7 @@ struct Modes {
     plane: Option<Plane>,
     compensation: Option<G>,
     spindle: Option<Option<Turn>>,
-    /// The first and the second.
+    /// Whether the first and the second coolant are on.
     coolants: Option<[bool; 2]>,
     cycle: Option<Option<cycles::Stored>>,
     /// The axes of each stored point.
@@ -39,7 +39,7 @@ struct Modes {
     height: Option<Expr>,
     has_surface: bool,
     has_work_offset: bool,
-    /// Since the last cycle call.
+    /// The axes that have moved since the last cycle call.
     moved: AxisSet,
     /// The axes that may be shifted.
     shifted: AxisSet,
@@ -47,7 +47,7 @@ struct Modes {
 
 struct Reading<'a> {
     source: &'a Source,
-    /// In the order of the source.
+    /// The lines, in the order of the source.
     lines: Vec<&'a Line>,
     units: Units,
     /// The program is turned so that its tool axis Y becomes Z.

@@ -25,8 +25,8 @@ fn point_part(point: u32, axis: Axis) -> String {
 }
 
 impl Block<'_, '_> {
-    /// What an axis of the program becomes, and whether it is reversed. The vertical head's Y is an ordinary
-    /// mill's Z; that Z becomes -Y makes it a rotation.
+    /// Returns the axis that an axis of the program becomes, and whether it is reversed. The vertical head's Y is
+    /// an ordinary mill's Z. Its Z becomes -Y, so that the change is a rotation and no mirroring.
     pub(super) fn turned(&self, axis: Axis) -> (Axis, bool) {
         match axis {
             Axis::Y if self.reading.is_turned => (Axis::Z, false),

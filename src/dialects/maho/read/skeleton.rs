@@ -11,15 +11,15 @@ use crate::dialects::maho::table::{G, M};
 use crate::dialects::syntax::refused;
 use crate::ir::{Binary, Callee, Expr, Fault, Kind, Notice, Program, Routine, Statement};
 
-/// Far beyond the control's three levels of repeats and eight of macros.
+/// This limit lies far beyond the control's three levels of repeats and eight of macros.
 const MAX_DEPTH: usize = 40;
 
 struct Skeleton<'u> {
     units: &'u [Unit],
-    /// For each unit, the index of each block number; `None` if two blocks have it.
+    /// The index of each block number in each program, or `None` if two blocks have that number.
     numbers: Vec<HashMap<u32, Option<usize>>>,
     routines: Vec<Routine>,
-    /// By unit, and by the repeated blocks of it.
+    /// The routine that was made for a program, or for a range of its blocks that is repeated.
     routine_of: HashMap<(usize, Option<Range<usize>>), usize>,
     depth: usize,
     /// The first pass of each repeat is a call of its own, as it may find other modes than the later ones.
@@ -98,7 +98,7 @@ impl Skeleton<'_> {
         let jumps = lines[range.clone()].iter().filter(|line| line.g() == Some(G::Jump));
         let targets: HashSet<u32> = jumps.filter_map(|line| required(line, "N=").ok()).collect();
         let mut body: Vec<Statement> = Vec::new();
-        // Where each block begins that is not inside a loop.
+        // These are the starts of the blocks that are not inside a loop.
         let mut starts: Vec<(usize, usize)> = Vec::new();
         for (index, line) in lines.iter().enumerate().take(range.end).skip(range.start) {
             let with = |kind: Kind| Statement { span: line.span, skip: line.skip, kind };

@@ -18,21 +18,21 @@ use crate::ir::{
 const CYCLE: usize = 0;
 const POINTS: usize = 1;
 const CONTOURS: usize = 2;
-/// In the setting of the cycle: one that counts from Q203, and any other. Placeholders are numbered from 2.
+/// These stand for a stored cycle that counts from Q203, and for any other. Placeholders are numbered from 2.
 const WITH_SURFACE: u32 = 1;
 const OTHER: u32 = 0;
 
 pub(super) enum Deferred {
     CallProgram(String),
-    /// Cycle 12.
+    /// Cycle 12, which makes a program the stored cycle.
     ProgramCycle(String),
     ContourCycle(Box<FixedCycle>),
     /// Cycle 14, until its labels have been looked up.
     Labels(Vec<u32>),
     Contours(Result<Vec<Drawing>, Fault>),
-    /// `None` has been refused.
+    /// A pattern of points, or `None` if its definition was refused.
     Points(Option<Vec<Station>>),
-    /// At its `own` point, or at those of the pattern.
+    /// Calls the cycle at its `own` point, or else at those of the pattern.
     CallAt {
         travel: Travel,
         own: Option<Station>,
@@ -145,7 +145,7 @@ impl Binder<'_> {
         std::array::from_fn(|each| (each == slot).then_some(value))
     }
 
-    /// What a setting stands for, if it is a placeholder.
+    /// Returns the definition that a setting stands for, if it is a placeholder.
     fn active(&self, setting: Option<u32>, what: &str) -> Result<Option<&Deferred>, Fault> {
         let number = setting.ok_or_else(|| {
             Notice::refusal(Code::Unsupported, format!("{what} depends on the way taken to this block"))
@@ -161,7 +161,7 @@ impl Binder<'_> {
         kinds.into_iter()
     }
 
-    /// What replaces the statement, if anything does.
+    /// Returns the statements that replace this one, or `None` if it stays.
     fn bound(&self, statement: &Statement, settings: Settings) -> Result<Option<Vec<Kind>>, Fault> {
         let has_other_cycles = || {
             self.deferred

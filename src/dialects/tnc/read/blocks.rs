@@ -13,8 +13,8 @@ pub(super) struct Block {
     pub code: String,
     pub comments: Vec<Span>,
     pub number: Option<u32>,
-    /// For a block that is translated from DIN/ISO: `code` with names as they were given. Its offsets are not
-    /// the source's.
+    /// If the block was translated from DIN/ISO, this is `code` with the names as they were given. Its offsets are
+    /// not the source's.
     pub given: Option<String>,
     /// Why it could not be translated.
     pub fault: Option<Fault>,
@@ -60,7 +60,7 @@ fn setting(line: &str) -> Option<u32> {
     rest.trim_start().starts_with('=').then_some(number)
 }
 
-/// Where the comment of a line begins.
+/// Returns the offset at which the comment of a line begins.
 fn comment_start(line: &str) -> Option<usize> {
     let mut quoted = false;
     line.find(|character: char| {

@@ -11,7 +11,7 @@ use crate::ir::{
     Axis, AxisSet, Coordinates, Expr, Fault, Hazard, Kind, Notice, PathMode, Register, Transform, Variable,
 };
 
-/// What is in doubt after a refused definition of this cycle.
+/// Returns what is in doubt after a refused definition of this cycle.
 pub(super) fn hazard(cycle: u32) -> Option<Hazard> {
     match cycle {
         7 => Some(Hazard::Shift),
@@ -84,7 +84,7 @@ impl Reader<'_> {
                 self.assigned.insert(Variable::helper(SPINDLE_ANGLE));
             }
             19 => {
-                // Its angles are no move of the program's own.
+                // The angles of cycle 19 must not count as a rotary move of the program's own.
                 let seen = self.seen.clone();
                 let words = self.part_words(values[0])?;
                 self.seen = seen;

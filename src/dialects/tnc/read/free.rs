@@ -141,7 +141,7 @@ impl Section {
 }
 
 impl Reader<'_> {
-    /// For a block that is no part of a free contour.
+    /// Ends the run of FK blocks, at a block that is no part of a free contour.
     pub(super) fn end_free_contour(&mut self) {
         if self.free.joints.len() > 1 {
             self.out.push(crate::ir::Statement::new(self.span, Kind::Settle(Hazard::FreeContour)));

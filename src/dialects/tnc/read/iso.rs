@@ -16,7 +16,7 @@ use crate::ir::{Callee, Expr, Fault, Kind, Span, Statement};
 #[grammar = "../grammars/heidenhain-iso.pest"]
 struct Grammar;
 
-/// Its first block, and no other control's, starts with `%`, a name and G70 or G71.
+/// Whether the first block starts with `%`, a name and G70 or G71, as that of no other control does.
 pub(in crate::dialects) fn is_iso<'t>(lines: impl Iterator<Item = &'t str>) -> bool {
     lines.take(3).any(|line| {
         let first = line.split(';').next().unwrap_or_default().to_ascii_uppercase();

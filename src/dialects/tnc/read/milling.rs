@@ -178,7 +178,7 @@ impl Reader<'_> {
         })
     }
 
-    /// Its contours are those that cycle 14 names at the call.
+    /// The contours are left open, because cycle 14 names them only by the time of the call.
     fn contour_milling(&self, number: u32, follower: f64) -> Milling {
         let task = match number {
             21 => Task::Pilot(follower.into()),

@@ -21,7 +21,7 @@ pub(super) fn helper(name: &str) -> Expr {
     Variable::helper(name).into()
 }
 
-/// What a block does after its move.
+/// The functions of a block that act after its move.
 #[derive(Default)]
 pub(super) struct Ending {
     functions: Vec<Function>,
@@ -99,7 +99,7 @@ impl Reader<'_> {
                     self.set(FEED_UNIT, self.minute_unit());
                 }
                 Function::Retract => self.retract(own)?,
-                // Its own feed limits the compensating moves, not the tip.
+                // The feed of this function limits the compensating moves, not the tip.
                 Function::ToolTipOn => self.tool_tip_on(),
                 _ => ending.functions.push(function),
             }

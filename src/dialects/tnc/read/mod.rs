@@ -50,10 +50,10 @@ struct Grammar;
 
 type Node<'t> = Pair<'t, Rule>;
 
-/// What decides whether a function matters.
+/// Something that a program may use, and that decides whether another function matters.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Feature {
-    /// By a move or by a tilt.
+    /// A rotary axis turns, by a move or by a tilt.
     RotaryMove,
     OwnRotaryMove,
     Tilt,
@@ -71,11 +71,11 @@ struct Reader<'a> {
     folder: Folder,
     span: Span,
     skip: u8,
-    /// Where the text being parsed stands in the source.
+    /// The offset in the source of the text that is being parsed.
     offset: usize,
     /// The block being read, if it is translated: its words have no place of their own in the source.
     translation: Option<String>,
-    /// Of the program being read; the first is the one that calls the others.
+    /// The name of the program that is being read. The first program is the one that calls the others.
     name: Option<String>,
     first_statement: usize,
     ended: bool,
@@ -87,7 +87,7 @@ struct Reader<'a> {
     assigned: HashSet<Variable>,
     /// The last tool call had DL, DR or DR2.
     has_oversize: bool,
-    /// Of cycle 19.
+    /// The angles that cycle 19 has set.
     tilt_angles: [Expr; 3],
     /// The block turns the rotary axes to the angles of the tilt.
     aligns: bool,
@@ -116,7 +116,7 @@ fn title(name: &str) -> Kind {
     .into()
 }
 
-/// How a called program is looked up: its path as given, without the quotes.
+/// Returns the key by which a called program is looked up: its path as given, without the quotes.
 fn program_key(name: &str) -> String {
     name.trim().trim_matches('"').to_owned()
 }

@@ -24,7 +24,7 @@ fn polar(words: &mut Words<'_>) -> Result<Polar, Fault> {
 }
 
 impl Reader<'_> {
-    /// `Some(None)` is R0.
+    /// Reads the side of the radius compensation. `Some(None)` is R0.
     pub(super) fn side(&mut self, words: &mut Words<'_>) -> Option<Option<Side>> {
         let side = match words.take_if(|word| matches!(word.address, "R0" | "RL" | "RR"))?.address {
             "RL" => Some(Side::Left),

@@ -11,7 +11,7 @@ use crate::ir::{Expr, Fault, Motion, Travel, Unary};
 
 const MAX_POINTS: f64 = 100_000.0;
 
-/// In the plane, and what adds to the cycle's surface.
+/// A point in the plane, and the height that it adds to the cycle's surface.
 pub(super) type Station = ([Expr; 2], Expr);
 
 fn count(words: &mut Words<'_>, address: &str) -> Result<usize, Fault> {

@@ -25,7 +25,7 @@ struct Unit {
     statements: Range<usize>,
     deferred: Range<usize>,
     labels: Labels,
-    /// What is wrong with its end.
+    /// The fault in the end of the file, if there is one.
     fault: Option<Notice>,
 }
 
@@ -239,7 +239,7 @@ impl<'a> Reader<'a> {
         program
     }
 
-    /// For the last unit whose statements are left.
+    /// Splits a file into routines. It must be the last file whose statements have not been taken yet.
     fn routines(&mut self, unit: Unit) -> Program {
         let all = match unit.statements.start {
             0 => std::mem::take(&mut self.out),
@@ -256,7 +256,7 @@ impl<'a> Reader<'a> {
             }));
         }
         let mut program = routines::build(all, unit.labels, unit.name, &contours);
-        // Behind the end of the run it would count as unreached, and pass as a note.
+        // The fault goes to the top. Behind the end of the run it would count as unreached, and pass as a note.
         let at_top = unit.fault.map(|fault| Statement::new(fault.at.unwrap_or_default(), fault.into()));
         program.routines[0].body.splice(..0, at_top);
         program

@@ -18,12 +18,12 @@ const FIRST_NAMED: u32 = 1000;
 pub(super) struct Labels {
     names: HashMap<String, u32>,
     positions: HashMap<u32, usize>,
-    /// How often each repeating jump is taken.
+    /// The number of times that each repeating jump is taken.
     repeats: HashMap<Span, Expr>,
 }
 
 impl Labels {
-    /// Of the label with this number or name.
+    /// Returns our own number for the label with this number or name.
     pub fn number(&mut self, name: &str) -> u32 {
         let number = name.parse().ok();
         if let Some(number) = number.filter(|&number| number < FIRST_NAMED) {
@@ -35,7 +35,7 @@ impl Labels {
         *self.names.entry(name).or_insert(next)
     }
 
-    /// Says whether the label is new.
+    /// Records the position of a label, and returns whether the label is new.
     pub fn place(&mut self, label: u32, position: usize) -> bool {
         *self.positions.entry(label).or_insert(position) == position
     }
@@ -102,7 +102,7 @@ pub(super) fn build(
     name: String,
     contours: &[Range<usize>],
 ) -> Program {
-    // A CAM file is not copied.
+    // A program without calls or jumps, such as a large CAM file, is used as it is and not copied.
     let first_end = all.iter().position(|statement| statement.kind.is_flow());
     if let Some(end) = first_end
         .filter(|&end| all[end].skip == 0 && all[end..].iter().all(|statement| statement.kind == Kind::End))

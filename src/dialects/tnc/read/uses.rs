@@ -12,7 +12,7 @@ pub(super) struct Uses {
     pub tool_tip: bool,
     pub axis_angles: bool,
     pub cycles: bool,
-    /// Those cycles take Q1 to Q19 for themselves.
+    /// The program has contour cycles, which take Q1 to Q19 for themselves.
     pub contours: bool,
     pub presets: bool,
     pub blank: bool,
@@ -20,7 +20,7 @@ pub(super) struct Uses {
 }
 
 impl Uses {
-    /// `text` is in upper case.
+    /// `text` must be in upper case.
     pub fn of(text: &str) -> Self {
         let in_code = |word: &str| {
             let is_code = |at: &usize| {

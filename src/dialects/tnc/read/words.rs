@@ -74,7 +74,7 @@ impl<'t> Words<'t> {
         Ok(target)
     }
 
-    /// An axis letter on its own.
+    /// Takes an axis letter that stands on its own.
     pub fn axis(&mut self) -> Option<Axis> {
         let letter = |word: &Word<'_>| {
             word.address

@@ -14,8 +14,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 pub use report::BatchReport;
 use report::{FileReport, Status};
-use survey::{Plan, Setback};
-use walk::Found;
+use survey::{Plan, Unconverted};
+use walk::Input;
 
 use crate::code::Severity;
 use crate::convert::{self, Review};
@@ -58,7 +58,7 @@ pub struct Batch {
     pub replace: bool,
 }
 
-struct Run<'a> {
+struct ArchiveRun<'a> {
     batch: &'a Batch,
     /// The options for the files of each folder.
     options: BTreeMap<&'a Path, Options>,
@@ -93,7 +93,7 @@ pub fn convert_archive(
     batch.to.map_or(Ok(()), Dialect::check_writable)?;
     let found = walk::files(&batch.inputs, &batch.output)?;
     let inputs: HashSet<PathBuf> = found.iter().filter_map(|file| file.path.canonicalize().ok()).collect();
-    let mut run = Run { batch, options: BTreeMap::new(), inputs, library: Library::default() };
+    let mut run = ArchiveRun { batch, options: BTreeMap::new(), inputs, library: Library::default() };
     for folder in found.iter().map(folder_of) {
         if !run.options.contains_key(folder) {
             run.options.insert(folder, Options { marks_origins: true, ..options(folder)? });
@@ -107,19 +107,21 @@ pub fn convert_archive(
     };
     let done = AtomicUsize::new(0);
     let step = || progress(done.fetch_add(1, Ordering::Relaxed) + 1, 2 * found.len());
-    let survey = |file: &Found| guarded(|| survey::plan(file, batch, &run.options[folder_of(file)]));
-    let mut plans: Vec<Result<Plan, Setback>> =
+    let survey = |file: &Input| catching_panics(|| survey::plan(file, batch, &run.options[folder_of(file)]));
+    let mut plans: Vec<Result<Plan, Unconverted>> =
         pool(cores)?.install(|| found.par_iter().with_max_len(1).map(survey).inspect(|_| step()).collect());
     survey::name_outputs(&found, &mut plans, &[JSON, PAGE, DETAILS]);
     for (file, plan) in found.iter().zip(&plans).filter(|(file, _)| file.obstacle.is_none()) {
-        run.library
-            .add(&file.path, plan.as_ref().map_or_else(|setback| &setback.numbers, |plan| &plan.numbers));
+        run.library.add(
+            &file.path,
+            plan.as_ref().map_or_else(|unconverted| &unconverted.numbers, |plan| &plan.numbers),
+        );
     }
     let is_inline = found.len() <= INLINE_FILES
         && plans.iter().flatten().map(|plan| plan.bytes).sum::<u64>() <= INLINE_BYTES;
     let are_small = plans.iter().flatten().all(|plan| plan.bytes <= SMALL_BYTES);
     let spare = if are_small { SPARE_THREADS.min(found.len() / BUNDLE) } else { 0 };
-    let work = |(index, (file, plan)): (usize, (&Found, Result<Plan, Setback>))| {
+    let work = |(index, (file, plan)): (usize, (&Input, Result<Plan, Unconverted>))| {
         let (report, review) = run.file(file, plan);
         let details = review.map(|review| page::details(index, &report, &review));
         step();
@@ -147,7 +149,7 @@ pub fn convert_archive(
     Ok(report)
 }
 
-fn folder_of(file: &Found) -> &Path {
+fn folder_of(file: &Input) -> &Path {
     file.path.parent().unwrap_or(Path::new(""))
 }
 
@@ -156,13 +158,13 @@ fn unwritable(path: &Path, source: std::io::Error) -> Error {
 }
 
 /// Catches a panic, so that a fault of ours in one file does not end the run.
-fn guarded<T>(work: impl FnOnce() -> Result<T, Setback>) -> Result<T, Setback> {
+fn catching_panics<T>(work: impl FnOnce() -> Result<T, Unconverted>) -> Result<T, Unconverted> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
-        Err(Setback::new(Status::Failed, "a fault in ncbridge; please report it with the program"))
+        Err(Unconverted::new(Status::Failed, "a fault in ncbridge; please report it with the program"))
     })
 }
 
-impl Run<'_> {
+impl ArchiveRun<'_> {
     fn check_output(&self) -> Result<(), Error> {
         let output = &self.batch.output;
         let real = output.canonicalize().ok();
@@ -188,7 +190,7 @@ impl Run<'_> {
         save(&path, text, replace)
     }
 
-    fn file(&self, file: &Found, plan: Result<Plan, Setback>) -> (FileReport, Option<Review>) {
+    fn file(&self, file: &Input, plan: Result<Plan, Unconverted>) -> (FileReport, Option<Review>) {
         let mut report = FileReport {
             input: file.path.display().to_string(),
             output: None,
@@ -201,25 +203,25 @@ impl Run<'_> {
             omitted_diagnostics: 0,
         };
         let mut review: Option<Review> = None;
-        if let Err(setback) =
-            plan.and_then(|plan| guarded(|| self.convert(file, &plan, &mut report, &mut review)))
+        if let Err(unconverted) =
+            plan.and_then(|plan| catching_panics(|| self.convert(file, &plan, &mut report, &mut review)))
         {
-            (report.status, report.reason) = (setback.status, Some(setback.reason));
+            (report.status, report.reason) = (unconverted.status, Some(unconverted.reason));
         }
         (report, review)
     }
 
     fn convert(
         &self,
-        file: &Found,
+        file: &Input,
         plan: &Plan,
         report: &mut FileReport,
         review: &mut Option<Review>,
-    ) -> Result<(), Setback> {
+    ) -> Result<(), Unconverted> {
         (report.from, report.to) = (Some(plan.from.name()), Some(plan.to.name()));
         let exists = self.batch.output.join(&plan.output).symlink_metadata().is_ok();
         if exists && !self.batch.replace {
-            return Err(Setback::new(
+            return Err(Unconverted::new(
                 Status::Exists,
                 format!("{} exists; give --force to replace it", plan.output_name()),
             ));
@@ -241,7 +243,7 @@ impl Run<'_> {
         report.omitted_diagnostics = all.len() - report.diagnostics.len();
         let Some(text) = conversion.output() else {
             let stale = if exists { "; the file of that name is from an earlier run" } else { "" };
-            return Err(Setback::new(
+            return Err(Unconverted::new(
                 Status::Differs,
                 format!("the toolpaths differ, which is a fault in ncbridge{stale}"),
             ));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Batch;
 use super::names::{self, Names};
 use super::report::Status;
-use super::walk::Found;
+use super::walk::Input;
 use crate::dialects::{self, Dialect};
 use crate::error::Error;
 use crate::load;
@@ -32,20 +32,20 @@ impl Plan {
 }
 
 /// The reason why a file gets no output.
-pub(super) struct Setback {
+pub(super) struct Unconverted {
     pub status: Status,
     pub reason: String,
     /// The numbers of the programs in the file. They may still be called, since the caller tells their dialect.
     pub numbers: Vec<String>,
 }
 
-impl Setback {
+impl Unconverted {
     pub fn new(status: Status, reason: impl Into<String>) -> Self {
         Self { status, reason: reason.into(), numbers: Vec::new() }
     }
 }
 
-impl From<Error> for Setback {
+impl From<Error> for Unconverted {
     fn from(error: Error) -> Self {
         match error {
             Error::Empty { .. } => Self::new(Status::Skipped, "empty"),
@@ -65,16 +65,16 @@ impl From<Error> for Setback {
     }
 }
 
-pub(super) fn plan(file: &Found, batch: &Batch, options: &Options) -> Result<Plan, Setback> {
+pub(super) fn plan(file: &Input, batch: &Batch, options: &Options) -> Result<Plan, Unconverted> {
     if let Some((reason, is_failure)) = &file.obstacle {
-        return Err(Setback::new(if *is_failure { Status::Failed } else { Status::Skipped }, reason));
+        return Err(Unconverted::new(if *is_failure { Status::Failed } else { Status::Skipped }, reason));
     }
     let source = Source::from_text_file(&file.path)?
-        .ok_or_else(|| Setback::new(Status::Skipped, "not a text file"))?;
+        .ok_or_else(|| Unconverted::new(Status::Skipped, "not a text file"))?;
     let numbers = dialects::program_numbers(&source);
     let from = match load::identify(&source, batch.from, options) {
         Ok(from) => from,
-        Err(error @ Error::Ambiguous { .. }) => return Err(Setback { numbers, ..error.into() }),
+        Err(error @ Error::Ambiguous { .. }) => return Err(Unconverted { numbers, ..error.into() }),
         Err(error) => return Err(error.into()),
     };
     let to = batch.to.unwrap_or(from.iso());
@@ -93,14 +93,14 @@ pub(super) fn plan(file: &Found, batch: &Batch, options: &Options) -> Result<Pla
 
 /// The first file to want a name gets it. Only then do the others get theirs, so that none takes a name that is a
 /// later file's own.
-pub(super) fn name_outputs(found: &[Found], plans: &mut [Result<Plan, Setback>], reserved: &[&str]) {
+pub(super) fn name_outputs(found: &[Input], plans: &mut [Result<Plan, Unconverted>], reserved: &[&str]) {
     let mut names = Names::default();
     let folders = found.iter().flat_map(|file| file.relative.ancestors().skip(1));
     for path in folders.chain(reserved.iter().map(Path::new)) {
         names.take(path);
     }
-    let folder = |file: &Found| file.relative.parent().unwrap_or(Path::new("")).to_owned();
-    let mut planned: Vec<(&Found, &mut Plan)> =
+    let folder = |file: &Input| file.relative.parent().unwrap_or(Path::new("")).to_owned();
+    let mut planned: Vec<(&Input, &mut Plan)> =
         found.iter().zip(plans).filter_map(|(file, plan)| Some((file, plan.as_mut().ok()?))).collect();
     for (file, plan) in &mut planned {
         plan.output = folder(file).join(format!("{}.{}", plan.name, plan.ending));

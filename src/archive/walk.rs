@@ -7,7 +7,7 @@ use walkdir::WalkDir;
 
 use crate::error::Error;
 
-pub(super) struct Found {
+pub(super) struct Input {
     pub path: PathBuf,
     /// Its place in the mirrored tree.
     pub relative: PathBuf,
@@ -17,9 +17,9 @@ pub(super) struct Found {
 
 /// Lists the files in the order of their names. With several inputs, the mirror of a folder starts with that
 /// folder's name.
-pub(super) fn files(inputs: &[PathBuf], output: &Path) -> Result<Vec<Found>, Error> {
+pub(super) fn files(inputs: &[PathBuf], output: &Path) -> Result<Vec<Input>, Error> {
     let output = output.canonicalize().ok();
-    let (mut found, mut entered): (Vec<Found>, HashSet<PathBuf>) = (Vec::new(), HashSet::new());
+    let (mut found, mut entered): (Vec<Input>, HashSet<PathBuf>) = (Vec::new(), HashSet::new());
     for input in inputs {
         let real = input
             .canonicalize()
@@ -74,7 +74,7 @@ pub(super) fn files(inputs: &[PathBuf], output: &Path) -> Result<Vec<Found>, Err
             };
             let relative: PathBuf =
                 prefix.iter().chain(path.strip_prefix(input).unwrap_or(Path::new(""))).collect();
-            found.push(Found { path, relative, obstacle });
+            found.push(Input { path, relative, obstacle });
         }
     }
     Ok(found)

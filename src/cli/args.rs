@@ -235,7 +235,7 @@ impl DialectName {
         self.0
     }
 
-    pub fn fitting(self, source: Option<Dialect>) -> Dialect {
+    pub fn resolve(self, source: Option<Dialect>) -> Dialect {
         self.0.or(source.map(Dialect::iso)).unwrap_or(Dialect::FanucMill)
     }
 }

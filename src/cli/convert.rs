@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::args::{Convert, ConvertFormat};
 use super::files::{self, Destination};
-use super::{Failure, JSON_VERSION, Status, dialect_of, say, show, summary};
+use super::{Failure, JSON_VERSION, Status, dialect_of, print_to_stderr, show, summary};
 
 pub fn run(arguments: &Convert) -> Result<Status, Failure> {
     let names_folder = |path: &Path| path.is_dir() || path.to_string_lossy().ends_with(is_separator);
@@ -27,7 +27,10 @@ pub fn run(arguments: &Convert) -> Result<Status, Failure> {
     };
     match result {
         Err(failure) if arguments.format == ConvertFormat::Json => {
-            say(&format!("{}\n", json!({ "version": JSON_VERSION, "error": failure.to_string() })));
+            print_to_stderr(&format!(
+                "{}\n",
+                json!({ "version": JSON_VERSION, "error": failure.to_string() })
+            ));
             Ok(Status::CouldNotRun)
         }
         result => result,
@@ -50,8 +53,8 @@ fn one(arguments: &Convert, input: &Path) -> Result<Status, Failure> {
         .filter(|path| !files::is_standard(path) && (path.is_file() || !path.exists()));
     options.output_name = file.and_then(Path::file_stem).map(|stem| stem.to_string_lossy().into_owned());
     let source = files::read(input)?;
-    let from = dialect_of(&source, arguments.from.map(|name| name.fitting(None)), Some(&options), "--from")?;
-    let to = arguments.to.fitting(Some(from));
+    let from = dialect_of(&source, arguments.from.map(|name| name.resolve(None)), Some(&options), "--from")?;
+    let to = arguments.to.resolve(Some(from));
     let conversion = ncbridge::convert(&source, from, to, &options)?;
     conversion.output().map(|text| destination.write(text)).transpose()?;
     let status = Status::of(conversion.is_clean());
@@ -62,7 +65,7 @@ fn one(arguments: &Convert, input: &Path) -> Result<Status, Failure> {
                 "verdict": conversion.verdict().to_string(), "tolerance": conversion.tolerance(),
                 "clean": conversion.is_clean(), "written": conversion.output().is_some(), "diagnostics": conversion.diagnostics(),
             });
-            say(&format!("{report}\n"));
+            print_to_stderr(&format!("{report}\n"));
             return Ok(status);
         }
         // A CAM system takes any output for a failure.
@@ -70,15 +73,17 @@ fn one(arguments: &Convert, input: &Path) -> Result<Status, Failure> {
             return Ok(status);
         }
         ConvertFormat::Short => {
-            conversion.diagnostics().iter().for_each(|diagnostic| say(&format!("{diagnostic}\n")))
+            conversion.diagnostics().iter().for_each(|diagnostic| print_to_stderr(&format!("{diagnostic}\n")))
         }
         ConvertFormat::Human => show(conversion.diagnostics()),
     }
     if conversion.output().is_none() {
-        say("No output is written. This is a fault in ncbridge; please report it with the program.\n");
+        print_to_stderr(
+            "No output is written. This is a fault in ncbridge; please report it with the program.\n",
+        );
     }
     let summary = summary(conversion.verdict(), conversion.tolerance(), conversion.diagnostics());
-    say(&format!("{}: {from} to {to}: {summary}\n", source.name()));
+    print_to_stderr(&format!("{}: {from} to {to}: {summary}\n", source.name()));
     Ok(status)
 }
 
@@ -86,7 +91,7 @@ fn archive(arguments: &Convert, output: &Path) -> Result<Status, Failure> {
     let mut batch = Batch::default();
     (batch.inputs, batch.output, batch.replace) =
         (arguments.inputs.clone(), output.to_owned(), arguments.force);
-    (batch.from, batch.to) = (arguments.from.map(|name| name.fitting(None)), arguments.to.named());
+    (batch.from, batch.to) = (arguments.from.map(|name| name.resolve(None)), arguments.to.named());
     // It draws itself only on a terminal.
     let bar = ProgressBar::no_length()
         .with_style(ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")?);
@@ -100,8 +105,8 @@ fn archive(arguments: &Convert, output: &Path) -> Result<Status, Failure> {
     bar.finish_and_clear();
     let report = result?;
     match arguments.format {
-        ConvertFormat::Json => say(&format!("{}\n", serde_json::to_string(&report)?)),
-        _ => say(&format!("{report}Report: {}\n", output.join("report.html").display())),
+        ConvertFormat::Json => print_to_stderr(&format!("{}\n", serde_json::to_string(&report)?)),
+        _ => print_to_stderr(&format!("{report}Report: {}\n", output.join("report.html").display())),
     }
     Ok(Status::of(report.is_clean()))
 }

@@ -8,7 +8,9 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::args::{Lint, LintFormat};
-use super::{Failure, JSON_VERSION, Status, counts, dialect_of, fail, files, sarif, say, wants_colour};
+use super::{
+    Failure, JSON_VERSION, Status, counts, dialect_of, fail, files, print_to_stderr, sarif, wants_colour,
+};
 
 /// The findings in one program.
 struct Checked {
@@ -32,7 +34,7 @@ fn check(
     must_be: bool,
     options: &Options,
 ) -> Result<Option<Checked>, Failure> {
-    let named = arguments.from.map(|name| name.fitting(None));
+    let named = arguments.from.map(|name| name.resolve(None));
     let (source, dialect) = if must_be {
         let source = files::read(file)?;
         let dialect = dialect_of(&source, named, Some(options), "--from")?;
@@ -42,7 +44,7 @@ fn check(
         match ncbridge::identify(&source, named, options) {
             Err(Error::Empty { .. } | Error::Undetected { .. }) => return Ok(None),
             Err(error @ Error::Unsupported { .. }) => {
-                say(&format!("not checked: {error}\n"));
+                print_to_stderr(&format!("not checked: {error}\n"));
                 return Ok(None);
             }
             Err(error @ Error::Ambiguous { .. }) => {
@@ -100,10 +102,10 @@ pub fn run(arguments: &Lint) -> Result<Status, Failure> {
             found.code(),
         ))
     });
-    files::print(&written(arguments.format, &diagnostics, count, &failures))?;
+    files::print(&formatted(arguments.format, &diagnostics, count, &failures))?;
     let status = failures.iter().map(fail).max().unwrap_or(found);
     if arguments.format == LintFormat::Human && (!diagnostics.is_empty() || count == 0) {
-        say(&format!(
+        print_to_stderr(&format!(
             "{count} {} checked{}\n",
             if count == 1 { "program" } else { "programs" },
             counts(&diagnostics)
@@ -112,7 +114,12 @@ pub fn run(arguments: &Lint) -> Result<Status, Failure> {
     Ok(status)
 }
 
-fn written(format: LintFormat, diagnostics: &[Diagnostic], programs: usize, failures: &[Failure]) -> String {
+fn formatted(
+    format: LintFormat,
+    diagnostics: &[Diagnostic],
+    programs: usize,
+    failures: &[Failure],
+) -> String {
     let failures: Vec<String> = failures.iter().map(ToString::to_string).collect();
     match format {
         LintFormat::Human => {

@@ -49,12 +49,12 @@ pub fn run() -> ExitCode {
 }
 
 /// A closed standard error is no reason to fail.
-fn say(text: &str) {
+fn print_to_stderr(text: &str) {
     let _ = std::io::stderr().write_all(text.as_bytes());
 }
 
 fn fail(failure: &Failure) -> Status {
-    say(&format!("error: {failure}\n"));
+    print_to_stderr(&format!("error: {failure}\n"));
     Status::CouldNotRun
 }
 
@@ -64,7 +64,7 @@ fn wants_colour(stream: &impl IsTerminal) -> bool {
 
 fn show(diagnostics: &[Diagnostic]) {
     let colour = wants_colour(&std::io::stderr());
-    diagnostics.iter().for_each(|diagnostic| say(&diagnostic.render(colour)));
+    diagnostics.iter().for_each(|diagnostic| print_to_stderr(&diagnostic.render(colour)));
 }
 
 fn summary(verdict: Verdict, tolerance: f64, diagnostics: &[Diagnostic]) -> String {
@@ -113,7 +113,7 @@ fn plot(arguments: &Plot) -> Result<Status, Failure> {
     let options = arguments.settings.options(files::folder_of(&arguments.file))?;
     let source = files::read(&arguments.file)?;
     let dialect =
-        dialect_of(&source, arguments.from.map(|name| name.fitting(None)), Some(&options), "--from")?;
+        dialect_of(&source, arguments.from.map(|name| name.resolve(None)), Some(&options), "--from")?;
     let (picture, diagnostics) = ncbridge::plot(&source, dialect, &options)?;
     show(&diagnostics);
     destination.write(&picture)?;
@@ -126,8 +126,8 @@ fn verify(arguments: &Verify) -> Result<Status, Failure> {
     }
     let options = arguments.settings.options(files::folder_of(&arguments.first))?;
     let (first, second) = (files::read(&arguments.first)?, files::read(&arguments.second)?);
-    let from = dialect_of(&first, arguments.from.map(|name| name.fitting(None)), Some(&options), "--from")?;
-    let to = dialect_of(&second, arguments.to.map(|name| name.fitting(Some(from))), None, "--to")?;
+    let from = dialect_of(&first, arguments.from.map(|name| name.resolve(None)), Some(&options), "--from")?;
+    let to = dialect_of(&second, arguments.to.map(|name| name.resolve(Some(from))), None, "--to")?;
     let comparison = ncbridge::verify((&first, from), (&second, to), &options)?;
     show(comparison.diagnostics());
     let summary = summary(comparison.verdict(), comparison.tolerance(), comparison.diagnostics());

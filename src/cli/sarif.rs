@@ -36,13 +36,13 @@ pub fn log(diagnostics: &[Diagnostic], failures: &[String]) -> Value {
             "ruleId": found.code(),
             "ruleIndex": rules.iter().position(|rule| rule.code() == found.code()),
             "level": found.severity(),
-            "message": { "text": plain(&format!("{}; {}", found.message(), found.next_step())) },
+            "message": { "text": escape_message(&format!("{}; {}", found.message(), found.next_step())) },
             "locations": [{ "physicalLocation": { "artifactLocation": { "uri": uri(found.file()) }, "region": region } }],
         })
     };
     let notifications: Vec<Value> = failures
         .iter()
-        .map(|failure| json!({ "level": "error", "message": { "text": plain(failure) } }))
+        .map(|failure| json!({ "level": "error", "message": { "text": escape_message(failure) } }))
         .collect();
     json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
@@ -61,6 +61,6 @@ pub fn log(diagnostics: &[Diagnostic], failures: &[String]) -> Value {
 }
 
 /// Escapes a message, in which square brackets would make a link and braces a placeholder.
-fn plain(text: &str) -> String {
+fn escape_message(text: &str) -> String {
     text.replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}")
 }

@@ -8,10 +8,10 @@ use super::{Bend, Curve, NOISE, Point, arc};
 const SLACK: f64 = 1e-3;
 
 /// The shortened first element, the piece put in, and the shortened second element.
-pub(crate) type Joint = [Curve; 3];
+pub(crate) type BlendedCorner = [Curve; 3];
 
 /// Cuts `leg` from each element, measured as a chord from the corner. `None` if it does not fit.
-pub(crate) fn chamfer(first: Curve, second: Curve, leg: f64) -> Option<Joint> {
+pub(crate) fn chamfer(first: Curve, second: Curve, leg: f64) -> Option<BlendedCorner> {
     let cut = |curve: Curve| match curve.bend {
         None => Some(curve.from + curve.start_direction()? * leg),
         Some(Bend { centre, sweep }) => {
@@ -26,7 +26,7 @@ pub(crate) fn chamfer(first: Curve, second: Curve, leg: f64) -> Option<Joint> {
 }
 
 /// An arc tangent to both elements. `None` if it does not fit.
-pub(crate) fn round(first: Curve, second: Curve, radius: f64) -> Option<Joint> {
+pub(crate) fn round(first: Curve, second: Curve, radius: f64) -> Option<BlendedCorner> {
     let turn = first.end_direction()?.angle_to(second.start_direction()?);
     if turn.abs() < 1e-5 || radius < NOISE {
         return Some([first, Curve::line(first.to, first.to), second]);
@@ -41,7 +41,7 @@ pub(crate) fn round(first: Curve, second: Curve, radius: f64) -> Option<Joint> {
             Some([rest(first.reversed(), start)?.reversed(), arc, rest(second, end)?])
         })
     });
-    let distance = |joint: &Joint| (joint[1].from - first.to).length();
+    let distance = |joint: &BlendedCorner| (joint[1].from - first.to).length();
     joints.min_by(|a, b| distance(a).total_cmp(&distance(b)))
 }
 

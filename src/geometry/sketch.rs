@@ -55,7 +55,7 @@ pub(super) fn known_lines([x, y]: Partial) -> impl Iterator<Item = Locus> {
 }
 
 /// Returns the crossings of the first two loci that meet.
-pub(super) fn meeting(loci: &[Locus]) -> Vec<Point> {
+pub(super) fn first_crossings(loci: &[Locus]) -> Vec<Point> {
     let pairs = (1..loci.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
     pairs.map(|(a, b)| crossings(loci[a], loci[b])).find(|points| !points.is_empty()).unwrap_or_default()
 }
@@ -235,7 +235,7 @@ impl Solver {
         });
         // With an open start, it is the element before whose end is being chosen.
         let chooser = if from.is_none() { index.saturating_sub(1) } else { index };
-        let Some(centre) = found.or_else(|| self.choose(chooser, meeting(&loci))).or(plain) else {
+        let Some(centre) = found.or_else(|| self.choose(chooser, first_crossings(&loci))).or(plain) else {
             return false;
         };
         self.drafts[index].centre = [Some(centre.x), Some(centre.y)];
@@ -253,7 +253,7 @@ impl Solver {
         let reach = from.zip(draft.size).filter(|_| draft.turn == 0.0);
         loci.extend(reach.map(|(centre, radius)| Locus::Circle { centre, radius }));
         loci.extend(self.locus(index + 1, 0.0));
-        let mut points = meeting(&loci);
+        let mut points = first_crossings(&loci);
         if let (Some((from, direction)), 2) = (from.zip(draft.direction), points.len()) {
             points.retain(|&point| (point - from).dot(direction) > 0.0);
         }

@@ -64,7 +64,7 @@ pub(crate) enum Failure {
 
 /// The values of one element that have been solved so far.
 #[derive(Clone, Copy, Default)]
-struct Found {
+struct PartialElement {
     turn: Option<f64>,
     /// A line is fixed by its direction and a point on it.
     direction: Option<Point>,
@@ -78,7 +78,7 @@ struct Chain<'g> {
     given: &'g [Given],
     heading: Option<Point>,
     joints: Vec<Partial>,
-    found: Vec<Found>,
+    found: Vec<PartialElement>,
 }
 
 pub(crate) fn solve(
@@ -89,8 +89,8 @@ pub(crate) fn solve(
 ) -> Result<Vec<Curve>, Failure> {
     let mut joints = vec![[None; 2]; given.len() + 1];
     joints[0] = partial(start);
-    let found: Vec<Found> =
-        given.iter().map(|given| Found { turn: given.turn, ..Found::default() }).collect();
+    let found: Vec<PartialElement> =
+        given.iter().map(|given| PartialElement { turn: given.turn, ..PartialElement::default() }).collect();
     let mut open = vec![Chain { given, heading, joints, found }];
     let (mut solution, mut furthest): (Option<Vec<Curve>>, usize) = (None, 0);
     for _ in 0..MAX_STEPS {
@@ -179,7 +179,7 @@ impl Chain<'_> {
     }
 
     /// The directions that the facts and the neighbours ask for at end 0 or 1.
-    fn asked(&self, index: usize, end: usize) -> Vec<Point> {
+    fn required_directions(&self, index: usize, end: usize) -> Vec<Point> {
         let stated = |element: usize| {
             self.given[element].facts.iter().filter_map(move |(clue, values)| {
                 let from = match clue {
@@ -242,7 +242,7 @@ impl Chain<'_> {
                 near(aside(other.from), values[0].abs()) && near(aside(other.to), values[0].abs())
             }),
         };
-        let asked = self.asked(index, 0).into_iter().chain(found.direction);
+        let asked = self.required_directions(index, 0).into_iter().chain(found.direction);
         curve.mismatch() <= tolerance
             && asked.into_iter().all(|direction| direction.angle_to(start).abs() <= slack)
             && self.given[index].facts.iter().all(holds)

@@ -2,7 +2,7 @@
 
 use super::{Anchor, Chain, Clue, partial, point};
 use crate::geometry::corner::Locus;
-use crate::geometry::sketch::{known_lines, meeting, whole};
+use crate::geometry::sketch::{first_crossings, known_lines, whole};
 use crate::geometry::{Curve, NOISE, Point};
 
 /// The direction of the line that has each point at its signed distance to the left.
@@ -22,7 +22,7 @@ fn both_signs(value: f64) -> Vec<f64> {
 fn fixed_by(loci: &[Locus]) -> Option<Vec<Point>> {
     let (lines, circles): (Vec<Locus>, Vec<Locus>) =
         loci.iter().partition(|locus| matches!(locus, Locus::Line { .. }));
-    let points = meeting(&[lines.as_slice(), &circles].concat());
+    let points = first_crossings(&[lines.as_slice(), &circles].concat());
     let is_miss = !circles.is_empty() && !lines.is_empty();
     (!points.is_empty() || is_miss).then_some(points)
 }
@@ -89,7 +89,7 @@ impl Chain<'_> {
     }
 
     /// The points that a line passes, each with the distances to the line's left that it may have.
-    pub(super) fn guides(&self, index: usize) -> Vec<(Point, Vec<f64>)> {
+    pub(super) fn guide_points(&self, index: usize) -> Vec<(Point, Vec<f64>)> {
         let rim = |end: usize| {
             let touched = || self.circle(self.smooth_neighbour(index, end)?);
             self.ends(index)[end]
@@ -107,14 +107,17 @@ impl Chain<'_> {
 
     pub(super) fn find_line(&self, index: usize) -> Option<Vec<Self>> {
         let found = Some(self.found[index]).filter(|_| self.is_line(index))?;
-        let guides = self.guides(index);
+        let guides = self.guide_points(index);
         let Some(direction) = found.direction else {
             let set = |chain: &mut Self, direction: Point| chain.found[index].direction = Some(direction);
             let chord = match self.ends(index) {
                 [Some(from), Some(to)] => (to - from).unit(),
                 _ => None,
             };
-            if let Some(direction) = chord.or(self.asked(index, 0).pop()).or(self.asked(index, 1).pop()) {
+            if let Some(direction) = chord
+                .or(self.required_directions(index, 0).pop())
+                .or(self.required_directions(index, 1).pop())
+            {
                 return self.with([direction], set);
             }
             if let Some(other) = self.given[index].facts.iter().find_map(|fact| match fact.0 {
@@ -180,7 +183,8 @@ impl Chain<'_> {
         }
         let set = |chain: &mut Self, centre: Point| chain.found[index].centre = partial(centre);
         let mut loci: Vec<Locus> = known_lines(found.centre).collect();
-        for (at, along) in (0..2).filter_map(|end| ends[end].zip(self.asked(index, end).pop())) {
+        for (at, along) in (0..2).filter_map(|end| ends[end].zip(self.required_directions(index, end).pop()))
+        {
             if let Some(radius) = found.radius {
                 return self.with([at + along.left() * (radius * turn)], set);
             }
@@ -204,7 +208,7 @@ impl Chain<'_> {
         let ([from, None], next) = (self.ends(index), index + 1) else { return None };
         let set = |chain: &mut Self, end: Point| chain.joints[next] = partial(end);
         let smooth = self.smooth_neighbour(index, 1);
-        let along = self.asked(index, 1).pop().or(smooth.and(self.found[index].direction));
+        let along = self.required_directions(index, 1).pop().or(smooth.and(self.found[index].direction));
         match (self.circle(index), smooth.and_then(|next| self.circle(next)), along) {
             (Some((centre, radius)), _, Some(along)) | (_, Some((centre, radius)), Some(along)) => {
                 return self.with([centre - along.left() * radius], set);

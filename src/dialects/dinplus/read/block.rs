@@ -157,7 +157,7 @@ impl Reader<'_> {
         if let Some((word, id)) = tool {
             self.tool(&word, id)?;
         }
-        self.bare_rates(feed, speed)?;
+        self.feed_and_speed(feed, speed)?;
         let (settings, actions): (Vec<Function>, Vec<Function>) =
             block.functions.into_iter().partition(|function| phase(function) == Phase::Setting);
         let is_late = |word: &&Word| matches!(word.code("M"), Some(0 | 1 | 2 | 5 | 9 | 30 | 99));
@@ -172,7 +172,7 @@ impl Reader<'_> {
             .try_for_each(|word| self.m_function(word, &m_words))
     }
 
-    fn bare_rates(&mut self, feed: Option<Word>, speed: Option<Word>) -> Result<(), Fault> {
+    fn feed_and_speed(&mut self, feed: Option<Word>, speed: Option<Word>) -> Result<(), Fault> {
         for word in feed.into_iter().chain(speed) {
             let kind = match (word.address.as_str(), self.is_surface_speed) {
                 ("F", _) => Kind::Feed,

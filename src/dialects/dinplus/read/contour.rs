@@ -291,7 +291,7 @@ impl Builder {
             match (statement.kind.meant().first(), before) {
                 (Some(kind @ (Kind::Move(..) | Kind::Sketch(_))), _) => before = Some(kind),
                 (Some(Kind::Form(form)), Some(line)) if matches!(**form, Form::Undercut(_)) => {
-                    let notice = match element::keeps(line) {
+                    let notice = match element::constant_axis(line) {
                         Some(Axis::X) => continue,
                         Some(_) => Notice::remark(
                             Code::Doubtful,

@@ -8,7 +8,7 @@ use crate::ir::{Contour, Fault, Kind, Role, Section, Variable};
 use std::sync::Arc;
 
 /// A contour as cycles see it, with the block number of each statement.
-pub(super) struct Declared {
+pub(super) struct DeclaredContour {
     pub contour: Arc<Contour>,
     numbers: Vec<Option<u32>>,
 }
@@ -44,7 +44,7 @@ impl Reader<'_> {
             };
             statement.kind.visit(&mut |formula| *formula = formula.substitute(&mut { value }));
         }
-        self.contours.push(Declared { contour: Arc::new(contour), numbers });
+        self.contours.push(DeclaredContour { contour: Arc::new(contour), numbers });
     }
 
     pub(super) fn declared(&self, role: Role) -> Option<&Arc<Contour>> {
@@ -58,11 +58,11 @@ impl Reader<'_> {
         if function.has("NS") != first.is_some() || function.has("NE") != last.is_some() {
             return Ok(None);
         }
-        let fits = |declared: &&Declared| {
+        let fits = |declared: &&DeclaredContour| {
             name.is_none_or(|name| declared.contour.name.as_deref() == Some(name))
                 && (first.is_none() || declared.numbers.contains(&first))
         };
-        let declared = match self.contours.iter().filter(fits).collect::<Vec<&Declared>>()[..] {
+        let declared = match self.contours.iter().filter(fits).collect::<Vec<&DeclaredContour>>()[..] {
             [declared] => declared,
             [] if self.is_called => return Ok(None),
             [] => {

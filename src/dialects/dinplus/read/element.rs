@@ -13,7 +13,7 @@ pub(super) fn is_motion(code: u32) -> bool {
 }
 
 /// The axis whose coordinate a line along the other axis keeps.
-pub(super) fn keeps(line: &Kind) -> Option<Axis> {
+pub(super) fn constant_axis(line: &Kind) -> Option<Axis> {
     let sketch = match line {
         Kind::Move(Motion::Feed, to) => Sketch::line(Motion::Feed, to),
         Kind::Sketch(sketch) if matches!(sketch.course, Course::Line { .. }) => (**sketch).clone(),

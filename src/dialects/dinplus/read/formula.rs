@@ -71,7 +71,7 @@ impl Scope {
     }
 
     /// The older controls' `#12` and `V12`, by what their ranges suggest.
-    fn old(&mut self, is_v: bool, number: u32, span: Span) -> Result<Variable, Fault> {
+    fn older_variable(&mut self, is_v: bool, number: u32, span: Span) -> Result<Variable, Fault> {
         if self.table.is(Generation::Current) {
             return refused(Code::Words, "this variable is one of the 4110 or the 4290");
         }
@@ -96,7 +96,7 @@ impl Scope {
         let variable = match node.as_rule() {
             Rule::machine_item if first == 'E' => numbered('e', 0),
             Rule::machine_item => numbered(first.to_ascii_lowercase().max('d'), 0),
-            Rule::v_variable => self.old(true, syntax::whole(&name[1..])?, span),
+            Rule::v_variable => self.older_variable(true, syntax::whole(&name[1..])?, span),
             _ if name.starts_with("__") => self.argument(name),
             Rule::constant => Ok(global(name)),
             _ if first == '_' => self
@@ -104,7 +104,7 @@ impl Scope {
                 .get(name)
                 .cloned()
                 .map_or_else(|| refused(Code::Label, format!("VAR gives no variable the name {text}")), Ok),
-            _ if first.is_ascii_digit() => self.old(false, syntax::whole(name)?, span),
+            _ if first.is_ascii_digit() => self.older_variable(false, syntax::whole(name)?, span),
             _ if "lcg".contains(first) && text.contains('(') => {
                 refused(Code::Unsupported, "a variable whose number is calculated is not converted")
             }

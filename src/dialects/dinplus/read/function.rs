@@ -261,14 +261,14 @@ impl Block {
             block.functions.push(Function::new(code, word.span, table, setting)?);
         }
         for (before, word) in loose {
-            block.give(word, before, table)?;
+            block.assign_word(word, before, table)?;
         }
         Ok(block)
     }
 
     /// Gives a word to the nearest function before it that has its address. Failing that, it goes to any function
     /// that has the address, or to one that takes all.
-    fn give(&mut self, word: &Word, before: usize, table: &Table) -> Result<(), Fault> {
+    fn assign_word(&mut self, word: &Word, before: usize, table: &Table) -> Result<(), Fault> {
         let order = || (0..before).rev().chain(before..self.functions.len());
         let lists =
             |index: &usize| self.functions[*index].entry.lists(self.functions[*index].address(word, table));

@@ -86,7 +86,7 @@ impl Reader<'_> {
             }
             _ if !self.table.is(Generation::Manual) => return Ok(false),
             31 => self.manual_thread(function)?,
-            81 | 82 => needs(self.clearing(function), "its infeed as a plain number")?,
+            81 | 82 => needs(self.simple_roughing(function), "its infeed as a plain number")?,
             89 => self.manual_finishing(function)?,
             817..=819 | 827..=829 => self.manual_roughing(function)?,
             811 | 815 | 821 | 825 | 861..=868 => self.manual_groove(function)?,

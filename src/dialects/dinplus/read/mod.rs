@@ -21,7 +21,7 @@ mod tools;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use declared::Declared;
+use declared::DeclaredContour;
 use flow::Open;
 use line::{Content, Line, Lines};
 use sections::Part;
@@ -59,7 +59,7 @@ struct Reader<'a> {
     skip: u8,
     units: Option<Units>,
     open: Vec<Open>,
-    contours: Vec<Declared>,
+    contours: Vec<DeclaredContour>,
     /// The variables that the sections assign.
     selected: Vec<(Span, Variable)>,
     /// The IDs of the tool list, by station and edge.

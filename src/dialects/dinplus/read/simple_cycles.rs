@@ -34,7 +34,7 @@ fn to_change_point(function: &Function) -> Option<Vec<Kind>> {
 
 impl Reader<'_> {
     /// G81 and G82. A negative infeed is the 4110's way to leave the shoulder as it is.
-    pub(super) fn clearing(&self, function: &Function) -> Option<Turning> {
+    pub(super) fn simple_roughing(&self, function: &Function) -> Option<Turning> {
         let (along, [infeed, offset]) =
             if function.code == 81 { (Axis::Z, ["I", "K"]) } else { (Axis::X, ["K", "I"]) };
         let infeed =
@@ -68,7 +68,7 @@ impl Reader<'_> {
             701 => {
                 return to.incremental_axes().is_empty().then(|| vec![Kind::MachineMove(Motion::Rapid, to)]);
             }
-            81 | 82 => return self.clearing(function).map(|cycle| vec![cycle.into()]),
+            81 | 82 => return self.simple_roughing(function).map(|cycle| vec![cycle.into()]),
             85 => {
                 let width = function.number("K");
                 let is_thread = width > Some(0.0);

@@ -21,7 +21,7 @@ fn levels(total: f64, step: f64) -> impl Iterator<Item = f64> {
 }
 
 impl Reader<'_> {
-    fn leg(&mut self, motion: Motion, to: Point) {
+    fn move_to(&mut self, motion: Motion, to: Point) {
         if to != self.at {
             self.go(motion, to);
         }
@@ -36,7 +36,7 @@ impl Reader<'_> {
     }
 
     /// Reads the box cycles G78, G84 and G88.
-    pub(super) fn boxes(&mut self, block: &Block) {
+    pub(super) fn box_cycle(&mut self, block: &Block) {
         let (start, [_, _, rate, depth]) = (self.begin(), block.values());
         let way = self.end_of(block) - start;
         let (across, along) = match block.op {
@@ -45,22 +45,22 @@ impl Reader<'_> {
         };
         if block.op == Op::Threading {
             let message = "the rate at which G78 leaves the thread is not documented; it becomes a rapid";
-            self.abroad(TAPE_MARK, Notice::remark(Code::Assumed, message));
+            self.notify_other_controls(TAPE_MARK, Notice::remark(Code::Assumed, message));
         } else {
             self.use_feed(rate);
         }
         self.need_spindle();
         for level in levels(way.dot(across), f64::from(depth)) {
             let entry = start + across * level;
-            self.leg(Motion::Rapid, entry);
+            self.move_to(Motion::Rapid, entry);
             if block.op == Op::Threading {
                 self.thread(entry + along, rate);
-                self.leg(Motion::Rapid, start + along);
+                self.move_to(Motion::Rapid, start + along);
             } else {
-                self.leg(Motion::Feed, entry + along);
-                self.leg(Motion::Feed, start + along);
+                self.move_to(Motion::Feed, entry + along);
+                self.move_to(Motion::Feed, start + along);
             }
-            self.leg(Motion::Rapid, start);
+            self.move_to(Motion::Rapid, start);
         }
     }
 
@@ -79,16 +79,16 @@ impl Reader<'_> {
         self.use_feed(rate);
         for level in [0.0].into_iter().chain(levels(travel.copysign(way.x), step).filter(|_| travel > 0.0)) {
             let top = start + Point::new(level, 0.0);
-            self.leg(Motion::Rapid, top);
-            self.leg(Motion::Feed, top + Point::new(0.0, way.y));
-            self.leg(Motion::Rapid, top);
+            self.move_to(Motion::Rapid, top);
+            self.move_to(Motion::Feed, top + Point::new(0.0, way.y));
+            self.move_to(Motion::Rapid, top);
         }
-        self.leg(Motion::Rapid, start);
+        self.move_to(Motion::Rapid, start);
     }
 
     pub(super) fn drill(&mut self, block: &Block) {
         let message = format!("the moves of {} are not documented; the usual ones are taken", block.code);
-        self.abroad("", Notice::caution(Code::Doubtful, message));
+        self.notify_other_controls("", Notice::caution(Code::Doubtful, message));
         let start = self.begin();
         let depth = self.end_of(block).x - start.x;
         let steps = |mm: f64| (mm / self.units.in_mm() * table::steps_per_unit(self.units)).round();
@@ -99,18 +99,18 @@ impl Reader<'_> {
         };
         self.use_feed(block.values()[2]);
         for level in levels(depth, peck) {
-            self.leg(Motion::Feed, start + Point::new(level, 0.0));
+            self.move_to(Motion::Feed, start + Point::new(level, 0.0));
             if level != depth {
                 if block.op == Op::Peck {
-                    self.leg(Motion::Rapid, start);
+                    self.move_to(Motion::Rapid, start);
                 }
-                self.leg(Motion::Rapid, start + Point::new(level - back.copysign(depth), 0.0));
+                self.move_to(Motion::Rapid, start + Point::new(level - back.copysign(depth), 0.0));
             }
         }
         if matches!(block.op, Op::DrillAndDwell | Op::ReamAndDwell) {
             self.push(Kind::Dwell(HOLE_DWELL.into()));
         }
-        self.leg(
+        self.move_to(
             if matches!(block.op, Op::Ream | Op::ReamAndDwell) { Motion::Feed } else { Motion::Rapid },
             start,
         );

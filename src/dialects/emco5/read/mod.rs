@@ -107,7 +107,7 @@ pub(super) fn run(tape: &Tape<'_>, options: &Options) -> (Program, BTreeMap<usiz
     };
     reader.run_from(0, 0);
     let body = std::mem::take(&mut reader.out);
-    reader.top(units.is_some());
+    reader.preamble(units.is_some());
     reader.out.extend(body);
     reader.unreached();
     reader.routines[0].body = reader.out;
@@ -122,7 +122,7 @@ impl Reader<'_> {
 
     /// Adds a notice that appears only in a conversion for another control. If `code` is empty, a tape that is
     /// written out move by move gets it too.
-    fn abroad(&mut self, code: &str, notice: Notice) {
+    fn notify_other_controls(&mut self, code: &str, notice: Notice) {
         self.push(VendorBlock {
             dialect: FAMILY,
             code: code.to_owned(),
@@ -133,7 +133,7 @@ impl Reader<'_> {
     }
 
     /// Adds the statements that set up the state before the first block.
-    fn top(&mut self, has_units: bool) {
+    fn preamble(&mut self, has_units: bool) {
         let tape = self.tape;
         self.out
             .extend(tape.notes.iter().map(|&(span, note)| Statement::new(span, Kind::Comment(note.into()))));
@@ -233,7 +233,7 @@ impl Reader<'_> {
                     self.push(Kind::End);
                     self.has_ended = true;
                 }
-                _ => index += self.act(block, index - 1),
+                _ => index += self.execute(block, index - 1),
             }
         }
     }

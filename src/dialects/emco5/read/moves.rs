@@ -33,7 +33,7 @@ impl Reader<'_> {
         if self.frame == Frame::Open {
             self.frame = Frame::Relative;
             let message = "no G92 says where the tool starts, so every move is a step from where it stands";
-            self.abroad(TAPE_MARK, Notice::remark(Code::SetUp, message));
+            self.notify_other_controls(TAPE_MARK, Notice::remark(Code::SetUp, message));
         }
         let from = std::mem::replace(&mut self.at, to);
         let is_lost = !std::mem::replace(&mut self.is_placed, true) && self.frame == Frame::Stated;

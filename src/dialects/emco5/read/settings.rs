@@ -26,7 +26,7 @@ fn vendor(block: &Block, meaning: &str, elsewhere: Elsewhere) -> VendorBlock {
 
 impl Reader<'_> {
     /// Gives the number of following blocks that belong to this one.
-    pub(super) fn act(&mut self, block: &Block, index: usize) -> usize {
+    pub(super) fn execute(&mut self, block: &Block, index: usize) -> usize {
         self.check_ranges(block);
         let [x, _, rate, _] = block.values();
         match block.op {
@@ -38,7 +38,7 @@ impl Reader<'_> {
             Op::Clockwise | Op::Counter => return self.arc(block, index),
             Op::Centre => self.push(Notice::refusal(Code::Words, "M99 must follow a G02 or G03")),
             Op::Thread => self.thread(self.end_of(block), rate),
-            Op::Threading | Op::Turning | Op::Facing => self.boxes(block),
+            Op::Threading | Op::Turning | Op::Facing => self.box_cycle(block),
             Op::Grooving => self.groove(block),
             Op::Drill | Op::DrillAndDwell | Op::Peck | Op::BreakChips | Op::Ream | Op::ReamAndDwell => {
                 self.drill(block)
@@ -57,7 +57,7 @@ impl Reader<'_> {
             Op::SpindleOff => self.spindle(None),
             Op::CoolantOn => {
                 let message = "M08 and M09 switch an output, which is taken to be the coolant";
-                self.abroad(TAPE_MARK, Notice::remark(Code::Assumed, message));
+                self.notify_other_controls(TAPE_MARK, Notice::remark(Code::Assumed, message));
                 self.push(Kind::Coolant(Coolant::Flood));
             }
             Op::CoolantOff => self.push(Kind::Coolant(Coolant::Off)),
@@ -90,7 +90,7 @@ impl Reader<'_> {
         }
         if is_diameter && x % 2 == 1 {
             let message = "an odd diameter lies between two steps of the slide; it is taken as it stands";
-            self.abroad(TAPE_MARK, Notice::remark(Code::Assumed, message));
+            self.notify_other_controls(TAPE_MARK, Notice::remark(Code::Assumed, message));
         }
     }
 
@@ -101,7 +101,7 @@ impl Reader<'_> {
             (self.frame, self.at) = (Frame::Stated, stated);
             let [x, z] = [2.0 * stated.y, stated.x].map(|steps| self.shown(steps));
             let message = format!("the tool starts at X{x} Z{z}; set the workpiece zero to match");
-            self.abroad(TAPE_MARK, Notice::remark(Code::SetUp, message));
+            self.notify_other_controls(TAPE_MARK, Notice::remark(Code::SetUp, message));
         }
         (self.zero, self.is_absolute) = (Some(self.at - stated), true);
     }
@@ -124,7 +124,7 @@ impl Reader<'_> {
         if self.feed_mode == FeedMode::PerRevolution && feed * self.units.in_mm() * speed > FASTEST_FEED {
             let message =
                 format!("the Compact 5 holds this feed to {FASTEST_FEED} mm/min, and the target will not");
-            self.abroad(TAPE_MARK, Notice::caution(Code::Doubtful, message));
+            self.notify_other_controls(TAPE_MARK, Notice::caution(Code::Doubtful, message));
         }
         self.push(Kind::Feed(feed.into()));
     }
@@ -132,7 +132,7 @@ impl Reader<'_> {
     fn spindle(&mut self, turn: Option<Turn>) {
         if turn.is_some() && self.options.spindle_speed.is_none() {
             let notice = Notice::caution(Code::Unstated, "the speed is set by hand, so the tape holds none");
-            self.abroad(
+            self.notify_other_controls(
                 TAPE_MARK,
                 notice.next_step("give it with --spindle-speed").settled_by("spindle-speed"),
             );
@@ -145,7 +145,7 @@ impl Reader<'_> {
     pub(super) fn need_spindle(&mut self) {
         if !self.has_spindle {
             let message = "the tape leaves the spindle to the operator; it is started before the first cut";
-            self.abroad(TAPE_MARK, Notice::remark(Code::Assumed, message));
+            self.notify_other_controls(TAPE_MARK, Notice::remark(Code::Assumed, message));
             self.spindle(Some(Turn::Clockwise));
         }
     }

@@ -2,7 +2,7 @@
 
 use super::codes::Codes;
 use super::line::{Form, Line, Place as Destination, Word};
-use super::modes::{Cycle, Drive, Modes, Reading, earliest};
+use super::modes::{Cycle, Modes, MotionMode, Reading, earliest};
 use crate::code::Code;
 use crate::dialects::iso::Table;
 use crate::dialects::iso::table::{Family, G, M, Treat};
@@ -33,7 +33,7 @@ pub(super) fn helper(name: &str) -> Expr {
     Variable::helper(name).into()
 }
 
-pub(super) fn agreed<T>(mode: Option<T>, what: &str) -> Result<T, Fault> {
+pub(super) fn known_mode<T>(mode: Option<T>, what: &str) -> Result<T, Fault> {
     mode.map_or_else(
         || refused(Code::Unsupported, format!("{what} depends on the way taken to this block")),
         Ok,
@@ -77,11 +77,11 @@ impl<'b, 'a> Block<'b, 'a> {
                 .words
                 .iter()
                 .filter(|word| !"LP".contains(word.letter))
-                .for_each(|word| drop(context.argument(word, &mut block.reading.doubts)));
+                .for_each(|word| drop(context.argument(word, &mut block.reading.unstated)));
         }
         block.set_modes();
         match line.fault.map_or_else(|| block.check_codes(), Err) {
-            Ok(()) => block.carry_out(),
+            Ok(()) => block.execute(),
             Err(fault) => block.refuse(*fault),
         }
         block.assign(line.assignments);
@@ -162,19 +162,19 @@ impl<'b, 'a> Block<'b, 'a> {
             self.codes.other.iter().find(|(_, other, _)| other.treat == treat).map(|(_, other, _)| *other)
         };
         let (carried, is_refused) =
-            (treated(Treat::CarryMotion).map(Drive::Carried), treated(Treat::RefuseCycle).is_some());
-        let unsets = (self.codes.has(G::CycleOff) && !self.table.is_fanuc()).then_some(Drive::Unset);
-        let drive = carried.or(self.codes.motion().map(Drive::Motion)).or(unsets);
+            (treated(Treat::CarryMotion).map(MotionMode::Carried), treated(Treat::RefuseCycle).is_some());
+        let unsets = (self.codes.has(G::CycleOff) && !self.table.is_fanuc()).then_some(MotionMode::Unset);
+        let motion_mode = carried.or(self.codes.motion().map(MotionMode::Motion)).or(unsets);
         let was_off = self.modes.cycles.contains(&Cycle::Off);
         let turns_drill = self.codes.hole.is_some() && self.choose_drill();
-        if let Some(drive) = drive {
-            if self.modes.drives != [drive] {
+        if let Some(motion_mode) = motion_mode {
+            if self.modes.motion_modes != [motion_mode] {
                 self.forget_pass();
             }
-            self.modes.drives.splice(.., [drive]);
+            self.modes.motion_modes.splice(.., [motion_mode]);
             set[0] = true;
         }
-        let ends = drive.is_some() || self.codes.has(G::CycleOff);
+        let ends = motion_mode.is_some() || self.codes.has(G::CycleOff);
         if let Some(cycle) = self
             .codes
             .hole
@@ -212,7 +212,7 @@ impl<'b, 'a> Block<'b, 'a> {
             );
         }
         if self.modes.units == Some(None) {
-            earliest(&mut self.reading.doubts.units, self.span);
+            earliest(&mut self.reading.unstated.units, self.span);
         }
         self.value('F').into_iter().for_each(|rate| self.push(Kind::Feed(rate)));
     }
@@ -253,10 +253,10 @@ impl<'b, 'a> Block<'b, 'a> {
             self.lint(Code::Irregular, "a Fanuc takes no decimal point in S");
         }
         if self.has_word("X") {
-            agreed(self.modes.diameters, "whether X is a diameter")?;
+            known_mode(self.modes.diameters, "whether X is a diameter")?;
         }
         if self.has_word("S") {
-            agreed(self.modes.surface_speed, "the meaning of S")?;
+            known_mode(self.modes.surface_speed, "the meaning of S")?;
         }
         if let Some(span) = self.codes.foreign {
             self.push(
@@ -283,7 +283,7 @@ impl<'b, 'a> Block<'b, 'a> {
         }
     }
 
-    fn carry_out(&mut self) {
+    fn execute(&mut self) {
         let calls = self.codes.m.iter().any(|code| matches!(code, M::Call | M::LocalCall | M::Return));
         if calls {
             let program = if self.has_word("P") || !self.codes.m.contains(&M::Call) { 'P' } else { 'H' };
@@ -300,7 +300,7 @@ impl<'b, 'a> Block<'b, 'a> {
         self.functions(|code| !moves_first || !matches!(code, M::SpindleOff | M::CoolantOff | M::Orient));
         self.offsets();
         let pushed = self.out.len();
-        if let Err(fault) = self.act() {
+        if let Err(fault) = self.execute_motion() {
             self.out.truncate(pushed);
             self.words.clear();
             self.push(Notice { effect: Effect::Moved, ..*fault });

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::Context;
 use super::angles::sketch_of;
-use super::block::{Block, agreed};
+use super::block::{Block, known_mode};
 use super::codes::Codes;
 use super::line::{Line, Word};
-use super::modes::{Cycle, Drive, Modes};
+use super::modes::{Cycle, Modes, MotionMode};
 use crate::code::Code;
 use crate::dialects::iso::table::{G, M};
 use crate::dialects::syntax::refused;
@@ -157,8 +157,8 @@ impl Block<'_, '_> {
             }
         };
         // Controls differ on which motion mode the contour leaves.
-        if modes.drives != self.modes.drives {
-            self.modes.drives = vec![Drive::Unset];
+        if modes.motion_modes != self.modes.motion_modes {
+            self.modes.motion_modes = vec![MotionMode::Unset];
         }
         let allowance =
             Allowance { axes: axes.map(|size| size.unwrap_or(Expr::ZERO)), ..Allowance::default() };
@@ -211,7 +211,7 @@ impl Block<'_, '_> {
         if let Some((index, _)) = moves().next_back().filter(|(_, statement)| returns(statement)) {
             section.items.end = index;
         }
-        let compensated = agreed(self.modes.side, "the compensation")?.is_some()
+        let compensated = known_mode(self.modes.side, "the compensation")?.is_some()
             || body.iter().any(|statement| matches!(statement.kind, Kind::Compensation(Some(_), _)));
         let across = if along == Axis::Z { Axis::X } else { Axis::Z };
         let ends =

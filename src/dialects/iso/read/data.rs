@@ -1,6 +1,6 @@
 //! Codes that take a block's words as their data: dwell, reference moves, offsets, and those only carried.
 
-use super::block::{Block, agreed};
+use super::block::{Block, known_mode};
 use crate::code::Code;
 use crate::dialects::iso::table::{G, Other, Treat};
 use crate::dialects::syntax::refused;
@@ -25,10 +25,10 @@ impl Block<'_, '_> {
         }
         match code {
             G::Finishing | G::RoughTurning | G::RoughFacing | G::RoughTracing => self.contour_cycle(code)?,
-            G::PeckAlongZ => self.stepping(Axis::Z)?,
-            G::PeckAlongX => self.stepping(Axis::X)?,
-            G::ThreadCycle => self.chasing()?,
-            G::Scale | G::ScaleOff | G::Mirror | G::MirrorOff => self.reshape(code)?,
+            G::PeckAlongZ => self.peck_cycle(Axis::Z)?,
+            G::PeckAlongX => self.peck_cycle(Axis::X)?,
+            G::ThreadCycle => self.threading_cycle()?,
+            G::Scale | G::ScaleOff | G::Mirror | G::MirrorOff => self.scale_or_mirror(code)?,
             G::Preset if self.table.is_lathe() && !self.has_word("XYZCUVWH") => {}
             G::Shift if self.table.style.nct => {
                 let by = self.target(incremental);
@@ -137,7 +137,7 @@ impl Block<'_, '_> {
     }
 
     fn rotate(&mut self, incremental: bool) -> Result<(), Fault> {
-        let plane = agreed(self.modes.plane, "the plane of the rotation")?;
+        let plane = known_mode(self.modes.plane, "the plane of the rotation")?;
         let centre = self.target(false);
         if self.has_word("IJK")
             || centre.iter().any(|(axis, coord)| !plane.axis_set().contains(axis) && !coord.value.is_zero())
@@ -285,7 +285,7 @@ impl Block<'_, '_> {
             meaning: other.meaning.clone(),
             words,
             moves_incrementally: moves
-                .then(|| agreed(incremental, "whether the values are increments"))
+                .then(|| known_mode(incremental, "whether the values are increments"))
                 .transpose()?,
             elsewhere: if is_hint { Elsewhere::LeftOut } else { Elsewhere::default() },
             ..VendorBlock::default()

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::block::{Block, FEED, SPEED, agreed, helper};
+use super::block::{Block, FEED, SPEED, helper, known_mode};
 use super::line::Form;
 use crate::code::Code;
 use crate::dialects::iso::table::key_of;
@@ -51,7 +51,7 @@ impl Block<'_, '_> {
 
     /// `perhaps`: on some ways into the block a cycle is active already.
     pub(super) fn start_cycles(&mut self, perhaps: bool) {
-        self.reading.doubts.mode |= perhaps;
+        self.reading.unstated.mode |= perhaps;
         let [_, (mode, _), _] = self.modes.choice();
         if perhaps {
             self.push(Kind::If(mode.binary(Binary::Equal, 0.0)));
@@ -118,7 +118,7 @@ impl Block<'_, '_> {
 
     fn cycle_data(&mut self, kind: HoleKind) -> Result<(), Fault> {
         let (mode, axis) =
-            (self.modes.incremental[0], agreed(self.drilling_plane(), "the drilling axis")?.normal());
+            (self.modes.incremental[0], known_mode(self.drilling_plane(), "the drilling axis")?.normal());
         let steps = mode || self.has_operator('R') || self.is_fanuc_lathe();
         let clearance = self.length('R').map(|value| Coord { value, incremental: steps });
         if let Some(doubt) = clearance.as_ref().and_then(|clearance| self.doubt_about(clearance, axis)) {
@@ -192,7 +192,7 @@ impl Block<'_, '_> {
     fn drilling(&self, kind: HoleKind) -> Result<FixedCycle, Fault> {
         let capabilities = &self.table.common.capabilities;
         let [clearance_is, bottom_is] =
-            self.modes.heights.map(|given| agreed(given, "the meaning of the cycle's heights"));
+            self.modes.heights.map(|given| known_mode(given, "the meaning of the cycle's heights"));
         let (clearance, bottom) = (helper(HEIGHTS[0]), helper(HEIGHTS[1]));
         let (base, bottom) = match (clearance_is?, bottom_is?) {
             (Some(false), Some(false)) => (Base::Origin, bottom),
@@ -217,7 +217,7 @@ impl Block<'_, '_> {
         };
         let sidestep = if self.table.style.nct && kind == HoleKind::FineBore {
             let [x, y] = SIDESTEP.map(|name| self.stored(name).unwrap_or(Expr::ZERO));
-            agreed(self.modes.plane.filter(|&plane| plane == Plane::XY), "outside G17, the way aside")?;
+            known_mode(self.modes.plane.filter(|&plane| plane == Plane::XY), "outside G17, the way aside")?;
             let distance = (x.clone() * x.clone() + y.clone() * y.clone()).unary(Unary::Sqrt);
             Sidestep { distance, direction: Some(y.binary(Binary::Atan2, x)) }
         } else {
@@ -230,9 +230,9 @@ impl Block<'_, '_> {
             HoleKind::Peck => pecks(Breaks::Between(Expr::ZERO)),
             HoleKind::ChipBreak => pecks(Breaks::Always),
             HoleKind::Tap | HoleKind::TapLeft
-                if agreed(self.modes.rigid, "whether the tapping is rigid")? =>
+                if known_mode(self.modes.rigid, "whether the tapping is rigid")? =>
             {
-                let pitch = if agreed(self.modes.per_revolution, "the unit of the feed")? {
+                let pitch = if known_mode(self.modes.per_revolution, "the unit of the feed")? {
                     helper(FEED)
                 } else {
                     helper(FEED) / helper(SPEED)
@@ -256,7 +256,7 @@ impl Block<'_, '_> {
             }
             _ => Retract::Rapid,
         };
-        let to_initial = kind == HoleKind::BackBore || agreed(self.modes.to_initial, "the return level")?;
+        let to_initial = kind == HoleKind::BackBore || known_mode(self.modes.to_initial, "the return level")?;
         Ok(FixedCycle {
             name: key_of(&self.table.holes, kind)
                 .map_or_else(String::new, |number| format!("CYCLE G{number}")),

@@ -1,8 +1,8 @@
 //! What a lathe's block sets besides its move: speeds, the turret, scale and mirror.
 
-use super::block::{Block, agreed, helper};
+use super::block::{Block, helper, known_mode};
 use super::line::{Form, Word};
-use super::modes::Drive;
+use super::modes::MotionMode;
 use crate::code::Code;
 use crate::dialects::iso::table::G;
 use crate::dialects::syntax::refused;
@@ -75,7 +75,7 @@ impl Block<'_, '_> {
             self.modes.stored.insert(FEED_MODE);
         }
         let threads = self.codes.has(G::ThreadCycle)
-            || matches!(self.modes.drives[..], [Drive::Motion(G::Thread | G::ThreadPass)]);
+            || matches!(self.modes.motion_modes[..], [MotionMode::Motion(G::Thread | G::ThreadPass)]);
         let (inch, is_nct) = (25.4 * self.mm(), self.table.style.nct);
         if threads && !self.has_word("F") {
             for word in self.words.iter_mut().filter(|word| word.letter == 'E') {
@@ -155,7 +155,7 @@ impl Block<'_, '_> {
 
     /// The seconds of the NCT's `P`, which counts revolutions under a feed per revolution.
     pub(super) fn counts_revolutions(&mut self) -> Result<bool, Fault> {
-        let counts = self.table.style.nct && agreed(self.modes.per_revolution, "the unit of the dwell")?;
+        let counts = self.table.style.nct && known_mode(self.modes.per_revolution, "the unit of the dwell")?;
         if counts {
             let message =
                 "under G95 the dwell is taken to count revolutions; a parameter can make it seconds";
@@ -164,7 +164,7 @@ impl Block<'_, '_> {
         Ok(counts)
     }
 
-    pub(super) fn reshape(&mut self, code: G) -> Result<(), Fault> {
+    pub(super) fn scale_or_mirror(&mut self, code: G) -> Result<(), Fault> {
         let centre = if code == G::ScaleOff { Coordinates::default() } else { self.target(false) };
         let hazard = if matches!(code, G::Scale | G::ScaleOff) { Hazard::Scale } else { Hazard::Mirror };
         let scale = |factor: Expr, centre: [Expr; 3]| {

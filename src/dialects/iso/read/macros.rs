@@ -1,9 +1,9 @@
 //! Fanuc's flow: block numbers, GOTO, WHILE, and the calls M97, M98 and G65.
 
 use super::codes::Codes;
+use super::flow::{FlowBuilder, Link, Open};
 use super::line::{Control, Line};
-use super::modes::Doubts;
-use super::skeleton::{Link, Open, Skeleton};
+use super::modes::Unstated;
 use crate::code::Code;
 use crate::dialects::iso::ARGUMENT_LETTERS;
 use crate::dialects::iso::table::M;
@@ -13,7 +13,7 @@ fn value(line: &Line, letter: char) -> Option<Expr> {
     line.words.iter().find(|word| word.letter == letter).map(|word| word.value.clone())
 }
 
-impl Skeleton<'_> {
+impl FlowBuilder<'_> {
     pub(super) fn block_number(&mut self, number: u32) {
         let last = self.body().iter().rfind(|statement| !matches!(statement.kind, Kind::Comment(_)));
         let follows_end =
@@ -143,14 +143,14 @@ impl Skeleton<'_> {
     pub(super) fn macro_call(&mut self, line: &Line) {
         let mut arguments: Vec<(u32, Expr)> = Vec::new();
         // The block's second reading reports a missing decimal point.
-        let mut doubts = Doubts::default();
+        let mut unstated = Unstated::default();
         for word in line.words.iter().filter(|word| !matches!(word.letter, 'G' | 'P' | 'L')) {
             match ARGUMENT_LETTERS
                 .find(word.letter)
                 .map(|number| number as u32)
                 .filter(|number| arguments.iter().all(|(given, _)| given != number))
             {
-                Some(number) => arguments.push((number, self.context.argument(word, &mut doubts))),
+                Some(number) => arguments.push((number, self.context.argument(word, &mut unstated))),
                 None => {
                     return self.push(
                         Notice::lost_move(

@@ -1,6 +1,6 @@
 //! Reading word-address programs.
 //!
-//! What a block means depends on modal state, and that crosses calls and jumps. So [`skeleton`] first reads
+//! What a block means depends on modal state, and that crosses calls and jumps. So [`flow`] first reads
 //! only the flow of the program, and [`modes`] then reads the other blocks with the state on every way in.
 
 mod angles;
@@ -8,6 +8,7 @@ mod block;
 mod codes;
 mod contours;
 mod data;
+mod flow;
 mod formula;
 mod holes;
 mod lathe;
@@ -21,7 +22,6 @@ mod passes;
 mod plain;
 mod routines;
 mod settings;
-mod skeleton;
 mod targets;
 mod words;
 mod wrapped;
@@ -54,7 +54,7 @@ pub(in crate::dialects) fn read(
     options: &Options,
 ) -> Program {
     let context = Context { source, dialect, table, options };
-    modes::read_blocks(context, skeleton::read(context))
+    modes::read_blocks(context, flow::read(context))
 }
 
 /// Looks at the first `limit` lines that hold code. Returns how many there are, how many of them this dialect can

@@ -1,13 +1,13 @@
 //! G66: a macro call behind each move. It is followed in the order of the text.
 
 use super::codes::Codes;
+use super::flow::FlowBuilder;
 use super::line::{Form, Line};
-use super::skeleton::Skeleton;
 use crate::code::Code;
 use crate::dialects::iso::table::{G, M};
 use crate::ir::{Hazard, Kind, Notice, Variable};
 
-impl Skeleton<'_> {
+impl FlowBuilder<'_> {
     /// The arguments keep the values that they have now.
     pub(super) fn begin_modal_call(&mut self, line: &Line) {
         if self.modal_call.is_some() || self.skip != 0 {

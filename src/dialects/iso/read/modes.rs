@@ -14,7 +14,7 @@ use crate::options::BareNumbers;
 
 /// The modal motion code, which says what axis words do in a block that has no code for them.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Drive {
+pub(super) enum MotionMode {
     Unset,
     Motion(G),
     Carried(&'static Other),
@@ -31,7 +31,7 @@ pub(super) enum Cycle {
 #[derive(Clone, PartialEq)]
 pub(super) struct Modes {
     /// These three list what they may be; the output can test which it is.
-    pub drives: Vec<Drive>,
+    pub motion_modes: Vec<MotionMode>,
     pub cycles: Vec<Cycle>,
     pub incremental: Vec<bool>,
     pub units: Option<Option<Units>>,
@@ -59,7 +59,7 @@ pub(super) struct Modes {
 
 /// The first place where the file leaves each thing open.
 #[derive(Default)]
-pub(super) struct Doubts {
+pub(super) struct Unstated {
     pub units: Option<Span>,
     pub bare_number: Option<Span>,
     /// Each length without a decimal point, so that `lint` can report it.
@@ -74,7 +74,7 @@ pub(super) fn earliest(doubt: &mut Option<Span>, span: Span) {
 
 pub(super) struct Reading<'a> {
     pub context: Context<'a>,
-    pub doubts: Doubts,
+    pub unstated: Unstated,
     /// The modes are kept in helper variables too.
     pub tracks_modes: bool,
     /// Feed and speed are kept in helper variables too, because they give the pitch of a thread.
@@ -85,41 +85,41 @@ pub(super) struct Reading<'a> {
     pub turns: bool,
 }
 
-pub(super) fn read_blocks(context: Context<'_>, skeleton: Program) -> Program {
+pub(super) fn read_blocks(context: Context<'_>, flow: Program) -> Program {
     let mentions = |codes: [&str; 4]| codes.iter().any(|code| context.source.mentions(code));
     let tracks_rates =
         context.table.is_lathe() || (context.table.is_fanuc() && mentions(["M29", "m29", "G33", "g33"]));
     let has_tool_tip = context.table.common.capabilities.tools.tool_tip && context.source.mentions("43.4");
     let mut reading = Reading {
         context,
-        doubts: Doubts::default(),
+        unstated: Unstated::default(),
         tracks_modes: false,
         tracks_rates,
         has_tool_tip,
         turns: false,
     };
     let start = reading.unreached();
-    let mut program = rewrite::rewrite(&skeleton, &mut reading, start.clone()).program;
+    let mut program = rewrite::rewrite(&flow, &mut reading, start.clone()).program;
     let mut top: Vec<Statement> = Vec::new();
-    if reading.doubts.mode {
+    if reading.unstated.mode {
         reading.tracks_modes = true;
-        program = rewrite::rewrite(&skeleton, &mut reading, start.clone()).program;
+        program = rewrite::rewrite(&flow, &mut reading, start.clone()).program;
         top.extend(start.tracking([true; 3]).map(|kind| Statement::new(Span::default(), kind)));
     }
-    if let Some(span) = reading.doubts.units {
+    if let Some(span) = reading.unstated.units {
         top.extend(
             context.options.units.is_none().then(|| Statement::new(span, syntax::unstated_units().into())),
         );
         top.push(Statement::new(Span::default(), Kind::Units(context.options.units.unwrap_or(Units::Mm))));
     }
-    if let Some(span) = reading.doubts.bare_number {
+    if let Some(span) = reading.unstated.bare_number {
         let message = "a setting of the control decides what a length without a decimal point means; all are read as whole units";
         let notice = Notice::caution(Code::Unstated, message)
             .next_step("give --bare-numbers increments or --bare-numbers whole")
             .settled_by("bare-numbers");
         top.push(Statement::new(span, notice.into()));
     }
-    top.extend(reading.doubts.bare_numbers.iter().map(|&span| {
+    top.extend(reading.unstated.bare_numbers.iter().map(|&span| {
         let message = format!(
             "{} has no decimal point, so a Fanuc may count it in least increments",
             context.source.slice(span)
@@ -148,7 +148,7 @@ impl Pass for Reading<'_> {
             let new: Vec<T> = other.iter().copied().filter(|choice| !into.contains(choice)).collect();
             into.extend(new);
         }
-        unite(&mut into.drives, &other.drives);
+        unite(&mut into.motion_modes, &other.motion_modes);
         unite(&mut into.cycles, &other.cycles);
         unite(&mut into.incremental, &other.incremental);
         macro_rules! agree_on {
@@ -172,7 +172,11 @@ impl Pass for Reading<'_> {
     fn unreached(&mut self) -> Modes {
         let (style, is_lathe) = (&self.context.table.style, self.context.table.is_lathe());
         Modes {
-            drives: vec![if style.starts_rapid { Drive::Motion(G::Rapid) } else { Drive::Unset }],
+            motion_modes: vec![if style.starts_rapid {
+                MotionMode::Motion(G::Rapid)
+            } else {
+                MotionMode::Unset
+            }],
             cycles: vec![Cycle::Off],
             incremental: vec![false],
             units: Some(None),
@@ -222,10 +226,10 @@ impl Pass for Reading<'_> {
 impl Modes {
     /// The helper variable of each of the three lists, and the number that stands for its first entry.
     pub fn choice(&self) -> [(Expr, f64); 3] {
-        let drive = match self.drives[0] {
-            Drive::Motion(code) => f64::from(code as u8),
-            Drive::Unset => -1.0,
-            Drive::Carried(_) => -2.0,
+        let motion_mode = match self.motion_modes[0] {
+            MotionMode::Motion(code) => f64::from(code as u8),
+            MotionMode::Unset => -1.0,
+            MotionMode::Carried(_) => -2.0,
         };
         let cycle = match self.cycles[0] {
             Cycle::Hole(kind) => f64::from(kind as u8) + 1.0,
@@ -234,7 +238,7 @@ impl Modes {
         };
         let helper = |name: &str| crate::ir::Variable::helper(name).into();
         [
-            (helper("motion mode"), drive),
+            (helper("motion mode"), motion_mode),
             (helper("cycle mode"), cycle),
             (helper("incremental mode"), f64::from(self.incremental[0])),
         ]
@@ -251,25 +255,25 @@ impl Modes {
 
 impl<'a> Context<'a> {
     /// The value of a word that, without a decimal point, may count in steps of `increment`.
-    pub(super) fn measure(&self, word: &Word, increment: f64, doubts: &mut Doubts) -> Expr {
+    pub(super) fn measure(&self, word: &Word, increment: f64, unstated: &mut Unstated) -> Expr {
         if word.form != Form::Bare || !self.table.is_fanuc() || self.table.style.nct || word.value.is_zero() {
             return word.value.clone();
         }
         if self.options.lints && self.options.bare_numbers != Some(BareNumbers::Whole) {
-            doubts.bare_numbers.insert(word.span);
+            unstated.bare_numbers.insert(word.span);
         }
         match self.options.bare_numbers {
             Some(BareNumbers::Increments) => word.value.clone() / increment.recip().round(),
             Some(BareNumbers::Whole) => word.value.clone(),
             None => {
-                earliest(&mut doubts.bare_number, word.span);
+                earliest(&mut unstated.bare_number, word.span);
                 word.value.clone()
             }
         }
     }
 
     /// A macro call is read before the modes are known, so the file as a whole gives its unit.
-    pub(super) fn argument(&self, word: &Word, doubts: &mut Doubts) -> Expr {
+    pub(super) fn argument(&self, word: &Word, unstated: &mut Unstated) -> Expr {
         if "DEFHMST".contains(word.letter) || word.form != Form::Bare {
             return word.value.clone();
         }
@@ -280,7 +284,7 @@ impl<'a> Context<'a> {
                 .any(|(at, _)| !self.source.text()[at + 3..].starts_with(|next: char| next.is_ascii_digit()))
         };
         let is_inch = states("G20") || (!states("G21") && self.options.units == Some(Units::Inch));
-        self.measure(word, if is_inch && !"ABC".contains(word.letter) { 1e-4 } else { 1e-3 }, doubts)
+        self.measure(word, if is_inch && !"ABC".contains(word.letter) { 1e-4 } else { 1e-3 }, unstated)
     }
 
     /// The text behind `command,` in a comment that LinuxCNC acts on.

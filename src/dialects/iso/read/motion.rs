@@ -1,7 +1,7 @@
 //! What a block's axis words do in the present motion mode.
 
-use super::block::{Block, FEED, agreed, helper};
-use super::modes::{Cycle, Drive};
+use super::block::{Block, FEED, helper, known_mode};
+use super::modes::{Cycle, MotionMode};
 use crate::code::Code;
 use crate::dialects::iso::table::{Family, G};
 use crate::dialects::syntax::refused;
@@ -12,7 +12,7 @@ use crate::ir::{
 
 impl Block<'_, '_> {
     /// Carries out the block's one-shot code or its move, once for each mode that the control may be in.
-    pub(super) fn act(&mut self) -> Result<(), Fault> {
+    pub(super) fn execute_motion(&mut self) -> Result<(), Fault> {
         self.other_codes()?;
         if self.codes.has(G::RotateOff) {
             self.end_rotation();
@@ -21,31 +21,37 @@ impl Block<'_, '_> {
         if self.words.is_empty() && one_shot.is_none() {
             return Ok(());
         }
-        if let ([_], [_], [_]) = (&self.modes.drives[..], &self.modes.cycles[..], &self.modes.incremental[..])
+        if let ([_], [_], [_]) =
+            (&self.modes.motion_modes[..], &self.modes.cycles[..], &self.modes.incremental[..])
         {
-            return self.act_in_one_mode(one_shot);
+            return self.execute_in_one_mode(one_shot);
         }
         let all = self.modes.clone();
         let mut outcomes: Vec<(Expr, Vec<Kind>)> = Vec::new();
         let words = self.words.clone();
-        let drives = all.drives.iter().filter(|&&drive| drive != Drive::Unset || all.drives.len() == 1);
-        for (drive, cycle, incremental) in drives.flat_map(|drive| {
-            all.cycles.iter().flat_map(|cycle| all.incremental.iter().map(|mode| (*drive, *cycle, *mode)))
+        let motion_modes = all
+            .motion_modes
+            .iter()
+            .filter(|&&motion_mode| motion_mode != MotionMode::Unset || all.motion_modes.len() == 1);
+        for (motion_mode, cycle, incremental) in motion_modes.flat_map(|motion_mode| {
+            all.cycles
+                .iter()
+                .flat_map(|cycle| all.incremental.iter().map(|mode| (*motion_mode, *cycle, *mode)))
         }) {
-            (self.modes.drives, self.modes.cycles, self.modes.incremental, self.words) =
-                (vec![drive], vec![cycle], vec![incremental], words.clone());
+            (self.modes.motion_modes, self.modes.cycles, self.modes.incremental, self.words) =
+                (vec![motion_mode], vec![cycle], vec![incremental], words.clone());
             let pushed = self.out.len();
-            let result = self.act_in_one_mode(one_shot);
+            let result = self.execute_in_one_mode(one_shot);
             let varying = self
                 .modes
                 .choice()
                 .into_iter()
-                .zip([all.drives.len(), all.cycles.len(), all.incremental.len()])
+                .zip([all.motion_modes.len(), all.cycles.len(), all.incremental.len()])
                 .filter(|(_, count)| *count > 1);
             let tests = varying.map(|((mode, number), _)| mode.binary(Binary::Equal, number));
             let condition = tests.reduce(|a, b| a.binary(Binary::And, b)).unwrap_or(Expr::Number(1.0));
-            (self.modes.drives, self.modes.cycles, self.modes.incremental) =
-                (all.drives.clone(), all.cycles.clone(), all.incremental.clone());
+            (self.modes.motion_modes, self.modes.cycles, self.modes.incremental) =
+                (all.motion_modes.clone(), all.cycles.clone(), all.incremental.clone());
             result?;
             outcomes.push((condition, self.out.drain(pushed..).map(|statement| statement.kind).collect()));
         }
@@ -53,7 +59,7 @@ impl Block<'_, '_> {
             outcomes.swap_remove(0).1.into_iter().for_each(|kind| self.push(kind));
             return Ok(());
         }
-        self.reading.doubts.mode = true;
+        self.reading.unstated.mode = true;
         for (condition, kinds) in outcomes {
             [Kind::If(condition)]
                 .into_iter()
@@ -64,8 +70,8 @@ impl Block<'_, '_> {
         Ok(())
     }
 
-    fn act_in_one_mode(&mut self, one_shot: Option<G>) -> Result<(), Fault> {
-        if agreed(self.modes.wrapped, "the meaning of the axes")? && one_shot != Some(G::Dwell) {
+    fn execute_in_one_mode(&mut self, one_shot: Option<G>) -> Result<(), Fault> {
+        if known_mode(self.modes.wrapped, "the meaning of the axes")? && one_shot != Some(G::Dwell) {
             return match (one_shot, self.modes.cycles[0]) {
                 (None, Cycle::Off) => self.wrapped_move(),
                 _ => refused(Code::Unsupported, "this is not converted in polar or cylinder interpolation"),
@@ -74,15 +80,15 @@ impl Block<'_, '_> {
         if let Some(code) = one_shot {
             self.one_shot(code)?;
         }
-        match (self.modes.cycles[0], self.modes.drives[0]) {
+        match (self.modes.cycles[0], self.modes.motion_modes[0]) {
             (Cycle::Hole(kind), _) if one_shot.is_none() => self.hole(kind),
-            (_, Drive::Motion(code @ (G::TurningPass | G::ThreadPass | G::FacingPass)))
+            (_, MotionMode::Motion(code @ (G::TurningPass | G::ThreadPass | G::FacingPass)))
                 if self.modes.cycles[0] == Cycle::Off =>
             {
                 self.single_pass(code)
             }
             (Cycle::Off, _) if self.table.is_lathe() && self.has_word("Ha") => self.travel(),
-            (_, Drive::Motion(G::Clockwise | G::Counter))
+            (_, MotionMode::Motion(G::Clockwise | G::Counter))
                 if self.has_word("IJK") && self.modes.cycles[0] == Cycle::Off =>
             {
                 self.travel()
@@ -95,8 +101,8 @@ impl Block<'_, '_> {
 
     /// The code of the motion mode.
     pub(super) fn motion_code(&mut self) -> Result<G, Fault> {
-        match self.modes.drives[0] {
-            Drive::Motion(code) => Ok(code),
+        match self.modes.motion_modes[0] {
+            MotionMode::Motion(code) => Ok(code),
             _ if self.table.is_fanuc() => {
                 self.push(
                     Notice::caution(Code::Unstated, "no G00 or G01 has been programmed; a rapid is assumed")
@@ -109,7 +115,7 @@ impl Block<'_, '_> {
     }
 
     fn travel(&mut self) -> Result<(), Fault> {
-        if let Drive::Carried(other) = self.modes.drives[0] {
+        if let MotionMode::Carried(other) = self.modes.motion_modes[0] {
             return self.carry("", other);
         }
         let code = self.motion_code()?;
@@ -169,8 +175,8 @@ impl Block<'_, '_> {
     pub(super) fn position(&mut self, motion: Motion) -> Result<Element, Fault> {
         let incremental = self.modes.incremental[0];
         let (mut radius, mut angle): (Option<Expr>, Option<Expr>) = (None, None);
-        if agreed(self.modes.polar, "whether the coordinates are polar")? {
-            let [first, second] = agreed(self.modes.plane, "the plane")?.axes().map(Axis::letter);
+        if known_mode(self.modes.polar, "whether the coordinates are polar")? {
+            let [first, second] = known_mode(self.modes.plane, "the plane")?.axes().map(Axis::letter);
             (radius, angle) = (self.length(first), self.thousandths(second));
             if incremental && radius.is_some() {
                 return refused(
@@ -194,7 +200,7 @@ impl Block<'_, '_> {
     }
 
     fn arc(&mut self, turn: Turn) -> Result<Shape, Fault> {
-        let plane = agreed(self.modes.plane, "the plane of the arc")?;
+        let plane = known_mode(self.modes.plane, "the plane of the arc")?;
         if self.table.is_fanuc() && !self.table.is_lathe() && self.has_word("LQ") {
             return refused(Code::Unsupported, "a spiral or conical arc is not converted");
         }
@@ -202,7 +208,7 @@ impl Block<'_, '_> {
         let [first, second] = plane.axes().map(|axis| self.length(letter(axis)));
         // Some post-processors write I, J and K, with a zero for the axis that is normal to the plane.
         self.words.retain(|word| !(word.letter == letter(plane.normal()) && word.value.is_zero()));
-        let is_absolute = agreed(self.modes.absolute_centres, "the meaning of the centre")?;
+        let is_absolute = known_mode(self.modes.absolute_centres, "the meaning of the centre")?;
         let centre = match (self.length('R'), first, second) {
             (Some(radius), None, None) => Centre::Radius(radius),
             (Some(radius), ..) if self.table.is_fanuc() => Centre::Radius(radius),

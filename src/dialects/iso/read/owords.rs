@@ -1,13 +1,13 @@
 //! LinuxCNC's flow: subroutines, conditions and loops by O words.
 
+use super::flow::{FlowBuilder, Link, Open};
 use super::formula::returned_value;
 use super::line::Formula;
-use super::skeleton::{Link, Open, Skeleton};
 use crate::code::Code;
 use crate::dialects::syntax::refused;
 use crate::ir::{Expr, Fault, Kind, Notice};
 
-impl Skeleton<'_> {
+impl FlowBuilder<'_> {
     pub(super) fn o_word(
         &mut self,
         name: String,
@@ -108,7 +108,7 @@ impl Skeleton<'_> {
                 return Ok(());
             }
             ("ELSE" | "ELSEIF", Some(Kind::EndIf)) => {
-                return self.otherwise((keyword == "ELSEIF").then_some(condition));
+                return self.else_branch((keyword == "ELSEIF").then_some(condition));
             }
             ("IF", _) => (Kind::If(condition), Kind::EndIf),
             ("WHILE", _) => (Kind::While(condition), Kind::EndWhile),
@@ -121,7 +121,7 @@ impl Skeleton<'_> {
         Ok(())
     }
 
-    fn otherwise(&mut self, condition: Option<Expr>) -> Result<(), Fault> {
+    fn else_branch(&mut self, condition: Option<Expr>) -> Result<(), Fault> {
         let Some(open) = self.open.last_mut().filter(|open| !open.has_else) else {
             return refused(Code::Label, "this condition has had its else");
         };

@@ -1,6 +1,6 @@
 //! Lathe cycles without a contour: single passes, rows of pecks and threads.
 
-use super::block::{Block, FEED, agreed, helper};
+use super::block::{Block, FEED, helper, known_mode};
 use super::line::Form;
 use crate::code::Code;
 use crate::dialects::iso::table::G;
@@ -25,7 +25,7 @@ impl Block<'_, '_> {
 
     /// Compensation does not act in the cycle's passes.
     pub(super) fn uncompensated(&mut self, cycle: Turning) -> Result<(), Fault> {
-        let side = agreed(self.modes.side, "the compensation")?;
+        let side = known_mode(self.modes.side, "the compensation")?;
         side.iter().for_each(|_| self.push(Kind::Compensation(None, Register::OfTool)));
         self.push(cycle);
         side.iter().for_each(|_| self.push(Kind::Compensation(side, Register::OfTool)));
@@ -93,7 +93,7 @@ impl Block<'_, '_> {
         Some(word.value / if self.mm() == 1.0 { 1e3 } else { 1e4 })
     }
 
-    pub(super) fn stepping(&mut self, along: Axis) -> Result<(), Fault> {
+    pub(super) fn peck_cycle(&mut self, along: Axis) -> Result<(), Fault> {
         if !self.has_word("XZUW") {
             let back = self.length('R');
             self.store(BACK, back);
@@ -117,7 +117,7 @@ impl Block<'_, '_> {
         ))
     }
 
-    pub(super) fn chasing(&mut self) -> Result<(), Fault> {
+    pub(super) fn threading_cycle(&mut self) -> Result<(), Fault> {
         if !self.has_word("XZUW") {
             let values = [self.value('P'), self.increments('Q'), self.length('R')];
             match values[0].as_ref().and_then(Expr::number).filter(|_| !self.table.style.nct) {

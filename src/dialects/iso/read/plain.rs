@@ -1,6 +1,6 @@
 //! Lines such as `G1 X1.5 Y-2. F900.` that change no mode, without the grammar.
 
-use super::modes::{Cycle, Drive, Modes, Reading, earliest};
+use super::modes::{Cycle, Modes, MotionMode, Reading, earliest};
 use crate::dialects::iso::table::G;
 use crate::dialects::scan::Scanner;
 use crate::ir::rewrite::Place;
@@ -55,8 +55,8 @@ impl Modes {
         let is_plain = self.cycles == [Cycle::Off]
             && self.incremental == [false]
             && [self.polar, self.wrapped, self.diameters] == [Some(false); 3];
-        match self.drives[..] {
-            [Drive::Motion(code @ (G::Rapid | G::Line))] if is_plain => Some(code),
+        match self.motion_modes[..] {
+            [MotionMode::Motion(code @ (G::Rapid | G::Line))] if is_plain => Some(code),
             _ => None,
         }
     }
@@ -85,7 +85,7 @@ impl Reading<'_> {
             };
             let Some(line) = Plain::scan(span, text).filter(fits) else { break };
             if lacks_unit && line.vertex.coordinates().any(|(_, value)| value != 0.0) {
-                earliest(&mut self.doubts.units, span);
+                earliest(&mut self.unstated.units, span);
             }
             if let Some(feed) = line.feed {
                 folder.flush(out);

@@ -1,12 +1,12 @@
 //! Where the routines of a file begin and end.
 
-use super::skeleton::{Open, Skeleton};
+use super::flow::{FlowBuilder, Open};
 use crate::code::Code;
 use crate::dialects::iso::table::Family;
 use crate::ir::{Kind, Notice, Program, Routine, Statement};
 use std::collections::BTreeSet;
 
-impl Skeleton<'_> {
+impl FlowBuilder<'_> {
     pub fn start_routine(&mut self, name: String) {
         if self.by_name.contains_key(&name) {
             self.push(Notice::caution(

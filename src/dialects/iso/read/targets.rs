@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::skeleton::{FIRST_OWN_LABEL, Link, Skeleton};
+use super::flow::{FIRST_OWN_LABEL, FlowBuilder, Link};
 use crate::code::Code;
 use crate::ir::{Binary, Call, Callee, Expr, Kind, Notice, Variable};
 
 /// A calculated call or jump becomes a test for each place it can lead to, up to this many.
 const MAX_CHOICES: usize = 200;
 
-impl Skeleton<'_> {
+impl FlowBuilder<'_> {
     /// Returns the key by which a program is looked for in other files.
     fn key(&self, name: &str) -> String {
         if self.context.table.is_fanuc() {

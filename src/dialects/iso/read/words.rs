@@ -24,11 +24,14 @@ impl Block<'_, '_> {
     pub fn length(&mut self, letter: char) -> Option<Expr> {
         let word = self.take(letter)?;
         if self.modes.units == Some(None) && !word.value.is_zero() && self.place == Place::Reached {
-            earliest(&mut self.reading.doubts.units, self.span);
+            earliest(&mut self.reading.unstated.units, self.span);
         }
         let is_inch = self.modes.units.flatten().or(self.reading.context.options.units) == Some(Units::Inch);
-        let length =
-            self.reading.context.measure(&word, if is_inch { 1e-4 } else { 1e-3 }, &mut self.reading.doubts);
+        let length = self.reading.context.measure(
+            &word,
+            if is_inch { 1e-4 } else { 1e-3 },
+            &mut self.reading.unstated,
+        );
         Some(if letter == 'X' && self.modes.diameters == Some(true) { self.halved(length) } else { length })
     }
 
@@ -67,7 +70,7 @@ impl Block<'_, '_> {
 
     /// Reads an angle or a time, which may count in thousandths.
     pub fn thousandths(&mut self, letter: char) -> Option<Expr> {
-        self.take(letter).map(|word| self.reading.context.measure(&word, 1e-3, &mut self.reading.doubts))
+        self.take(letter).map(|word| self.reading.context.measure(&word, 1e-3, &mut self.reading.unstated))
     }
 
     pub fn target(&mut self, incremental: bool) -> Coordinates {

@@ -1,7 +1,7 @@
 //! Polar and cylinder interpolation. Their blocks are kept for the same dialect, and refused for another.
 
 use super::block::Block;
-use super::modes::Drive;
+use super::modes::MotionMode;
 use crate::code::Code;
 use crate::dialects::iso::table::{G, Other, Treat, key_of};
 use crate::dialects::syntax::refused;
@@ -55,8 +55,8 @@ impl Block<'_, '_> {
     }
 
     pub(super) fn wrapped_move(&mut self) -> Result<(), Fault> {
-        let code = match self.modes.drives[0] {
-            Drive::Motion(code @ (G::Rapid | G::Line | G::Clockwise | G::Counter)) => code,
+        let code = match self.modes.motion_modes[0] {
+            MotionMode::Motion(code @ (G::Rapid | G::Line | G::Clockwise | G::Counter)) => code,
             _ => return refused(Code::Words, "this mode takes only G00 to G03"),
         };
         let code = format!(

@@ -64,7 +64,7 @@ impl<'b, 'a> Block<'b, 'a> {
         self.take(address).map_or_else(|| refused(Code::Words, format!("the block needs {address}")), Ok)
     }
 
-    pub fn agreed<T>(&mut self, mode: Option<T>, what: &str) -> Result<T, Fault> {
+    pub fn known_mode<T>(&mut self, mode: Option<T>, what: &str) -> Result<T, Fault> {
         self.reading.has_doubt |= mode.is_none();
         mode.map_or_else(
             || refused(Code::Unsupported, format!("{what} depends on the way taken to this block")),
@@ -137,7 +137,7 @@ impl<'b, 'a> Block<'b, 'a> {
             .into()),
             None => Ok(()),
         };
-        if let Err(fault) = self.act().and_then(|()| unused(self)) {
+        if let Err(fault) = self.execute().and_then(|()| unused(self)) {
             self.out.truncate(pushed);
             self.refuse(*fault);
         }
@@ -172,8 +172,10 @@ impl<'b, 'a> Block<'b, 'a> {
 
     /// Spindle and coolant stop for `pause`, and come back by themselves.
     fn interrupt(&mut self, pause: Vec<Kind>) -> Result<(), Fault> {
-        let (turn, coolants) = self
-            .agreed(self.modes.spindle.zip(self.modes.coolants), "whether spindle and coolant start again")?;
+        let (turn, coolants) = self.known_mode(
+            self.modes.spindle.zip(self.modes.coolants),
+            "whether spindle and coolant start again",
+        )?;
         let running = [Coolant::Flood, Coolant::Mist]
             .into_iter()
             .zip(coolants)
@@ -261,7 +263,7 @@ impl<'b, 'a> Block<'b, 'a> {
         self.reading.lines.get(self.index + 1).copied()
     }
 
-    fn act(&mut self) -> Result<(), Fault> {
+    fn execute(&mut self) -> Result<(), Fault> {
         let Some(code) = self.line.g() else {
             return self
                 .line
@@ -271,7 +273,7 @@ impl<'b, 'a> Block<'b, 'a> {
         };
         match code {
             G::Dwell => self.required("X").map(|time| self.push(Kind::Dwell(time)))?,
-            // The skeleton has read these.
+            // The flow builder has read these.
             G::Repeat => self.words.retain(|word| !["N1=", "N2=", "J"].contains(&word.address.as_str())),
             G::Call => self.words.retain(|word| word.address != "N="),
             G::Jump => self.words.retain(|word| !["N=", "E", "K"].contains(&word.address.as_str())),
@@ -341,7 +343,8 @@ impl<'b, 'a> Block<'b, 'a> {
             let Some(sign @ (1.0 | -1.0)) = switch.number() else {
                 return refused(Code::Words, "G73 takes -1 or 1 for an axis");
             };
-            let centre: Coordinates = [(self.turned(axis).0, Coord::absolute(0.0))].into_iter().collect();
+            let centre: Coordinates =
+                [(self.mapped_axis(axis).0, Coord::absolute(0.0))].into_iter().collect();
             self.push(Kind::transform(Transform::MirrorAt { centre, is_on: sign < 0.0 }));
         }
         self.modes.height = None;

@@ -26,7 +26,7 @@ const MOST_HOLES: u32 = 9999;
 
 /// The facts about the stored cycle that a call needs.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Stored {
+pub(super) enum StoredCycle {
     Hole,
     /// It leaves the spindle turning, unlike the tapping that it is read as.
     ByPitch,
@@ -46,11 +46,11 @@ impl Block<'_, '_> {
         };
         self.compensate(G::CompensationOff);
         self.modes.cycle = Some(Some(if is_milling {
-            Stored::Milling
+            StoredCycle::Milling
         } else if code == G::Tap && self.line.value("J").is_some() {
-            Stored::ByPitch
+            StoredCycle::ByPitch
         } else {
-            Stored::Hole
+            StoredCycle::Hole
         }));
         let mut words = vec![
             (SURFACE, helper(SURFACE_NAME)),
@@ -181,7 +181,7 @@ impl Block<'_, '_> {
 
     pub(super) fn call_at_points(&mut self) -> Result<(), Fault> {
         let plane = self.plane()?;
-        if self.modes.cycle == Some(Some(Stored::Milling)) {
+        if self.modes.cycle == Some(Some(StoredCycle::Milling)) {
             let angle = self.take("B1=").unwrap_or(Expr::ZERO);
             self.set(ANGLE_NAME, angle);
         }
@@ -220,7 +220,7 @@ impl Block<'_, '_> {
             ));
         }
         let start = first + self.reference(plane);
-        if self.modes.cycle == Some(Some(Stored::Milling)) {
+        if self.modes.cycle == Some(Some(StoredCycle::Milling)) {
             self.set(ANGLE_NAME, Expr::ZERO);
         }
         for hole in 0..count {
@@ -244,7 +244,7 @@ impl Block<'_, '_> {
     }
 
     fn call_at(&mut self, place: &Coordinates, plane: Plane) -> Result<(), Fault> {
-        let Some(stored) = self.agreed(self.modes.cycle, "the cycle to call")? else {
+        let Some(stored) = self.known_mode(self.modes.cycle, "the cycle to call")? else {
             return Err(Notice::unset(Code::Cycle, "no cycle has been defined"));
         };
         let kept = AxisSet::XYZ.minus(place.axes().minus(place.incremental_axes()));
@@ -272,14 +272,14 @@ impl Block<'_, '_> {
         self.push(Kind::Move(Motion::Rapid, to));
         (self.modes.has_surface, self.modes.moved, self.modes.height) = (true, AxisSet::default(), None);
         match stored {
-            Stored::Hole => self.push(Kind::CallCycle(None)),
-            Stored::Milling => {
+            StoredCycle::Hole => self.push(Kind::CallCycle(None)),
+            StoredCycle::Milling => {
                 let reference = self.reference(plane);
                 self.set(TURN_NAME, reference.into());
                 self.push(Kind::CallCycle(None));
             }
-            Stored::ByPitch => {
-                let Some(turn) = self.agreed(self.modes.spindle, "the spindle's direction")? else {
+            StoredCycle::ByPitch => {
+                let Some(turn) = self.known_mode(self.modes.spindle, "the spindle's direction")? else {
                     return Err(Notice::unset(
                         Code::Cycle,
                         "the spindle stands still, so the hand of the thread is not given",

@@ -10,7 +10,7 @@ use crate::source::Source;
 const SAMPLE: usize = 2000;
 
 #[derive(Default)]
-pub(super) struct Unit {
+pub(super) struct ProgramText {
     pub is_macro: bool,
     /// Whether it comes from a called file.
     pub is_attached: bool,
@@ -61,17 +61,17 @@ pub(in crate::dialects) fn is_lathe(source: &Source) -> bool {
     source.lines(source.whole()).take(SAMPLE).any(|(span, text)| turns(Line::read(span, text)))
 }
 
-pub(super) fn split(source: &Source) -> Vec<Unit> {
-    let (mut units, mut remarks): (Vec<Unit>, Vec<Statement>) = (Vec::new(), Vec::new());
+pub(super) fn split(source: &Source) -> Vec<ProgramText> {
+    let (mut units, mut remarks): (Vec<ProgramText>, Vec<Statement>) = (Vec::new(), Vec::new());
     for (index, part) in source.parts().enumerate() {
         let (mut in_data, mut is_macro, first) = (false, index > 0, units.len());
         for (span, text) in source.lines(part.span) {
-            let mut begin = |units: &mut Vec<Unit>, is_macro: bool| {
-                units.push(Unit {
+            let mut begin = |units: &mut Vec<ProgramText>, is_macro: bool| {
+                units.push(ProgramText {
                     is_macro,
                     is_attached: index > 0,
                     remarks: std::mem::take(&mut remarks),
-                    ..Unit::default()
+                    ..ProgramText::default()
                 })
             };
             match header(text).as_deref() {
@@ -95,7 +95,7 @@ pub(super) fn split(source: &Source) -> Vec<Unit> {
                 }
                 None if in_data => {}
                 None => {
-                    let is_new = |last: &Unit| {
+                    let is_new = |last: &ProgramText| {
                         program_number(text).is_some()
                             && (last.number.is_some() || last.lines.iter().any(|line| line.number.is_some()))
                     };
@@ -107,7 +107,7 @@ pub(super) fn split(source: &Source) -> Vec<Unit> {
             }
         }
     }
-    units.extend(units.is_empty().then(|| Unit { remarks, ..Unit::default() }));
+    units.extend(units.is_empty().then(|| ProgramText { remarks, ..ProgramText::default() }));
     // The main routine is the first part program of the file itself.
     let main = units.iter().position(|unit| !unit.is_macro && !unit.is_attached).unwrap_or(0);
     let remarks = std::mem::take(&mut units[0].remarks);
@@ -116,7 +116,7 @@ pub(super) fn split(source: &Source) -> Vec<Unit> {
     units
 }
 
-impl Unit {
+impl ProgramText {
     fn add(&mut self, line: Line, source: &Source) {
         let is_bare =
             line.fault.is_none() && line.words.is_empty() && line.g_number.or(line.m_number).is_none();

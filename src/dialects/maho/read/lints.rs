@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::frame::Unit;
+use super::frame::ProgramText;
 use super::line::Line;
 use crate::code::Code;
 use crate::dialects::maho::FIRST_PROGRAM;
@@ -11,7 +11,7 @@ use crate::source::Source;
 
 const FEED_MODES: [u32; 2] = [94, 95];
 
-pub(super) fn of(units: &[Unit], source: &Source) -> Vec<Statement> {
+pub(super) fn of(units: &[ProgramText], source: &Source) -> Vec<Statement> {
     let mut found: Vec<Statement> = Vec::new();
     let mut report = |span: Span, code: Code, message: &str| {
         found.push(Statement::new(span, Notice::remark(code, message).into()))

@@ -1,13 +1,13 @@
-//! Reading a CNC 432 program. [`skeleton`] reads the flow, and each block is then read with the modes on every
+//! Reading a CNC 432 program. [`flow`] reads the flow, and each block is then read with the modes on every
 //! way into it.
 
 mod block;
 mod cycles;
+mod flow;
 mod frame;
 mod line;
 mod lints;
 mod moves;
-mod skeleton;
 
 use std::collections::BTreeMap;
 
@@ -32,7 +32,7 @@ struct Modes {
     spindle: Option<Option<Turn>>,
     /// Whether the first and the second coolant are on.
     coolants: Option<[bool; 2]>,
-    cycle: Option<Option<cycles::Stored>>,
+    cycle: Option<Option<cycles::StoredCycle>>,
     /// The axes of each stored point.
     points: BTreeMap<u32, AxisSet>,
     /// The last absolute coordinate of the tool axis.
@@ -79,9 +79,9 @@ pub(in crate::dialects) fn read(source: &Source, options: &Options) -> Program {
         bare_move: None,
     };
     let start = reading.unreached();
-    let mut program = rewrite::rewrite(&skeleton::read(&units, false), &mut reading, start.clone()).program;
+    let mut program = rewrite::rewrite(&flow::read(&units, false), &mut reading, start.clone()).program;
     if reading.has_doubt {
-        program = rewrite::rewrite(&skeleton::read(&units, true), &mut reading, start).program;
+        program = rewrite::rewrite(&flow::read(&units, true), &mut reading, start).program;
     }
     let message = "the program names no stored zero offset; it is taken to work from the target's active one";
     let note = reading

@@ -27,7 +27,7 @@ fn point_part(point: u32, axis: Axis) -> String {
 impl Block<'_, '_> {
     /// Returns the axis that an axis of the program becomes, and whether it is reversed. The vertical head's Y is
     /// an ordinary mill's Z. Its Z becomes -Y, so that the change is a rotation and no mirroring.
-    pub(super) fn turned(&self, axis: Axis) -> (Axis, bool) {
+    pub(super) fn mapped_axis(&self, axis: Axis) -> (Axis, bool) {
         match axis {
             Axis::Y if self.reading.is_turned => (Axis::Z, false),
             Axis::Z if self.reading.is_turned => (Axis::Y, true),
@@ -39,7 +39,7 @@ impl Block<'_, '_> {
     /// The words with these letters, each as a coordinate of its axis.
     fn coordinates(&mut self, letters: impl Iterator<Item = (char, Axis)>, incremental: bool) -> Coordinates {
         let coord = |(letter, axis): (char, Axis)| {
-            let (value, (axis, is_reversed)) = (self.take(&letter.to_string())?, self.turned(axis));
+            let (value, (axis, is_reversed)) = (self.take(&letter.to_string())?, self.mapped_axis(axis));
             Some((axis, Coord { value: if is_reversed { -value } else { value }, incremental }))
         };
         letters.filter_map(coord).collect()
@@ -51,7 +51,7 @@ impl Block<'_, '_> {
 
     /// The plane that the tool works in, once the program is turned.
     pub(super) fn plane(&mut self) -> Result<Plane, Fault> {
-        match (self.agreed(self.modes.plane, "the tool axis")?, self.reading.is_turned) {
+        match (self.known_mode(self.modes.plane, "the tool axis")?, self.reading.is_turned) {
             (plane, false) => Ok(plane),
             (Plane::ZX, true) => Ok(Plane::XY),
             _ => refused(
@@ -73,7 +73,7 @@ impl Block<'_, '_> {
 
     /// The block's stored points in their order, or else its own coordinates.
     pub(super) fn places(&mut self) -> Result<Vec<Coordinates>, Fault> {
-        let incremental = self.agreed(self.modes.incremental, "whether these are increments")?;
+        let incremental = self.known_mode(self.modes.incremental, "whether these are increments")?;
         let mut places: Vec<Coordinates> = Vec::new();
         while let Some(point) = self.take("P") {
             let Some((point, axes)) =
@@ -116,11 +116,11 @@ impl Block<'_, '_> {
         if !self.line.has_place() {
             return Ok(());
         }
-        let (code, plane) = (self.agreed(self.modes.motion, "the kind of move")?, self.plane()?);
+        let (code, plane) = (self.known_mode(self.modes.motion, "the kind of move")?, self.plane()?);
         let motion = if code == G::Rapid { Motion::Rapid } else { Motion::Feed };
         for to in self.places()? {
             let (axes, height) = (to.axes(), to.get(plane.normal()));
-            let compensation = self.agreed(self.modes.compensation, "the radius compensation")?;
+            let compensation = self.known_mode(self.modes.compensation, "the radius compensation")?;
             let touches = matches!(compensation, G::UpTo | G::Past) && axes.meets(plane.axis_set());
             match (code, self.coming_side().filter(|_| touches)) {
                 (G::Clockwise | G::Counter, _) if touches => {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::Reader;
 use super::formula::cycle_parameter;
 use super::modal::{self, Settings};
-use super::points::Station;
+use super::points::PatternPoint;
 use super::routines::Labels;
 use crate::code::Code;
 use crate::ir::{
@@ -31,11 +31,11 @@ pub(super) enum Deferred {
     Labels(Vec<u32>),
     Contours(Result<Vec<Drawing>, Fault>),
     /// A pattern of points, or `None` if its definition was refused.
-    Points(Option<Vec<Station>>),
+    Points(Option<Vec<PatternPoint>>),
     /// Calls the cycle at its `own` point, or else at those of the pattern.
     CallAt {
         travel: Travel,
-        own: Option<Station>,
+        own: Option<PatternPoint>,
     },
 }
 
@@ -112,7 +112,7 @@ pub(super) fn bind(program: &mut Program, deferred: &[(Span, Deferred)], program
         }
         _ => out.push(statement),
     });
-    let reaching = modal::reaching(program, [0; 3], |statement| binder.sets(statement));
+    let reaching = modal::reaching_settings(program, [0; 3], |statement| binder.sets(statement));
     program.edit(|statement, out| {
         let settings = reaching.get(&statement.span).copied().unwrap_or([Some(0); 3]);
         match binder.bound(&statement, settings) {
@@ -191,11 +191,11 @@ impl Binder<'_> {
                 .into());
             }
             (_, Some(Deferred::CallAt { travel, own: Some(own) })) => {
-                at_stations(std::slice::from_ref(own), travel, settings)?
+                at_pattern_points(std::slice::from_ref(own), travel, settings)?
             }
             (_, Some(Deferred::CallAt { travel, .. })) => {
                 match self.active(settings[POINTS], "the pattern")? {
-                    Some(Deferred::Points(Some(stations))) => at_stations(stations, travel, settings)?,
+                    Some(Deferred::Points(Some(stations))) => at_pattern_points(stations, travel, settings)?,
                     Some(_) => {
                         return Err(Notice::refusal(
                             Code::Dependent,
@@ -229,7 +229,11 @@ impl Binder<'_> {
 }
 
 /// A point's height adds to the cycle's surface for that call alone.
-fn at_stations(stations: &[Station], travel: &Travel, settings: Settings) -> Result<Vec<Kind>, Fault> {
+fn at_pattern_points(
+    stations: &[PatternPoint],
+    travel: &Travel,
+    settings: Settings,
+) -> Result<Vec<Kind>, Fault> {
     let raise = |by: Expr| Kind::assign(cycle_parameter(203), Expr::from(cycle_parameter(203)) + by);
     let mut kinds: Vec<Kind> = Vec::new();
     for level in stations.chunk_by(|a, b| a.1 == b.1) {

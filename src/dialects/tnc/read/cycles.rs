@@ -23,7 +23,7 @@ pub(super) fn q(number: u32) -> Expr {
 }
 
 /// The parameters of one definition; `None` stands for FMAX.
-type Given = HashMap<u32, Option<Expr>>;
+type CycleParameters = HashMap<u32, Option<Expr>>;
 
 pub(super) fn second_clearance() -> Expr {
     q(203) + q(204).max(q(200))
@@ -138,8 +138,12 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn settings(&mut self, parameters: &Parameters, settings: Pairs<'_, Rule>) -> Result<Given, Fault> {
-        let mut given = Given::new();
+    fn settings(
+        &mut self,
+        parameters: &Parameters,
+        settings: Pairs<'_, Rule>,
+    ) -> Result<CycleParameters, Fault> {
+        let mut given = CycleParameters::new();
         for setting in settings {
             let at = syntax::span_of(&setting, self.offset);
             let [name, value] = parts(&mut setting.into_inner());
@@ -187,7 +191,7 @@ impl Reader<'_> {
         Ok(given)
     }
 
-    fn drilling(&self, number: u32, name: String, given: &Given) -> FixedCycle {
+    fn drilling(&self, number: u32, name: String, given: &CycleParameters) -> FixedCycle {
         let feed_of =
             |parameter: u32| given.get(&parameter).and_then(Option::as_ref).map(|_| self.rate(q(parameter)));
         let plain = Pecking {

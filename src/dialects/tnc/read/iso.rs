@@ -147,7 +147,9 @@ fn modes_at(
         outline.extend(flow.map(|kind| Statement { span: block.span.behind(), skip, kind }));
     }
     let program = routines::build(outline, labels, String::new(), &[]);
-    modal::reaching(&program, START, |statement| sets.get(&statement.span).copied().unwrap_or_default())
+    modal::reaching_settings(&program, START, |statement| {
+        sets.get(&statement.span).copied().unwrap_or_default()
+    })
 }
 
 pub(super) fn translate(blocks: Vec<Block>, text: &str) -> Vec<Block> {
@@ -165,7 +167,7 @@ pub(super) fn translate(blocks: Vec<Block>, text: &str) -> Vec<Block> {
         modes = [0, 1, 2].map(|mode| sets[mode].or(modes[mode]));
         let (codes, mut fault) = match codes {
             Ok(codes) => (codes, None),
-            Err(fault) => (vec![super::iso_words::likeness(&block.code)], Some(fault)),
+            Err(fault) => (vec![super::iso_words::stand_in_block(&block.code)], Some(fault)),
         };
         for given in codes {
             let comments = std::mem::take(&mut block.comments);

@@ -31,7 +31,7 @@ pub(super) struct Words<'t> {
 }
 
 /// A conversational block that leaves the same in doubt as a block that cannot be translated.
-pub(super) fn likeness(code: &str) -> String {
+pub(super) fn stand_in_block(code: &str) -> String {
     let numbers = code
         .split('G')
         .skip(1)

@@ -45,7 +45,7 @@ impl<F: Fn(&Statement) -> Settings> Pass for Walk<F> {
 }
 
 /// The settings in front of each block that a run can reach. `sets` gives those that a statement makes.
-pub(super) fn reaching(
+pub(super) fn reaching_settings(
     program: &Program,
     start: [u32; 3],
     sets: impl Fn(&Statement) -> Settings,

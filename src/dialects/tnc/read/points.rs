@@ -12,7 +12,7 @@ use crate::ir::{Expr, Fault, Motion, Travel, Unary};
 const MAX_POINTS: f64 = 100_000.0;
 
 /// A point in the plane, and the height that it adds to the cycle's surface.
-pub(super) type Station = ([Expr; 2], Expr);
+pub(super) type PatternPoint = ([Expr; 2], Expr);
 
 fn count(words: &mut Words<'_>, address: &str) -> Result<usize, Fault> {
     match words.required(address)?.number() {
@@ -40,16 +40,16 @@ fn cells([columns, rows]: [usize; 2], only_rim: bool) -> Vec<[usize; 2]> {
 }
 
 impl Reader<'_> {
-    fn station(&self, words: &mut Words<'_>) -> Result<Station, Fault> {
+    fn pattern_point(&self, words: &mut Words<'_>) -> Result<PatternPoint, Fault> {
         let [u, v] = self.plane().axes().map(|axis| words.required(&axis.letter().to_string()));
         Ok(([u?, v?], words.value(&self.tool_axis.letter().to_string())?.unwrap_or(Expr::ZERO)))
     }
 
-    fn stations(&mut self, item: Node<'_>) -> Result<Vec<Station>, Fault> {
+    fn pattern_points(&mut self, item: Node<'_>) -> Result<Vec<PatternPoint>, Fault> {
         let mut inner = item.into_inner();
         let [form] = parts(&mut inner);
         let mut words = self.words(inner)?;
-        let (first, height) = self.station(&mut words)?;
+        let (first, height) = self.pattern_point(&mut words)?;
         let points = match form.as_str() {
             "POS" => vec![first],
             "ROW" => {
@@ -88,9 +88,9 @@ impl Reader<'_> {
     }
 
     pub(super) fn pattern_def(&mut self, items: Pairs<'_, Rule>) -> Result<(), Fault> {
-        let mut stations: Vec<Station> = Vec::new();
+        let mut stations: Vec<PatternPoint> = Vec::new();
         for item in items {
-            stations.append(&mut self.stations(item)?);
+            stations.append(&mut self.pattern_points(item)?);
         }
         // A parameter counts with its value at the definition.
         let mut copies: Vec<crate::ir::Variable> = Vec::new();
@@ -110,7 +110,7 @@ impl Reader<'_> {
         let mut words = self.words(inner)?;
         let ending = self.begin_block(&mut words)?;
         let (motion, feed) = self.feed(&mut words)?;
-        let own = (form.as_str() == "POS").then(|| self.station(&mut words)).transpose()?;
+        let own = (form.as_str() == "POS").then(|| self.pattern_point(&mut words)).transpose()?;
         words.take("R0");
         words.finish()?;
         let feed = (motion == Motion::Feed).then(|| feed.unwrap_or(Expr::ZERO));

@@ -20,7 +20,7 @@ use crate::options::Options;
 use crate::source::{Part, Source};
 
 /// One file, read but not yet split into routines.
-struct Unit {
+struct ParsedFile {
     name: String,
     statements: Range<usize>,
     deferred: Range<usize>,
@@ -49,7 +49,7 @@ pub(in crate::dialects) fn read(source: &Source, is_iso: bool, options: &Options
         Some(blocks) => reader.unit(|reader| reader.blocks(blocks.into_iter())),
         None => reader.unit(|reader| reader.lines(file.span)),
     });
-    let units: Vec<Unit> = units.collect();
+    let units: Vec<ParsedFile> = units.collect();
     reader.finish(units, &files)
 }
 
@@ -123,7 +123,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn unit(&mut self, read: impl FnOnce(&mut Self)) -> Unit {
+    fn unit(&mut self, read: impl FnOnce(&mut Self)) -> ParsedFile {
         (self.first_statement, self.ended) = (self.out.len(), false);
         let first_deferred = self.deferred.len();
         read(self);
@@ -137,7 +137,7 @@ impl<'a> Reader<'a> {
         self.skip = 0;
         self.end_free_contour();
         self.push(Kind::End);
-        Unit {
+        ParsedFile {
             name: self.name.take().unwrap_or_default(),
             statements: self.first_statement..self.out.len(),
             deferred: first_deferred..self.deferred.len(),
@@ -199,7 +199,7 @@ impl<'a> Reader<'a> {
         self.skip = skip;
     }
 
-    fn finish(mut self, units: Vec<Unit>, files: &[Part<'_>]) -> Program {
+    fn finish(mut self, units: Vec<ParsedFile>, files: &[Part<'_>]) -> Program {
         if self.seen.contains(&Feature::Tilt) && !self.seen.contains(&Feature::OwnRotaryMove) {
             self.seen.insert(Feature::TurnedByCycle);
         }
@@ -240,7 +240,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Splits a file into routines. It must be the last file whose statements have not been taken yet.
-    fn routines(&mut self, unit: Unit) -> Program {
+    fn routines(&mut self, unit: ParsedFile) -> Program {
         let all = match unit.statements.start {
             0 => std::mem::take(&mut self.out),
             start => self.out.split_off(start),

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use super::frame::Unit;
+use super::frame::ProgramText;
 use super::line::{Line, parameter, whole};
 use crate::code::Code;
 use crate::dialects::maho::TABLE;
@@ -14,8 +14,8 @@ use crate::ir::{Binary, Callee, Expr, Fault, Kind, Notice, Program, Routine, Sta
 /// This limit lies far beyond the control's three levels of repeats and eight of macros.
 const MAX_DEPTH: usize = 40;
 
-struct Skeleton<'u> {
-    units: &'u [Unit],
+struct FlowBuilder<'u> {
+    units: &'u [ProgramText],
     /// The index of each block number in each program, or `None` if two blocks have that number.
     numbers: Vec<HashMap<u32, Option<usize>>>,
     routines: Vec<Routine>,
@@ -26,8 +26,8 @@ struct Skeleton<'u> {
     peels: bool,
 }
 
-pub(super) fn read(units: &[Unit], peels: bool) -> Program {
-    let numbers = |unit: &Unit| {
+pub(super) fn read(units: &[ProgramText], peels: bool) -> Program {
+    let numbers = |unit: &ProgramText| {
         let mut numbers: HashMap<u32, Option<usize>> = HashMap::new();
         for (index, number) in
             unit.lines.iter().enumerate().filter_map(|(index, line)| Some((index, line.number?)))
@@ -36,7 +36,7 @@ pub(super) fn read(units: &[Unit], peels: bool) -> Program {
         }
         numbers
     };
-    let mut skeleton = Skeleton {
+    let mut flow = FlowBuilder {
         units,
         numbers: units.iter().map(numbers).collect(),
         routines: Vec::new(),
@@ -45,9 +45,9 @@ pub(super) fn read(units: &[Unit], peels: bool) -> Program {
         peels,
     };
     for unit in (0..units.len()).filter(|&unit| !units[unit].is_attached) {
-        skeleton.routine(unit, None);
+        flow.routine(unit, None);
     }
-    Program { is_called: units[0].is_macro, ..Program::new(skeleton.routines, TABLE.common.behaviour) }
+    Program { is_called: units[0].is_macro, ..Program::new(flow.routines, TABLE.common.behaviour) }
 }
 
 fn required(line: &Line, address: &str) -> Result<u32, Fault> {
@@ -56,7 +56,7 @@ fn required(line: &Line, address: &str) -> Result<u32, Fault> {
         .map_or_else(|| refused(Code::Words, format!("the block needs {address} with a whole number")), Ok)
 }
 
-impl Skeleton<'_> {
+impl FlowBuilder<'_> {
     fn routine(&mut self, index: usize, range: Option<Range<usize>>) -> usize {
         if let Some(&known) = self.routine_of.get(&(index, range.clone())) {
             return known;

@@ -38,7 +38,7 @@ pub(super) struct Open {
     pub exits: [Option<u32>; 2],
 }
 
-pub(super) struct Skeleton<'a> {
+pub(super) struct FlowBuilder<'a> {
     pub context: Context<'a>,
     pub routines: Vec<Routine>,
     pub current: usize,
@@ -86,7 +86,7 @@ pub(super) fn read(context: Context<'_>) -> Program {
         upper.extend(context.source.lines_with(names_target).flat_map(|(_, line)| [line, "\n"]));
         upper.make_ascii_uppercase();
     }
-    let mut skeleton = Skeleton {
+    let mut flow = FlowBuilder {
         context,
         routines: vec![Routine::default()],
         current: 0,
@@ -110,8 +110,8 @@ pub(super) fn read(context: Context<'_>) -> Program {
         percent_signs: 0,
     };
     drop(upper);
-    let has_targets = skeleton.targets.as_ref().is_none_or(|targets| !targets.is_empty())
-        || !skeleton.local_programs.is_empty();
+    let has_targets =
+        flow.targets.as_ref().is_none_or(|targets| !targets.is_empty()) || !flow.local_programs.is_empty();
     let own_end = context.source.parts().next().map_or(0, |own| own.span.end);
     // This avoids `||`, so that the compiler can test many bytes at once.
     let may_steer = |byte: u8| {
@@ -121,26 +121,26 @@ pub(super) fn read(context: Context<'_>) -> Program {
     };
     let mut rest = context.source.whole();
     while let Some((span, text)) = context.source.lines(rest).next() {
-        if span.start > own_end && skeleton.own_routines == usize::MAX {
-            skeleton.end_routine();
-            skeleton.own_routines = skeleton.routines.len();
+        if span.start > own_end && flow.own_routines == usize::MAX {
+            flow.end_routine();
+            flow.own_routines = flow.routines.len();
         }
-        (skeleton.span, skeleton.skip, rest.start) = (span, 0, span.end);
-        if span.start < skeleton.contour_end {
+        (flow.span, flow.skip, rest.start) = (span, 0, span.end);
+        if span.start < flow.contour_end {
             continue;
         }
-        if text.bytes().any(may_steer) || skeleton.modal_call.is_some() {
-            skeleton.line(text);
+        if text.bytes().any(may_steer) || flow.modal_call.is_some() {
+            flow.line(text);
         } else {
             let file = Span { start: span.start, end: if span.start > own_end { span.end } else { own_end } };
             let last = context.source.last_line_before(file, may_steer);
-            (skeleton.span, skeleton.has_code, rest.start) = (span.to(last), true, last.end);
-            skeleton.leave_unread();
-            skeleton.span = last;
+            (flow.span, flow.has_code, rest.start) = (span.to(last), true, last.end);
+            flow.leave_unread();
+            flow.span = last;
         }
     }
-    let own_routines = skeleton.own_routines;
-    let mut program = skeleton.finish();
+    let own_routines = flow.own_routines;
+    let mut program = flow.finish();
     if own_routines < program.routines.len() {
         program.routines[..own_routines]
             .iter_mut()
@@ -165,7 +165,7 @@ fn is_subprogram(routine: &Routine) -> bool {
     has(Kind::Return) && !has(Kind::End)
 }
 
-impl Skeleton<'_> {
+impl FlowBuilder<'_> {
     pub fn body(&mut self) -> &mut Vec<Statement> {
         &mut self.routines[self.current].body
     }

@@ -1,12 +1,70 @@
-use ncbridge::Dialect::{DinPlus, FanucMill, Klartext, LinuxCnc, Mp4110};
-use ncbridge::Options;
+//! The whole output of each writer, so that any change to it is seen and read.
+
+use ncbridge::Dialect::{
+    DinPlus, Emco5, FanucLathe, FanucMill, Grbl, HeidenhainIso, Klartext, LinuxCnc, Maho432, Mp4110, Nct,
+};
+use ncbridge::{Dialect, Options};
 
 use crate::support::{clean_with, convert, klartext, rendered};
+
+/// A program of `snapshots/sources`, and the dialects that it is written in for a snapshot.
+struct Sample {
+    name: &'static str,
+    text: &'static str,
+    from: Dialect,
+    targets: &'static [Dialect],
+}
+
+const MILLS: &[Dialect] = &[Klartext, HeidenhainIso, Maho432, FanucMill, LinuxCnc, Grbl];
+
+const SAMPLES: [Sample; 4] = [
+    Sample {
+        name: "cover",
+        text: include_str!("../../snapshots/sources/cover.h"),
+        from: Klartext,
+        targets: MILLS,
+    },
+    Sample {
+        name: "steps",
+        text: include_str!("../../snapshots/sources/steps.nc"),
+        from: FanucMill,
+        targets: MILLS,
+    },
+    Sample {
+        name: "pin",
+        text: include_str!("../../snapshots/sources/pin.nc"),
+        from: FanucLathe,
+        targets: &[DinPlus, FanucLathe, Nct, LinuxCnc],
+    },
+    Sample {
+        name: "knob",
+        text: include_str!("../../snapshots/sources/knob.nc"),
+        from: FanucLathe,
+        targets: &[Emco5],
+    },
+];
 
 fn check(name: &str, text: &str) {
     insta::with_settings!({snapshot_path => "../../snapshots", prepend_module_to_snapshot => false, omit_expression => true}, {
         insta::assert_snapshot!(name, text);
     });
+}
+
+#[test]
+fn every_writer() {
+    let mut warned = Vec::new();
+    for Sample { name, text, from, targets } in SAMPLES {
+        for &target in targets {
+            let conversion = convert(text, from, target);
+            let output = conversion.output().unwrap();
+            warned.extend(output.contains("WARNING").then_some(target));
+            // Git may change line ends, so they are tested elsewhere.
+            check(&format!("{name}-{target}"), &output.replace('\r', ""));
+        }
+    }
+    for dialect in Dialect::ALL.iter().filter(|dialect| dialect.can_write()) {
+        assert!(warned.contains(dialect), "no snapshot of {dialect} shows a warning");
+    }
 }
 
 #[test]

@@ -96,7 +96,7 @@ pub fn convert_archive(
     let mut run = ArchiveRun { batch, options: BTreeMap::new(), inputs, library: Library::default() };
     for folder in found.iter().map(folder_of) {
         if !run.options.contains_key(folder) {
-            run.options.insert(folder, Options { marks_origins: true, ..options(folder)? });
+            run.options.insert(folder, Options { wants_review: true, ..options(folder)? });
         }
     }
     run.check_output()?;

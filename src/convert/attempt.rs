@@ -2,7 +2,7 @@
 
 use super::frame;
 use crate::code::{Code, Severity};
-use crate::dialects::{self, Dialect};
+use crate::dialects::{Dialect, Origins, Written};
 use crate::ir::{Fault, Kind, Notice, Program, Span, Statement};
 use crate::load::adapt::{self, Machine};
 use crate::lower::{self, Expansion, Lowered, Target};
@@ -33,8 +33,10 @@ pub(super) enum Outcome {
 pub(super) struct Attempt {
     pub level: Expansion,
     pub output: Source,
-    /// What is handed out, where that has more than `output`: a header, a footer, or marks of origin.
+    /// What is handed out, where that has more than `output`: a header or a footer.
     pub framed: Option<String>,
+    /// Those of the text that is handed out.
+    pub origins: Origins,
     /// Those of the lowered program.
     pub notices: Vec<Statement>,
     pub tolerance: f64,
@@ -60,16 +62,10 @@ impl Job<'_> {
                 Ok(lowered) => return Outcome::Faults(lowered.faults),
                 Err(faults) => return Outcome::Blocked(faults),
             };
-        let (text, found) = match self.to.write(&lowered, self.source, self.options) {
+        let Written { text, origins, notices: found, .. } = match self.write(&lowered) {
             Ok(written) => written,
-            Err(fault) => return Outcome::Blocked(vec![fault]),
+            Err(outcome) => return outcome,
         };
-        let faults: Vec<Fault> = found.iter().filter_map(Statement::fault).collect();
-        if !faults.is_empty() {
-            return Outcome::Faults(faults);
-        }
-        let marked = self.options.marks_origins.then(|| text.clone());
-        let text = marked.as_deref().map_or(text, |marked| dialects::take_origins(marked).0);
         let output = match Source::new("output", text) {
             Ok(output) => output,
             Err(error) => {
@@ -82,13 +78,12 @@ impl Job<'_> {
             .cloned()
             .chain(found)
             .collect();
-        let framed = match frame::add(&mut lowered, &self.options.target) {
-            true => match self.to.write(&lowered, self.source, self.options) {
-                Ok((text, _)) => Some(text),
-                Err(fault) => return Outcome::Blocked(vec![fault]),
-            },
-            false => marked,
-        };
+        let (framed, origins) =
+            match frame::add(&mut lowered, &self.options.target).then(|| self.write(&lowered)) {
+                Some(Ok(framed)) => (Some(framed.text), framed.origins),
+                Some(Err(outcome)) => return outcome,
+                None => (None, origins),
+            };
         drop(lowered);
         let terms = Terms {
             options: self.options,
@@ -103,11 +98,21 @@ impl Job<'_> {
             level,
             output,
             framed,
+            origins,
             notices,
             tolerance: terms.tolerance,
             findings,
             fixes_skip: !terms.with_skip,
         }))
+    }
+
+    /// Gives the writer's result if it has no faults.
+    fn write(&self, lowered: &Program) -> Result<Written, Outcome> {
+        match self.to.write(lowered, self.source, self.options) {
+            written if written.faults.is_empty() => Ok(written),
+            written if self.to.knows_what_unrolling_cures() => Err(Outcome::Faults(written.faults)),
+            written => Err(Outcome::Blocked(written.faults)),
+        }
     }
 
     /// With the options under which it was read.

@@ -2,7 +2,10 @@
 
 mod attempt;
 mod concessions;
+mod cutoff;
 mod frame;
+#[cfg(test)]
+mod origin_tests;
 #[cfg(test)]
 mod tests;
 
@@ -11,7 +14,7 @@ use std::collections::HashSet;
 use attempt::{Attempt, Job, Outcome};
 
 use crate::code::Code;
-use crate::dialects::{self, Dialect};
+use crate::dialects::Dialect;
 use crate::error::Error;
 use crate::ir::{Fault, Kind, Notice, OLD_STOP_MARK, Program, Statement, Subject, is_stop_mark};
 use crate::load::link::{self, Linked, Reading};
@@ -79,7 +82,7 @@ pub fn convert(source: &Source, from: Dialect, to: Dialect, options: &Options) -
     convert_linked(source, Reading::of_source(from, to), options).map(|(conversion, _)| conversion)
 }
 
-/// The review comes with [`Options::marks_origins`].
+/// The review comes with [`Options::wants_review`].
 pub(crate) fn convert_linked(
     source: &Source,
     reading: Reading<'_>,
@@ -97,7 +100,7 @@ pub(crate) fn convert_linked(
         }
     }
     let mut last_faults: Vec<Fault> = Vec::new();
-    for _ in 0..MAX_ROUNDS {
+    for round in 0..MAX_ROUNDS + cutoff::MAX_CUTS {
         let valid = validate::validate(program, options);
         if let Some(fault) = valid.too_large {
             return Err(report::limit(source, Some(&fault)));
@@ -116,7 +119,11 @@ pub(crate) fn convert_linked(
             return Err(report::limit(source, Some(fault)));
         }
         program = valid.program;
-        if !validate::apply(&mut program, last_faults.clone()) {
+        let mut refusals = last_faults.clone();
+        if let Some(earlier_cuts) = round.checked_sub(MAX_ROUNDS) {
+            refusals.extend(cutoff::rest_of(&program, &last_faults, earlier_cuts));
+        }
+        if !validate::apply(&mut program, refusals) {
             break;
         }
     }
@@ -206,15 +213,16 @@ fn finish(
     let mut diagnostics = report::from_notices(statements, &locators[0]);
     let verdict = attempt.judge(program, locators.each_ref(), &mut diagnostics);
     drop(locators);
-    let backplots = job.options.marks_origins.then(|| {
+    let backplots = job.options.wants_review.then(|| {
         let ([own, other], (again, strict)) = (attempt.parting(), job.read_back(&attempt.output));
         [Backplot::of(program, job.options, own), Backplot::of(&again, &strict, other)]
     });
-    let mut text = attempt.framed.unwrap_or_else(|| attempt.output.into_text());
-    let review = backplots.map(|backplots| {
-        let (output, origins) = dialects::take_origins(&text);
-        text.clone_from(&output);
-        Review { source: job.source.clone(), output, origins, backplots }
+    let text = attempt.framed.unwrap_or_else(|| attempt.output.into_text());
+    let review = backplots.map(|backplots| Review {
+        source: job.source.clone(),
+        output: text.clone(),
+        origins: attempt.origins.iter().collect(),
+        backplots,
     });
     let output = (verdict != Verdict::Differs).then(|| job.to.finished(text, job.options));
     (Conversion { output, verdict, tolerance: attempt.tolerance, diagnostics }, review)

@@ -1,16 +1,11 @@
 //! What a dialect's files are called, and the last touches to their text.
 
-use std::collections::HashSet;
-
 use serde::Deserialize;
 
 use super::text::ascii;
 use super::{Dialect, Family, dinplus, maho};
-use crate::options::{BlockNumbers, LineEnds, Options};
+use crate::options::{LineEnds, Options};
 use crate::source::Source;
-
-/// The highest block number that every word-address control takes.
-const LAST_BLOCK: u32 = 99_999;
 
 /// The `[files]` of a table.
 #[derive(Deserialize)]
@@ -42,35 +37,6 @@ pub(crate) fn program_numbers(source: &Source) -> Vec<String> {
         }
     };
     source.lines(source.whole()).filter_map(number).collect()
-}
-
-/// Numbers the lines that hold words and have no number. The numbers of labels are left to those.
-pub(super) fn number_blocks(text: &str, numbers: BlockNumbers) -> String {
-    let own = |line: &str| {
-        line.trim_start_matches(['/', ' '])
-            .strip_prefix('N')?
-            .split(|other: char| !other.is_ascii_digit())
-            .next()?
-            .parse()
-            .ok()
-    };
-    let taken: HashSet<u32> = text.lines().filter_map(own).collect();
-    let free: Vec<u32> = (numbers.start.0..=LAST_BLOCK)
-        .step_by(numbers.step.0 as usize)
-        .filter(|number| !taken.contains(number))
-        .collect();
-    let (mut free, mut numbered) = (free.iter().cycle(), String::with_capacity(text.len()));
-    for line in text.split_inclusive('\n') {
-        let code = line
-            .strip_prefix('/')
-            .map_or(line, |rest| rest.trim_start_matches(|mark: char| mark.is_ascii_digit() || mark == ' '));
-        let is_block = code
-            .starts_with(|first: char| first == '#' || (first.is_ascii_uppercase() && !"NO".contains(first)));
-        let number =
-            is_block.then(|| free.next()).flatten().map_or(String::new(), |number| format!("N{number} "));
-        numbered.extend([&line[..line.len() - code.len()], &number, code]);
-    }
-    numbered
 }
 
 impl Dialect {

@@ -8,28 +8,31 @@ mod features;
 mod files;
 mod foreign;
 mod iso;
+mod lines;
 mod maho;
 mod scan;
 mod syntax;
 mod text;
 mod tnc;
 mod warnings;
+mod written;
 
 use std::fmt;
 use std::str::FromStr;
 
 pub(crate) use detect::{Candidates, abridged, candidates};
 pub(crate) use files::program_numbers;
+pub(crate) use lines::Origins;
 use serde::Deserialize;
-pub(crate) use text::take_origins;
 pub(crate) use tnc::add_tools;
+pub(crate) use written::{Written, survives_refusal};
 
 use crate::code::Code;
 use crate::control::Capabilities;
 use crate::control::Requirements;
 use crate::error::Error;
 use crate::expand::turning::TurningWriter;
-use crate::ir::{Axis, Behaviour, Fault, Kind, Notice, Plane, Program, Span, Statement};
+use crate::ir::{Axis, Behaviour, Kind, Notice, Plane, Program, Span, Statement};
 use crate::options::Options;
 use crate::run::machine::CycleWriter;
 use crate::source::Source;
@@ -274,31 +277,20 @@ impl Dialect {
         Ok(self.read_for(source, other, options))
     }
 
-    /// `program` has been lowered for this dialect; `source` gives the text of its refused blocks. With the text
-    /// come the writer's own notices, of which one with a subject is a fault.
-    pub(crate) fn write(
-        self,
-        program: &Program,
-        source: &Source,
-        options: &Options,
-    ) -> Result<(String, Vec<Statement>), Fault> {
+    /// Writes a program that has been lowered for this dialect. `source` gives the text of its refused blocks.
+    pub(crate) fn write(self, program: &Program, source: &Source, options: &Options) -> Written {
         match self.kin() {
-            Family::Iso(table) => {
-                let text = iso::write(program, source, table, options)?;
-                Ok((
-                    options
-                        .target
-                        .block_numbers
-                        .map(|numbers| files::number_blocks(&text, numbers))
-                        .unwrap_or(text),
-                    Vec::new(),
-                ))
-            }
-            Family::DinPlus(_) => Ok((dinplus::write(program, source, options)?, Vec::new())),
-            Family::Emco5 => Ok(emco5::write(program, source, options)),
-            Family::Tnc { is_iso } => Ok(tnc::write(program, source, is_iso, options)),
-            Family::Maho => Ok(maho::write(program, source, options)),
+            Family::Iso(table) => iso::write(program, source, table, options),
+            Family::DinPlus(_) => dinplus::write(program, source, options),
+            Family::Emco5 => emco5::write(program, source, options),
+            Family::Tnc { is_iso } => tnc::write(program, source, is_iso, options),
+            Family::Maho => maho::write(program, source),
         }
+    }
+
+    /// Whether the writer says of each fault if unrolling the program may cure it. If not, it is always tried.
+    pub(crate) fn knows_what_unrolling_cures(self) -> bool {
+        !matches!(self.kin(), Family::Iso(_) | Family::DinPlus(_))
     }
 }
 

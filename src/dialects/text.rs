@@ -1,37 +1,9 @@
 //! What all writers do to numbers and to the text of comments.
 
-use std::borrow::Cow;
-
 use super::scan::POWERS;
-use crate::ir::Span;
-use crate::options::Options;
 
 /// Of a refused block; the diagnostic points to the rest.
 pub(super) const MAX_QUOTED: usize = 1000;
-
-/// No text that a writer passes on holds it.
-const ORIGIN: char = '\u{1}';
-
-/// What ends a line that has come from the block at `span`.
-pub(super) fn line_end(span: Span, options: &Options) -> Cow<'static, str> {
-    if options.marks_origins && !span.is_empty() {
-        format!("{ORIGIN}{}\n", span.start).into()
-    } else {
-        "\n".into()
-    }
-}
-
-/// The text without its marks, and for each line the offset of its block in the source.
-pub(crate) fn take_origins(marked: &str) -> (String, Vec<Option<u32>>) {
-    let mut text = String::with_capacity(marked.len());
-    let origins = marked.lines().map(|line| {
-        let (line, origin) = line.rsplit_once(ORIGIN).unwrap_or((line, ""));
-        text.extend([line, "\n"]);
-        origin.parse().ok()
-    });
-    let origins: Vec<Option<u32>> = origins.collect();
-    (text, origins)
-}
 
 /// Spells out what is not ASCII, unless it is a letter or digit and the control `keeps_letters`.
 pub(super) fn ascii(text: &str, keeps_letters: bool) -> String {

@@ -1,8 +1,8 @@
-//! What a writer cannot say: the reason, the comments that stand for it, and the stop behind them.
+//! The comments that stand for a block that was not converted, and the stop behind them.
 
 use super::text::MAX_QUOTED;
 use crate::code::Code;
-use crate::ir::{Fault, Notice, Span, Statement};
+use crate::ir::{Notice, Span};
 use crate::source::Source;
 
 #[derive(Default)]
@@ -34,32 +34,8 @@ impl Warnings {
         }
     }
 
-    /// Whether a stop is due. Warnings in a row share one.
-    pub fn take_stop(&mut self) -> bool {
-        std::mem::take(&mut self.needs_stop)
-    }
-}
-
-/// The first reason why the statement in hand cannot be written.
-#[derive(Default)]
-pub(super) struct Obstacle(Option<Notice>);
-
-impl Obstacle {
-    pub fn note(&mut self, notice: Notice) {
-        self.0.get_or_insert(notice);
-    }
-
-    pub fn cannot(&mut self, reason: impl Into<String>) {
-        self.note(Notice::refusal(Code::TargetLacks, reason));
-    }
-
-    /// For what the control can say once calls, loops and variables are written out.
-    pub fn cannot_yet(&mut self, reason: impl Into<String>) {
-        self.note(Notice { wants_numbers: true, ..Notice::refusal(Code::TargetLacks, reason) });
-    }
-
-    /// For the end of `statement`.
-    pub fn check(&mut self, statement: &Statement) -> Result<(), Fault> {
-        self.0.take().map_or(Ok(()), |notice| Err(notice.about(statement.subject()).into()))
+    /// If a stop is due, gives the block that has last been warned of. Warnings in a row share one stop.
+    pub fn take_stop(&mut self) -> Option<Span> {
+        self.last.as_ref().filter(|_| std::mem::take(&mut self.needs_stop)).map(|(span, _)| *span)
     }
 }

@@ -68,9 +68,9 @@ pub struct Options {
     /// The name of the output's file without its ending, for a control that wants it in the program too.
     #[serde(skip)]
     pub output_name: Option<String>,
-    /// Each line of the output ends in a mark that says which block it has come from.
+    /// A conversion also gives both programs and their toolpaths, for a person to compare.
     #[serde(skip)]
-    pub(crate) marks_origins: bool,
+    pub(crate) wants_review: bool,
     /// Readers also say what their control would reject although it can be converted.
     #[serde(skip)]
     pub(crate) lints: bool,

@@ -4,7 +4,7 @@ mod dependents;
 mod limits;
 mod tool_calls;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 pub(crate) use tool_calls::changing_always;
 
@@ -105,7 +105,7 @@ fn corner_of(kind: &mut Kind) -> Option<&mut Option<Corner>> {
 }
 
 /// The fault that a writer has found in a move or dwell which comes of `statement`.
-fn of_its_moves<'n>(statement: &Statement, by_span: &HashMap<Span, &'n Notice>) -> Option<&'n Notice> {
+fn of_its_moves<'n>(statement: &Statement, by_span: &BTreeMap<Span, &'n Notice>) -> Option<&'n Notice> {
     // The moves of these cycles belong to the blocks that they take along, or to a word in one.
     let along = |kind: &Kind| {
         let Kind::Turning(cycle) = kind else { return None };
@@ -114,9 +114,11 @@ fn of_its_moves<'n>(statement: &Statement, by_span: &HashMap<Span, &'n Notice>) 
             Operation::Repeat(repetition) => &repetition.body,
             _ => return None,
         };
-        let is_within =
-            |at: &&Span| blocks.iter().any(|block| block.span.range().contains(&(at.start as usize)));
-        by_span.keys().filter(is_within).min()
+        let first_within = |block: &Statement| {
+            let (at, _) = by_span.range(Span { start: block.span.start, end: 0 }..).next()?;
+            (at.start < block.span.end).then_some(at)
+        };
+        blocks.iter().filter_map(first_within).min()
     };
     let is_timed = statement.kind.moves() || matches!(statement.kind, Kind::DwellRevolutions(_));
     let span = statement.kind.meant().iter().find_map(along).or(is_timed.then_some(&statement.span))?;
@@ -136,7 +138,7 @@ pub(crate) fn apply(program: &mut Program, faults: Vec<Fault>) -> bool {
     }
     let unfolded = program.unfold_at(by_subject.keys().map(|subject| subject.span).collect());
     // A writer sees only what has been made of a statement, so its fault names no more than the block.
-    let mut by_span: HashMap<Span, &Notice> =
+    let mut by_span: BTreeMap<Span, &Notice> =
         by_subject.iter().map(|(subject, notice)| (subject.span, notice)).collect();
     for statement in program.statements().filter(|statement| by_subject.contains_key(&statement.subject())) {
         by_span.remove(&statement.span);

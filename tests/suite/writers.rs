@@ -1,6 +1,6 @@
 //! What breaks real transfers.
 
-use ncbridge::Dialect::{FanucMill, Grbl, Klartext, LinuxCnc};
+use ncbridge::Dialect::{self, DinPlus, FanucLathe, FanucMill, Grbl, Klartext, LinuxCnc};
 
 use crate::support::{clean, convert, findings, iso, klartext, moves};
 
@@ -122,4 +122,71 @@ fn an_alarm_is_followed_by_an_end() {
     assert!(
         clean(&iso("#3000=1 (BAD)|M30"), FanucMill, LinuxCnc).ends_with("(ABORT, BAD)|(Not reached: M30)|M2")
     );
+}
+
+fn writable() -> impl Iterator<Item = Dialect> {
+    Dialect::ALL.iter().copied().filter(|dialect| dialect.can_write())
+}
+
+/// Converts `blocks`, which begin in line 4 of a Fanuc program for the same kind of machine as `target`. Checks
+/// that there is an output with a stop, and gives that output and the findings.
+#[track_caller]
+fn with_faults(blocks: &str, target: Dialect) -> (String, Vec<(&'static str, usize)>) {
+    let program = match target.iso() {
+        FanucLathe => format!("G21 G98|G97 S1000 M3|G0 X1. Z10. F100.|{blocks}"),
+        _ => iso(blocks),
+    };
+    let conversion = convert(&program, target.iso(), target);
+    let output = conversion.output().unwrap_or_else(|| panic!("no output for {target}")).to_owned();
+    assert!(output.contains("SEE WARNING"), "{target}\n{output}");
+    (output, findings(&conversion))
+}
+
+/// Checks that each of 90 blocks gets a finding and a warning of its own. `block` makes one from its X.
+#[track_caller]
+fn assert_each_is_refused(target: Dialect, block: impl Fn(usize) -> String) {
+    let blocks: String = (2..92).map(|x| block(x) + "|").collect();
+    let (output, found) = with_faults(&format!("{blocks}M30"), target);
+    assert_eq!(found, (4..94).map(|line| ("NB205", line)).collect::<Vec<_>>(), "{target}");
+    let warnings = output.matches("WARNING").count() - output.matches("SEE WARNING").count();
+    assert_eq!(warnings, 90, "{target}\n{output}");
+}
+
+#[test]
+fn every_block_with_too_small_a_feed_gets_a_warning() {
+    // DIN PLUS has enough decimals for this feed.
+    for target in writable().filter(|&target| target != DinPlus) {
+        assert_each_is_refused(target, |x| format!("G1 X{x}. F0.0000{}", 1 + x % 4));
+        // The feed is modal, so all moves rely on the first one's.
+        assert_each_is_refused(target, |x| format!("G1 X{x}.{}", if x == 2 { " F0.00001" } else { "" }));
+    }
+}
+
+#[test]
+fn din_plus_warns_of_every_dwell_that_is_too_long() {
+    assert_each_is_refused(DinPlus, |x| format!("G4 P{}000", 1000 + x));
+}
+
+#[test]
+fn too_small_a_feed_is_refused_where_no_move_takes_it_along() {
+    for target in [Klartext, Dialect::Maho432, FanucMill, FanucLathe] {
+        let (_, found) = with_faults("F0.00001|/(NOTE)|/G0 X5.|M30", target);
+        assert!(found.contains(&("NB205", 4)), "{target}: {found:?}");
+    }
+}
+
+#[test]
+fn faults_that_hide_behind_one_another_end_in_an_output() {
+    // A run ends in the first subprogram that calls itself, and so never sees the next one.
+    let calls: String = (1..=90).map(|number| format!("M98 P{number}|")).collect();
+    let subprograms: String = (1..=90).map(|number| format!("|O{number}|G1 X3.|M98 P{number}|M99")).collect();
+    // These targets have no M98 of their own, which could be taken for a quotation.
+    for target in [Klartext, Dialect::Maho432, LinuxCnc, Grbl, DinPlus, Dialect::Emco5] {
+        let (output, _) = with_faults(&format!("{calls}M30{subprograms}"), target);
+        let words: Vec<&str> = output.split(|other: char| !other.is_alphanumeric()).collect();
+        // Each call is quoted in a warning.
+        for number in 1..=90 {
+            assert!(words.contains(&format!("P{number}").as_str()), "{target}: P{number}\n{output}");
+        }
+    }
 }

@@ -94,14 +94,14 @@ impl Writer<'_> {
     fn arc(&mut self, element: &Element, following: &[Statement]) {
         let (Shape::Arc { turn, centre, extra_turns: 0 }, Some(Plane::ZX)) = (&element.shape, element.plane)
         else {
-            return self.obstacle.cannot("the target turns only in the plane of X and Z");
+            return self.faults.reject("the target turns only in the plane of X and Z");
         };
         let mut words = match centre {
             Centre::FromStart([z, x]) => vec![self.word("I", x, 0), self.word("K", z, 0)],
             Centre::Radius(radius) if radius.number().is_none_or(|radius| radius > 0.0) => {
                 vec![self.word("R", radius, 0)]
             }
-            _ => return self.obstacle.cannot("the target takes only the centre of such an arc"),
+            _ => return self.faults.reject("the target takes only the centre of such an arc"),
         };
         words.extend(
             matches!(next_move(following), Some(Kind::Element(_) | Kind::Move(Motion::Feed, _)))
@@ -120,7 +120,7 @@ impl Writer<'_> {
         let mut words = vec![self.word("F", &thread.pitch, 2)];
         words.extend((!thread.angle.is_zero()).then(|| self.word("C", &thread.angle, 0)));
         if thread.returns && thread.to.axes().iter().count() != 1 {
-            self.obstacle.cannot("the target taps only along one axis");
+            self.faults.reject("the target taps only along one axis");
         }
         self.moves(
             if thread.returns { "G36" } else { "G33" },
@@ -137,7 +137,7 @@ impl Writer<'_> {
                 [self.word("T", station, 0) + &edge].into_iter().chain(id).collect()
             }
             (None, Some(number)) => vec![self.word("T", number, 0)],
-            (None, None) => return self.obstacle.cannot("the target needs the number of the tool"),
+            (None, None) => return self.faults.reject("the target needs the number of the tool"),
         };
         self.add(Stage::Tool, words, &[]);
     }
@@ -182,7 +182,7 @@ impl Writer<'_> {
             Kind::FeedMode(mode) => self.feed_mode = *mode,
             Kind::Feed(rate) if rate.is_zero() => {}
             Kind::Feed(_) if self.feed_mode == FeedMode::InverseTime => {
-                self.obstacle.cannot("the target has no inverse-time feed")
+                self.faults.reject("the target has no inverse-time feed")
             }
             Kind::Feed(rate) => {
                 self.rate(if self.feed_mode == FeedMode::PerMinute { "G94" } else { "G95" }, "F", rate)
@@ -212,7 +212,7 @@ impl Writer<'_> {
             }
             Kind::Dwell(time) if time.is_zero() => {}
             Kind::Dwell(time) if time.number() > Some(999.0) => {
-                self.obstacle.cannot("the target dwells for at most 999 seconds")
+                self.faults.reject("the target dwells for at most 999 seconds")
             }
             Kind::Dwell(time) => {
                 let word = self.word("F", time, 0);
@@ -225,11 +225,11 @@ impl Writer<'_> {
             }
             Kind::Transform(transform) => self.transform(transform),
             Kind::Units(units) if *units != self.units => {
-                self.obstacle.cannot("the target cannot change the unit within a program")
+                self.faults.reject("the target cannot change the unit within a program")
             }
             // A tool brings its offsets, and each arc has been checked for its plane.
             Kind::Units(_) | Kind::Plane(_) | Kind::ToolLength(_) | Kind::SelectTool(_) => {}
-            _ => self.obstacle.cannot("the block has not been solved for the target"),
+            _ => self.faults.reject("the block has not been solved for the target"),
         }
     }
 
@@ -244,7 +244,7 @@ impl Writer<'_> {
                     .collect();
                 self.alone(format!("G51 {}", words.join(" ")));
             }
-            _ => self.obstacle.cannot("the target can only shift its zero point"),
+            _ => self.faults.reject("the target can only shift its zero point"),
         }
     }
 }

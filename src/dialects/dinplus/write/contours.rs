@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Writer, names, role};
 use crate::dialects::text;
-use crate::ir::{Contour, Expr, Fault, Kind, Motion, Plane, Program, Role, Statement, Units, Variable};
+use crate::ir::{Contour, Expr, Kind, Motion, Plane, Program, Role, Statement, Units, Variable};
 
 /// Whether the contour is the same wherever the tool stands and whenever it is worked out.
 fn is_fixed(contour: &Contour) -> bool {
@@ -17,7 +17,7 @@ fn is_fixed(contour: &Contour) -> bool {
 
 impl Writer<'_> {
     /// Writes all that stands before the machining, and gives the statements of that.
-    pub(super) fn front(&mut self, program: &Program) -> Result<Vec<Statement>, Fault> {
+    pub(super) fn front(&mut self, program: &Program) -> Vec<Statement> {
         let main = &program.routines[0].body;
         let is_opening = |statement: &&Statement| {
             matches!(statement.kind, Kind::Comment(_) | Kind::Units(_))
@@ -43,7 +43,7 @@ impl Writer<'_> {
                 .unwrap_or(&self.names.routines[0]),
             self.same_family,
         );
-        self.text = format!("%{name}.{}\n", if self.is_called { "ncs" } else { "nc" });
+        self.lines.push_own(format_args!("%{name}.{}", if self.is_called { "ncs" } else { "nc" }));
         if !self.same_family && program.routines[0].number.is_some() {
             self.comment(&program.routines[0].name);
         }
@@ -69,7 +69,7 @@ impl Writer<'_> {
                 Kind::Vendor(_) | Kind::Declare(_) | Kind::Units(_) => {}
                 _ => machining.push(statement.clone()),
             }
-            self.obstacle.check(statement)?;
+            self.faults.end_statement(statement);
         }
         self.section(&Contour::new(Role::Machining, Vec::new()), &mut header);
         self.notices(early);
@@ -78,7 +78,7 @@ impl Writer<'_> {
         }
         self.settle();
         machining.extend_from_slice(&main[count..]);
-        Ok(machining)
+        machining
     }
 
     fn notices(&mut self, statements: Vec<&Statement>) {
@@ -94,9 +94,10 @@ impl Writer<'_> {
         if let Some(units) = header.take() {
             self.keyword_line(&self.table.sections[&Role::Header], "");
             let key = &self.table.header.unit[self.language];
-            self.text.extend(
-                units.map(|units| format!("#{key} {}\n", if units == Units::Mm { "METRIC" } else { "INCH" })),
-            );
+            if let Some(units) = units {
+                self.lines
+                    .push_own(format_args!("#{key} {}", if units == Units::Mm { "METRIC" } else { "INCH" }));
+            }
         }
         match section.role {
             Role::Machining => return,
@@ -134,7 +135,7 @@ impl Writer<'_> {
             _ => return,
         };
         let comment = self.comment.take().map_or_else(String::new, |comment| format!(" [{comment}]"));
-        self.text.extend([line.trim_end(), &comment, "\n"]);
+        self.lines.push(self.span, format_args!("{}{comment}", line.trim_end()));
     }
 
     pub(super) fn contour(&mut self, body: &[Statement]) {
@@ -151,7 +152,7 @@ impl Writer<'_> {
                 Kind::Move(..) | Kind::Sketch(_) | Kind::Comment(_) | Kind::Assign(..) => {
                     self.statement(statement, &[]);
                 }
-                _ => self.obstacle.cannot("this cannot stand in a contour of the target"),
+                _ => self.faults.reject("this cannot stand in a contour of the target"),
             }
         }
         self.settle();
@@ -176,14 +177,14 @@ impl Writer<'_> {
         };
         self.end_line();
         let machining = (
-            std::mem::take(&mut self.text),
+            std::mem::take(&mut self.lines),
             self.comment.take(),
             std::mem::take(&mut self.open),
             std::mem::take(&mut self.skip),
         );
         self.section(&named, &mut None);
-        self.hoisted[usize::from(!is_blank)].push(std::mem::take(&mut self.text));
-        (self.text, self.comment, self.open, self.skip) = machining;
+        self.hoisted[usize::from(!is_blank)].push(std::mem::take(&mut self.lines));
+        (self.lines, self.comment, self.open, self.skip) = machining;
         named.name
     }
 }

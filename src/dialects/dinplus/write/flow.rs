@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use super::names::argument;
 use super::{Stage, Writer};
 use crate::dialects::dinplus::RESULT;
-use crate::ir::{Call, Callee, Expr, Fault, Kind, Name, Program, Span, Statement, Unary, Variable};
+use crate::ir::{Call, Callee, Expr, Kind, Name, Program, Span, Statement, Unary, Variable};
 
 impl Writer<'_> {
-    pub(super) fn subprogram(&mut self, program: &Program, index: usize) -> Result<(), Fault> {
+    pub(super) fn subprogram(&mut self, program: &Program, index: usize) {
         (self.routine, self.span) = (index, Span::default());
         self.keyword_line(&self.table.frame.subprogram, &format!("\"{}\"", self.names.routines[index]));
         if !self.same_family {
@@ -28,16 +28,15 @@ impl Writer<'_> {
             }
         }
         let body = &program.routines[index].body;
-        self.body(body)?;
+        self.body(body);
         if !self
-            .text
-            .lines()
+            .lines
+            .iter()
             .rfind(|line| !line.starts_with('['))
             .is_some_and(|line| line.starts_with("RETURN"))
         {
-            self.text.push_str("RETURN\n");
+            self.lines.push_own("RETURN");
         }
-        Ok(())
     }
 
     pub(super) fn assign(&mut self, variable: &Variable, value: &Expr) -> String {
@@ -46,7 +45,7 @@ impl Writer<'_> {
 
     fn opens(&mut self, block: String, counter: Option<String>) {
         if self.skip != 0 {
-            self.obstacle.cannot("the target cannot skip a condition or loop");
+            self.faults.reject("the target cannot skip a condition or loop");
         }
         self.alone(block);
         self.open.push(counter);
@@ -63,10 +62,10 @@ impl Writer<'_> {
             (true, true) => {
                 self.settle();
                 self.release_stop();
-                self.text.extend([format!("RETURN {result}").trim_end(), "\n"]);
+                self.lines.push(self.span, format!("RETURN {result}").trim_end());
             }
             (true, false) if self.open.is_empty() && self.skip == 0 => {
-                self.obstacle.cannot("the target's subprogram ends at its first RETURN")
+                self.faults.reject("the target's subprogram ends at its first RETURN")
             }
             (true, false) => self.alone(format!("RETURN {result}").trim_end().to_owned()),
             (false, _) => self.add(Stage::Late, vec!["M99".to_owned()], &[]),
@@ -131,15 +130,17 @@ impl Writer<'_> {
                 self.alone("M30".to_owned());
             }
             (Kind::End, _) => self.add(Stage::Late, vec!["M30".to_owned()], &[]),
-            _ => self.obstacle.cannot("the target has no such loop or jump"),
+            _ => self.faults.reject("the target has no such loop or jump"),
         }
         0
     }
 
     fn counted_loop(&mut self, count: &Expr) {
-        let Some(counter) = self.names.free(true) else {
-            return self.obstacle.cannot("the target has no variable left");
-        };
+        // The loop is opened even without a counter, so that its end finds it open.
+        let counter = self.names.free(true).unwrap_or_else(|| {
+            self.faults.reject("the target has no variable left");
+            String::new()
+        });
         let passes = self.calculation(&count.clone().unary(Unary::Round));
         self.alone(format!("{counter}={passes}"));
         self.opens(format!("WHILE {counter}>0"), Some(counter));
@@ -148,13 +149,13 @@ impl Writer<'_> {
 
     fn call(&mut self, call: &Call, count: Option<&Expr>) {
         let Callee::Routine(index) = call.callee else {
-            return self.obstacle.cannot("the target cannot call a subprogram by a variable");
+            return self.faults.reject("the target cannot call a subprogram by a variable");
         };
         let mut words = vec![format!("L\"{}\" V0", self.names.routines[index])];
         for (number, value) in call.arguments.iter().flatten() {
             match argument(*number) {
                 Some(address) => words.push(self.word(address, value, 3)),
-                None => self.obstacle.cannot(format!("a call has no address for argument {number}")),
+                None => self.faults.reject(format!("a call has no address for argument {number}")),
             }
         }
         words.extend(count.map(|count| self.word("Q", count, 0)));

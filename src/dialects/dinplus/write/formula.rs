@@ -69,8 +69,8 @@ impl Writer<'_> {
 
     fn within_limits(&mut self, text: String) -> String {
         if crate::dialects::syntax::bracket_depth(&text) > MAX_BRACKETS {
-            self.obstacle
-                .cannot(format!("a formula needs more than the target's {MAX_BRACKETS} levels of brackets"));
+            self.faults
+                .reject(format!("a formula needs more than the target's {MAX_BRACKETS} levels of brackets"));
         }
         text
     }
@@ -101,7 +101,7 @@ impl Writer<'_> {
     }
 
     fn lacking(&mut self, what: &str) -> (String, u8) {
-        self.obstacle.cannot(format!("the target has no {what}"));
+        self.faults.reject(format!("the target has no {what}"));
         (String::new(), OPERAND)
     }
 

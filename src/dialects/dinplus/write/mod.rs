@@ -18,9 +18,10 @@ use names::Names;
 
 use super::{DINPLUS, Table};
 use crate::code::Code;
+use crate::dialects::lines::Lines;
 use crate::dialects::text;
-use crate::dialects::warnings::Obstacle;
-use crate::ir::{Fault, FeedMode, Kind, Notice, Program, Role, STOP_MARK, Span, Statement, Units};
+use crate::dialects::written::{Faults, Written};
+use crate::ir::{FeedMode, Kind, Notice, Program, Role, STOP_MARK, Span, Statement, Units};
 use crate::options::{Keywords, Options};
 use crate::source::Source;
 
@@ -57,9 +58,9 @@ struct Writer<'a> {
     same_family: bool,
     is_called: bool,
     names: Names,
-    text: String,
+    lines: Lines,
     /// The blanks and contours that the machining has given to the sections.
-    hoisted: [Vec<String>; 2],
+    hoisted: [Vec<Lines>; 2],
     line: Line,
     comment: Option<String>,
     span: Span,
@@ -75,8 +76,7 @@ struct Writer<'a> {
     last_number: u32,
     last_warning: Option<String>,
     stop: bool,
-    /// The first thing that the control cannot take.
-    obstacle: Obstacle,
+    faults: Faults,
 }
 
 fn block_number(line: &str) -> Option<u32> {
@@ -95,11 +95,7 @@ fn role(statement: &Statement) -> Option<Role> {
     if let Kind::Declare(contour) = &statement.kind { Some(contour.role) } else { None }
 }
 
-pub(in crate::dialects) fn write(
-    program: &Program,
-    source: &Source,
-    options: &Options,
-) -> Result<String, Fault> {
+pub(in crate::dialects) fn write(program: &Program, source: &Source, options: &Options) -> Written {
     let main = &program.routines[0].body;
     let same_family = main.iter().any(|statement| role(statement) == Some(Role::File));
     let source_numbers: HashSet<u32> = source
@@ -107,6 +103,7 @@ pub(in crate::dialects) fn write(
         .filter(|_| same_family)
         .filter_map(|(_, line)| block_number(line))
         .collect();
+    let mut faults = Faults::default();
     let mut writer = Writer {
         table: &DINPLUS,
         source,
@@ -114,8 +111,8 @@ pub(in crate::dialects) fn write(
         language: usize::from(options.keywords == Some(Keywords::German)),
         same_family,
         is_called: program.is_called,
-        names: Names::new(program, same_family)?,
-        text: String::new(),
+        names: Names::new(program, same_family, &mut faults),
+        lines: Lines::default(),
         hoisted: Default::default(),
         line: Line::default(),
         comment: None,
@@ -131,23 +128,25 @@ pub(in crate::dialects) fn write(
         numbered: HashSet::new(),
         last_warning: None,
         stop: false,
-        obstacle: Obstacle::default(),
+        faults,
     };
-    let machining = writer.front(program)?;
-    let front = std::mem::take(&mut writer.text);
+    let machining = writer.front(program);
+    let mut lines = std::mem::take(&mut writer.lines);
     writer.keyword_line(&writer.table.sections[&Role::Machining], "");
-    writer.body(&machining)?;
+    writer.body(&machining);
     for index in 1..program.routines.len() {
-        writer.subprogram(program, index)?;
+        writer.subprogram(program, index);
     }
     if !writer.is_called || program.routines.len() > 1 {
         writer.keyword_line(&writer.table.frame.end, "");
     }
-    Ok([front, writer.hoisted.concat().concat(), writer.text].concat())
+    writer.hoisted.into_iter().flatten().for_each(|section| lines.append(section));
+    lines.append(writer.lines);
+    Written::new(lines, writer.faults, Vec::new())
 }
 
 impl Writer<'_> {
-    fn body(&mut self, body: &[Statement]) -> Result<(), Fault> {
+    fn body(&mut self, body: &[Statement]) {
         let mut rest = body;
         while let [statement, following @ ..] = rest {
             self.enter(statement);
@@ -161,12 +160,11 @@ impl Writer<'_> {
                 }
                 _ => &following[self.statement(statement, following)..],
             };
-            self.obstacle.check(statement)?;
+            self.faults.end_statement(statement);
         }
         self.settle();
         self.skip = 0;
         self.release_stop();
-        Ok(())
     }
 
     fn enter(&mut self, statement: &Statement) {
@@ -179,7 +177,7 @@ impl Writer<'_> {
 
     fn keyword_line(&mut self, names: &[String], rest: &str) {
         self.settle();
-        self.text.extend([format!("{} {rest}", names[self.language]).trim_end(), "\n"]);
+        self.lines.push_own(format!("{} {rest}", names[self.language]).trim_end());
     }
 
     /// Adds `words` to the block, or begins a new one if they would not act in their turn.
@@ -235,18 +233,15 @@ impl Writer<'_> {
         let skip = if self.skip == 0 { String::new() } else { format!("/{} ", self.skip) };
         let (number, indent) = (self.number(), "  ".repeat(self.open.len()));
         let comment = self.comment.take().map_or_else(String::new, |comment| format!(" [{comment}]"));
-        self.text.push_str(&format!(
-            "{skip}N{number} {indent}{}{comment}{}",
-            [line.words, line.functions].concat().join(" "),
-            text::line_end(self.span, self.options)
-        ));
+        let words = [line.words, line.functions].concat().join(" ");
+        self.lines.push(self.span, format_args!("{skip}N{number} {indent}{words}{comment}"));
     }
 
     fn settle(&mut self) {
         self.end_line();
-        self.comment.take().into_iter().for_each(|comment| {
-            self.text.extend(["[", &comment, "]", &text::line_end(self.span, self.options)])
-        });
+        if let Some(comment) = self.comment.take() {
+            self.lines.push(self.span, format_args!("[{comment}]"));
+        }
     }
 
     /// The last line of a comment may stand beside the block that it came with.

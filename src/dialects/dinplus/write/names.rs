@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use crate::code::Code;
 use crate::dialects::dinplus::DINPLUS;
 use crate::dialects::text;
-use crate::ir::{Expr, Fault, Kind, Name, Notice, Program, Role, Routine, Statement, Variable};
+use crate::dialects::written::Faults;
+use crate::ir::{Expr, Kind, Name, Program, Role, Routine, Statement, Variable};
 
 const LONGEST_NAME: usize = 40;
 
@@ -45,7 +45,7 @@ pub(super) fn argument(number: u32) -> Option<&'static str> {
 }
 
 impl Names {
-    pub fn new(program: &Program, same_family: bool) -> Result<Self, Fault> {
+    pub fn new(program: &Program, same_family: bool, faults: &mut Faults) -> Self {
         let mut names = Self {
             variables: HashMap::new(),
             taken: HashSet::new(),
@@ -70,7 +70,7 @@ impl Names {
         let sharing = program.call_sharing_locals();
         if let Some(call) = sharing.filter(|_| program.has_scopes()) {
             let message = "this subprogram shares its caller's local variables, which the target cannot do";
-            return Err(Notice::refusal(Code::TargetLacks, message).about(call.subject()).into());
+            faults.reject_statement(call, message);
         }
         for variable in used.iter().filter(|variable| !same_family || own(variable).is_none()) {
             if let Some(name) = names.free(matches!(variable, Variable::Local(_)) && sharing.is_none()) {
@@ -80,7 +80,7 @@ impl Names {
         }
         names.add_aliases(program);
         program.routines.iter().for_each(|routine| names.add_routine(routine, same_family));
-        Ok(names)
+        names
     }
 
     /// Never takes a `#g` variable: other programs share those.

@@ -4,7 +4,7 @@ use crate::dialects::emco5::block::Block;
 use crate::dialects::emco5::read;
 use crate::dialects::emco5::table::{Op, Software, TABLE};
 use crate::dialects::emco5::tape::Tape;
-use crate::dialects::text::line_end;
+use crate::dialects::lines::Lines;
 use crate::ir::{OLD_STOP_MARK, Span, Units, is_stop_mark};
 use crate::options::Options;
 
@@ -33,44 +33,43 @@ fn columns(number: usize, block: &Block) -> String {
     format!("{:>6}{} {x} {z}{f}{h}", format!("{number:02}"), block.code.replace('G', " "))
 }
 
-/// Notes and comments stand where the PC program MFI keeps them.
-pub(super) fn text(
-    notes: &[String],
-    blocks: &[(Block, &str)],
-    origins: &[Span],
-    units: Units,
-    options: &Options,
-) -> String {
-    let line = |(number, (block, comment)): (usize, &(Block, &str))| {
-        let end = line_end(origins[number], options);
-        format!("{}{}{comment}{end}", columns(number, block), if comment.is_empty() { "" } else { "  " })
-    };
-    let frame = ["%", "    N` G`   X `    Z `  F`  H "].map(str::to_owned);
-    let unit = if units == Units::Mm { "   M" } else { "   \"" }.to_owned();
-    let front = notes.iter().cloned().chain(frame).map(|line| line + "\n");
-    front.chain(blocks.iter().enumerate().map(line)).chain([unit + "\n"]).collect()
+/// A block with its comment, and the block of the source that it comes from.
+pub(super) struct Row<'a> {
+    pub block: Block,
+    pub comment: &'a str,
+    pub span: Span,
+}
+
+/// Lays out a whole tape. Notes and comments stand where the PC program MFI keeps them.
+pub(super) fn tape(notes: &[(Span, String)], rows: &[Row<'_>], units: Units) -> Lines {
+    let mut lines = Lines::default();
+    notes.iter().for_each(|(span, note)| lines.push(*span, note));
+    lines.push_own("%");
+    lines.push_own("    N` G`   X `    Z `  F`  H ");
+    for (number, Row { block, comment, span }) in rows.iter().enumerate() {
+        let gap = if comment.is_empty() { "" } else { "  " };
+        lines.push(*span, format_args!("{}{gap}{comment}", columns(number, block)));
+    }
+    lines.push_own(if units == Units::Mm { "   M" } else { "   \"" });
+    lines
 }
 
 /// A sound tape block for block, so that its cycles and calls stay.
-pub(super) fn copy(tape: &Tape<'_>, units: Units, options: &Options) -> Option<String> {
-    let arc_ends = read::run(tape, options).1;
-    let mut blocks: Vec<(Block, &str)> = Vec::new();
-    for (index, line) in tape.lines.iter().enumerate() {
+pub(super) fn copy(source: &Tape<'_>, units: Units, options: &Options) -> Option<Lines> {
+    let arc_ends = read::run(source, options).1;
+    let mut rows = Vec::new();
+    for (index, line) in source.lines.iter().enumerate() {
         let own = line.block.as_ref().ok()?;
         let mut values = own.values();
         values[1] = arc_ends.get(&index).copied().unwrap_or(values[1]);
         let comment = if is_stop_mark(line.comment) { OLD_STOP_MARK } else { line.comment };
-        blocks.push(match tape.software {
-            Software::New => (own.clone(), comment),
-            Software::Old => (block(own.op, values).filter(|_| own.op != Op::Output)?, comment),
-        });
+        let block = match source.software {
+            Software::New => own.clone(),
+            Software::Old => block(own.op, values).filter(|_| own.op != Op::Output)?,
+        };
+        rows.push(Row { block, comment, span: line.span });
     }
-    let notes: Vec<String> = tape.notes.iter().map(|(_, note)| (*note).to_owned()).collect();
-    Some(text(
-        &notes,
-        &blocks,
-        &tape.lines.iter().map(|line| line.span).collect::<Vec<Span>>(),
-        units,
-        options,
-    ))
+    let notes: Vec<(Span, String)> =
+        source.notes.iter().map(|&(span, note)| (span, note.to_owned())).collect();
+    Some(tape(&notes, &rows, units))
 }

@@ -3,6 +3,10 @@
 mod columns;
 mod moves;
 
+use std::collections::HashSet;
+
+use columns::Row;
+
 use super::TAPE_MARK;
 use super::block::Block;
 use super::table::{Op, Software, TABLE};
@@ -10,6 +14,7 @@ use super::tape::{self, Tape};
 use crate::code::Code;
 use crate::dialects::syntax::refused;
 use crate::dialects::text::{MAX_QUOTED, ascii};
+use crate::dialects::written::{Faults, Written};
 use crate::geometry::Point;
 use crate::ir::{
     Coolant, Effect, Fault, FeedMode, Kind, Notice, Program, STOP_MARK, Span, Statement, Transform, Turn,
@@ -21,10 +26,11 @@ use crate::source::Source;
 struct Writer<'a> {
     source: &'a Source,
     units: Units,
-    notes: Vec<String>,
-    blocks: Vec<(Block, &'static str)>,
-    /// The notices of the writer's own. One with a subject is a fault.
-    found: Vec<Statement>,
+    notes: Vec<(Span, String)>,
+    rows: Vec<Row<'static>>,
+    /// What has been said about too high a speed, so that it is said only once.
+    speed_advice: HashSet<String>,
+    notices: Vec<Statement>,
     span: Span,
     /// Not rounded.
     at: Point,
@@ -41,12 +47,7 @@ fn lacks<T>(message: &str) -> Result<T, Fault> {
     refused(Code::TargetLacks, message)
 }
 
-/// The tape, and what the writer has to say about it.
-pub(in crate::dialects) fn write(
-    program: &Program,
-    source: &Source,
-    options: &Options,
-) -> (String, Vec<Statement>) {
+pub(in crate::dialects) fn write(program: &Program, source: &Source, options: &Options) -> Written {
     let units = program.first_units().unwrap_or(Units::Mm);
     let is_tape = program.has(|kind| matches!(kind, Kind::Vendor(vendor) if vendor.code == TAPE_MARK));
     let is_sound = !program.has(|kind| matches!(kind, Kind::Notice(notice) if !notice.is_note()));
@@ -55,14 +56,15 @@ pub(in crate::dialects) fn write(
         && !options.flatten
         && let Some(copy) = columns::copy(&Tape::of(source), units, options)
     {
-        return (copy, Vec::new());
+        return Written::new(copy, Faults::default(), Vec::new());
     }
     let mut writer = Writer {
         source,
         units,
         notes: Vec::new(),
-        blocks: Vec::new(),
-        found: Vec::new(),
+        rows: Vec::new(),
+        speed_advice: HashSet::new(),
+        notices: Vec::new(),
         span: Span::default(),
         at: Point::ORIGIN,
         is_absolute: None,
@@ -72,22 +74,25 @@ pub(in crate::dialects) fn write(
         has_spindle: false,
         is_tape,
     };
-    let mut origins: Vec<Span> = Vec::new();
+    let mut faults = Faults::default();
     for statement in &program.routines[0].body {
-        origins.resize(writer.blocks.len(), writer.span);
         writer.span = statement.span;
         if let Err(fault) = writer.statement(&statement.kind) {
-            writer.found.push(statement.with(fault.about(statement.subject()).into()));
+            faults.reject_with(*fault);
+            faults.end_statement(statement);
         }
     }
-    if writer.blocks.len() > Software::New.memory() {
-        writer.say(tape::too_long(writer.blocks.len(), Software::New));
+    if writer.rows.len() > Software::New.memory() {
+        writer.say(tape::too_long(writer.rows.len(), Software::New));
     }
-    origins.resize(writer.blocks.len(), writer.span);
-    (columns::text(&writer.notes, &writer.blocks, &origins, units, options), writer.found)
+    Written::new(columns::tape(&writer.notes, &writer.rows, units), faults, writer.notices)
 }
 
 impl Writer<'_> {
+    fn push(&mut self, block: Block, comment: &'static str) {
+        self.rows.push(Row { block, comment, span: self.span });
+    }
+
     fn add(&mut self, op: Op, values: [i32; 4], is_diameter: bool) -> Result<(), Fault> {
         let Some(block) = columns::block(op, values) else {
             return lacks("the Compact 5 has no code for this");
@@ -95,7 +100,7 @@ impl Writer<'_> {
         if let Some(notice) = block.out_of_range(Software::New, self.units, is_diameter) {
             return lacks(&format!("in the tape's steps, {}", notice.message));
         }
-        self.blocks.push((block, ""));
+        self.push(block, "");
         Ok(())
     }
 
@@ -104,22 +109,26 @@ impl Writer<'_> {
         if notice.is_note() {
             return;
         }
-        if notice.stops() && self.blocks.last().is_none_or(|(_, comment)| *comment != STOP_MARK) {
-            self.blocks.extend(columns::block(Op::Stop, [0; 4]).map(|stop| (stop, STOP_MARK)));
+        if notice.stops()
+            && self.rows.last().is_none_or(|last| last.comment != STOP_MARK)
+            && let Some(stop) = columns::block(Op::Stop, [0; 4])
+        {
+            self.push(stop, STOP_MARK);
         }
         let quoted: String = self.source.slice(self.span).chars().take(MAX_QUOTED).collect();
         let note = format!(
             "WARNING {} at block {:02}: {}: {quoted}",
             notice.code.id(),
-            self.blocks.len().saturating_sub(1),
+            self.rows.len().saturating_sub(1),
             notice.message
         );
-        self.notes.push(ascii(&note, false).replace('%', " pct ").replace(char::is_control, " "));
+        self.notes
+            .push((self.span, ascii(&note, false).replace('%', " pct ").replace(char::is_control, " ")));
     }
 
     fn say(&mut self, notice: Notice) {
         self.warn(&notice);
-        self.found.push(Statement::new(self.span, notice.into()));
+        self.notices.push(Statement::new(self.span, notice.into()));
     }
 
     fn remark(&mut self, message: &str) {
@@ -144,7 +153,7 @@ impl Writer<'_> {
         let word = |name: &str| Some(vendor.words.iter().find(|word| word.0 == name)?.1.number()? as i32);
         let fields = ["X", "Z", "F", "H"].map(word);
         match entry.columns(Software::New) {
-            Some(_) => self.blocks.push((Block { code, op: entry.op, fields }, "")),
+            Some(_) => self.push(Block { code, op: entry.op, fields }, ""),
             None if entry.op == Op::Tool => {
                 self.add(Op::Tool, fields.map(Option::unwrap_or_default), false)?
             }

@@ -6,8 +6,7 @@ use crate::dialects::emco5::arcs;
 use crate::dialects::emco5::table::{self, FASTEST_FEED, Op};
 use crate::geometry::{Curve, Point, arc};
 use crate::ir::{
-    Axis, Centre, Coordinates, Element, Expr, Fault, FeedMode, Kind, Motion, Notice, Plane, Shape, Thread,
-    Turn,
+    Axis, Centre, Coordinates, Element, Expr, Fault, FeedMode, Motion, Notice, Plane, Shape, Thread, Turn,
 };
 
 fn rounded(point: Point) -> Point {
@@ -86,11 +85,7 @@ impl Writer<'_> {
             }
             _ => return,
         };
-        if !self
-            .found
-            .iter()
-            .any(|said| matches!(&said.kind, Kind::Notice(notice) if notice.message == message))
-        {
+        if self.speed_advice.insert(message.clone()) {
             let code = if self.is_tape { Code::SetUp } else { Code::TargetLacks };
             self.say(Notice::remark(code, message).next_step("set a lower speed"));
         }

@@ -2,7 +2,7 @@
 
 use super::Writer;
 use crate::dialects::iso::table::{Family, M, Style};
-use crate::dialects::text::{ascii, line_end, wrap};
+use crate::dialects::text::{ascii, wrap};
 use crate::ir::{Notice, STOP_MARK};
 
 fn clean(text: &str, style: &Style) -> String {
@@ -34,7 +34,7 @@ impl Writer<'_> {
     }
 
     fn comment_line(&mut self, text: &str) {
-        self.text.extend(["(", text, ")", &line_end(self.span, self.options)]);
+        self.lines.push(self.span, format_args!("({text})"));
     }
 
     pub(super) fn comment_lines(&mut self, text: &str) {
@@ -80,11 +80,12 @@ impl Writer<'_> {
     }
 
     pub(super) fn release_stop(&mut self) {
-        if self.warnings.take_stop() {
+        if let Some(warned) = self.warnings.take_stop() {
+            let current = std::mem::replace(&mut self.span, warned);
             let waiting = self.held.comment.replace(STOP_MARK.to_owned());
             self.m(M::Stop);
             self.end_line();
-            self.held.comment = waiting;
+            (self.held.comment, self.span) = (waiting, current);
         }
     }
 }

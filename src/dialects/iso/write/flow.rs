@@ -14,17 +14,17 @@ const NCT_TITLE: usize = 16;
 impl Writer<'_> {
     pub(super) fn open_routine(&mut self, routine: &Routine) {
         let number = self.names.routines[self.routine];
-        if self.routine > 0 || self.text.len() > 2 {
-            self.text.push('\n');
+        if self.routine > 0 || self.lines.iter().any(|line| line != "%") {
+            self.lines.push_own("");
         }
         match self.table.style.family {
             Family::Fanuc if self.table.style.nct => {
                 let title = self.inert(&routine.name).concat();
                 let short: String = title.chars().take(NCT_TITLE).collect();
-                self.text += &format!(
-                    "%O{number:04}{}\n",
+                self.lines.push_own(format_args!(
+                    "%O{number:04}{}",
                     if short.is_empty() { String::new() } else { format!("({})", short.trim_end()) }
-                );
+                ));
                 if short != title {
                     self.comment_lines(&routine.name);
                 }
@@ -47,7 +47,7 @@ impl Writer<'_> {
 
     pub(super) fn close_routine(&mut self) {
         if self.table.style.nct {
-            self.text.push_str("%\n");
+            self.lines.push_own("%");
         }
         if self.table.style.family == Family::LinuxCnc && self.routine > 0 {
             self.word(format_args!("o{} endsub", { self.names.routines[self.routine] }));
@@ -146,7 +146,7 @@ impl Writer<'_> {
                 self.word("#3000=1");
             }
             (Kind::End, _) => self.end(),
-            _ => self.obstacle.cannot("the target has no such loop"),
+            _ => self.faults.reject("the target has no such loop"),
         }
         0
     }
@@ -181,7 +181,7 @@ impl Writer<'_> {
                     let value = self.in_word(value);
                     self.word(format_args!("{letter}{value}"));
                 }
-                None => self.obstacle.cannot(format!("a macro call has no letter for argument {number}")),
+                None => self.faults.reject(format!("a macro call has no letter for argument {number}")),
             }
         }
     }

@@ -96,8 +96,8 @@ impl Writer<'_> {
 
     fn within_limits(&mut self, text: String) -> String {
         if self.table.is_fanuc() && bracket_depth(&text) > MAX_BRACKETS {
-            self.obstacle
-                .cannot(format!("a formula needs more than the target's {MAX_BRACKETS} levels of brackets"));
+            self.faults
+                .reject(format!("a formula needs more than the target's {MAX_BRACKETS} levels of brackets"));
         }
         text
     }
@@ -110,7 +110,7 @@ impl Writer<'_> {
     fn operator(&mut self, operator: Binary) -> (&'static str, u8) {
         let found = self.table.operators.iter().find(|(_, (other, _))| *other == operator);
         if found.is_none() {
-            self.obstacle.cannot("the target lacks an operation of this formula");
+            self.faults.reject("the target lacks an operation of this formula");
         }
         found.map_or(("", 0), |(symbol, (_, binding))| (symbol, *binding))
     }
@@ -123,7 +123,7 @@ impl Writer<'_> {
                 let digits = if self.table.is_fanuc() { MAX_DIGITS } else { 13 };
                 let decimals = digits - (number.abs().log10().floor() as i32).saturating_add(1).max(0);
                 if decimals < 0 {
-                    self.obstacle.cannot(format!("{number} has more digits than the target takes"));
+                    self.faults.reject(format!("{number} has more digits than the target takes"));
                 }
                 (
                     decimal(*number, decimals.clamp(0, 10) as u8, self.table.is_fanuc()),
@@ -132,7 +132,7 @@ impl Writer<'_> {
             }
             Expr::Empty if self.table.is_fanuc() => ("#0".to_owned(), OPERAND),
             Expr::Empty => {
-                self.obstacle.cannot("the target has no empty value");
+                self.faults.reject("the target has no empty value");
                 (String::new(), OPERAND)
             }
             Expr::Variable(variable) => (self.names.variable(variable).to_owned(), OPERAND),
@@ -143,7 +143,7 @@ impl Writer<'_> {
             }
             Expr::Binary(operator @ (Binary::Atan2 | Binary::Bearing), operands) if self.table.style.nct => {
                 if *operator == Binary::Bearing || operands[1].number() != Some(1.0) {
-                    self.obstacle.cannot("the target's ATAN takes one argument");
+                    self.faults.reject("the target's ATAN takes one argument");
                 }
                 (format!("ATAN[{}]", self.part(&operands[0], 0)), OPERAND)
             }
@@ -152,7 +152,7 @@ impl Writer<'_> {
             }
             _ if is_condition(formula) => {
                 if !self.table.common.capabilities.flow.comparisons_are_numbers {
-                    self.obstacle.cannot("the target cannot calculate with the result of a comparison");
+                    self.faults.reject("the target cannot calculate with the result of a comparison");
                 }
                 (format!("[{}]", self.test(formula)), OPERAND)
             }

@@ -36,7 +36,7 @@ impl Writer<'_> {
             .as_ref()
             .filter(|series| series.can_take(hole))
             .map_or(hole.height, |series| series.initial);
-        let steps = self.held.position.as_ref().is_some_and(|to| !to.incremental_axes().is_empty());
+        let steps = self.held.position.as_ref().is_some_and(|(to, _)| !to.incremental_axes().is_empty());
         let mut written = hole.clone();
         if let (true, false, Some(initial), Some(top), Some(bottom)) = (
             steps && hole.from_above,
@@ -51,7 +51,7 @@ impl Writer<'_> {
         if !hole.from_above || steps != written.incremental {
             self.release_position();
         }
-        let position = self.held.position.take();
+        let position = self.held.position.take().map(|(to, _)| to);
         if !self.series.as_ref().is_some_and(|series| series.can_take(hole)) || self.held.speed.is_some() {
             self.begin();
         }

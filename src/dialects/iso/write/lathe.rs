@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Modal, Writer};
+use crate::dialects::lines::Lines;
 use crate::ir::{Contour, Expr, Kind, Register, Statement, VendorBlock};
 
 /// The highest tool, offset and block number that every such lathe takes.
@@ -35,13 +36,14 @@ impl Writer<'_> {
             .filter(|offset| !is_change && (self.table.style.nct || offset.is_zero()))
             .map(|_| Expr::ZERO);
         let Some(pair) = tool.or(alone).zip(offset).map(<[Expr; 2]>::from) else {
-            self.obstacle.cannot("the target needs the number of the tool here");
+            self.faults.reject("the target needs the number of the tool here");
             return used;
         };
         if pair.iter().any(|part| part.number().is_some_and(|number| number > LAST_TOOL))
             || (is_change && pair[0].is_zero())
         {
-            self.obstacle.cannot(format!("the target numbers its tools and offsets from 1 to {LAST_TOOL}"));
+            self.faults.reject(format!("the target numbers its tools and offsets from 1 to {LAST_TOOL}"));
+            return used;
         }
         if is_change || before.as_ref() != Some(&pair) {
             self.begin();
@@ -59,33 +61,33 @@ impl Writer<'_> {
     fn new_label(&mut self) -> u32 {
         let label = self.names.new_label();
         if label > LAST_BLOCK {
-            self.obstacle.cannot("the target has no block number left");
+            self.faults.reject("the target has no block number left");
         }
         label
     }
 
-    /// The text of a contour, and the numbers of its first and last block.
-    fn contour(&mut self, contour: &Arc<Contour>) -> (String, [u32; 2]) {
-        let outside =
-            (std::mem::take(&mut self.text), std::mem::take(&mut self.modal), std::mem::take(&mut self.held));
+    /// The lines of a contour, and the numbers of its first and last block.
+    fn contour(&mut self, contour: &Arc<Contour>) -> (Lines, [u32; 2]) {
+        let outside = (
+            std::mem::take(&mut self.lines),
+            std::mem::take(&mut self.modal),
+            std::mem::take(&mut self.held),
+        );
         self.modal.feed_mode = outside.1.feed_mode;
         for statement in &contour.body {
             self.statement(&statement.kind, &[]);
         }
         self.settle();
-        let mut lines: Vec<String> = self.text.lines().map(str::to_owned).collect();
-        (self.text, self.modal, self.held) = outside;
-        let is_block = |line: &String| !line.starts_with('(');
-        let ends = [lines.iter().position(is_block), lines.iter().rposition(is_block)]
-            .map(Option::unwrap_or_default);
+        let mut lines = std::mem::take(&mut self.lines);
+        (self.lines, self.modal, self.held) = outside;
+        let blocks =
+            || lines.iter().enumerate().filter(|(_, line)| !line.starts_with('(')).map(|(index, _)| index);
+        let ends = [blocks().next(), blocks().last()].map(Option::unwrap_or_default);
         let first = self.new_label();
         let labels = [first, if ends[0] == ends[1] { first } else { self.new_label() }];
-        for (index, line) in lines.iter_mut().enumerate() {
-            let label = ends.iter().position(|&end| end == index).map(|end| format!("N{} ", labels[end]));
-            *line = format!("{}{line}\n", label.unwrap_or_default());
-        }
+        lines.number(|index, _| ends.iter().position(|&end| end == index).map(|end| (0, labels[end])));
         self.contours.push((contour.clone(), labels));
-        (lines.concat(), labels)
+        (lines, labels)
     }
 
     /// A cycle with a `closing` has its contour behind it. Another shares one, or has the run jump over it.
@@ -103,13 +105,15 @@ impl Writer<'_> {
             .iter()
             .rfind(|(contour, _)| cycle.closing.is_none() && Some(contour) == cycle.contour.as_ref());
         let (mut blocks, [first, last]) = match (known, &cycle.contour) {
-            (Some((_, labels)), _) => (String::new(), *labels),
+            (Some((_, labels)), _) => (Lines::default(), *labels),
             (None, Some(contour)) => self.contour(contour),
             (None, None) => Default::default(),
         };
         if cycle.closing.is_none() && !blocks.is_empty() {
             let behind = self.new_label();
-            self.text += &format!("GOTO {behind}\n{}N{behind}\n", std::mem::take(&mut blocks));
+            self.lines.push(self.span, format_args!("GOTO {behind}"));
+            self.lines.append(std::mem::take(&mut blocks));
+            self.lines.push(self.span, format_args!("N{behind}"));
         }
         for block in cycle.code.replace('@', &format!("P{first} Q{last}")).lines() {
             self.end_line();
@@ -120,7 +124,7 @@ impl Writer<'_> {
             None => self.feed(),
         }
         self.end_line();
-        self.text += &blocks;
+        self.lines.append(blocks);
         let feed = self.modal.feed.filter(|_| cycle.words.is_empty() && cycle.contour.is_none());
         self.modal = Modal { motion: None, feed, ..std::mem::take(&mut self.modal) };
     }

@@ -11,6 +11,7 @@ mod holes;
 mod lathe;
 mod moves;
 mod names;
+mod numbering;
 mod settings;
 mod tilt;
 
@@ -23,11 +24,12 @@ use names::Names;
 
 use super::Table;
 use super::table::{Family, G, M, Number, key_of};
-use crate::dialects::text::line_end;
-use crate::dialects::warnings::{Obstacle, Warnings};
+use crate::dialects::lines::Lines;
+use crate::dialects::warnings::Warnings;
+use crate::dialects::written::{Faults, Written};
 use crate::ir::{
-    Axis, Contour, Coordinates, Expr, Fault, FeedMode, Kind, Plane, Program, Reach, Register, Side, Span,
-    Statement, Tilt, Transform, Units,
+    Axis, Contour, Coordinates, Expr, FeedMode, Kind, Plane, Program, Reach, Register, Side, Span, Statement,
+    Tilt, Transform, Units,
 };
 use crate::options::Options;
 use crate::source::Source;
@@ -55,17 +57,16 @@ struct Held {
     compensation: Option<(Option<Side>, Register)>,
     length: Option<Register>,
     cancels_length: bool,
-    /// A rapid in the plane, which a hole may take into its block.
-    position: Option<Coordinates>,
+    /// A rapid in the plane, which a hole may take into its block, and the block that it comes from.
+    position: Option<(Coordinates, Span)>,
     comment: Option<String>,
 }
 
 struct Writer<'a> {
     table: &'static Table,
     source: &'a Source,
-    options: &'a Options,
     names: Names,
-    text: String,
+    lines: Lines,
     line: String,
     span: Span,
     skip: u8,
@@ -87,8 +88,7 @@ struct Writer<'a> {
     /// Those of this routine, with their first and last block.
     contours: Vec<(Arc<Contour>, [u32; 2])>,
     warnings: Warnings,
-    /// The first thing that the control cannot take.
-    obstacle: Obstacle,
+    faults: Faults,
 }
 
 pub(in crate::dialects) fn write(
@@ -96,18 +96,18 @@ pub(in crate::dialects) fn write(
     source: &Source,
     table: &'static Table,
     options: &Options,
-) -> Result<String, Fault> {
+) -> Written {
     let diameters =
         program.behaviour.turning && (table.is_lathe() || key_of(&table.g, G::Diameters).is_some());
     let usual = if diameters { Plane::ZX } else { Plane::XY };
+    let mut faults = Faults::default();
     let mut writer = Writer {
         is_turning: program.behaviour.turning,
         diameters,
         table,
         source,
-        options,
-        names: Names::new(program, table)?,
-        text: String::new(),
+        names: Names::new(program, table, &mut faults),
+        lines: Lines::default(),
         line: String::new(),
         span: Span::default(),
         skip: 0,
@@ -125,18 +125,25 @@ pub(in crate::dialects) fn write(
         stating_modes: if diameters && !table.is_lathe() { program.roots() } else { Vec::new() },
         contours: Vec::new(),
         warnings: Warnings::default(),
-        obstacle: Obstacle::default(),
+        faults,
     };
-    let frame = if table.is_fanuc() && !table.style.nct { "%\n" } else { "" };
-    writer.text.push_str(frame);
+    let has_tape_marks = table.is_fanuc() && !table.style.nct;
+    if has_tape_marks {
+        writer.lines.push_own("%");
+    }
     // LinuxCNC must have read a subroutine before its call.
     let main_at = if table.style.family == Family::LinuxCnc { program.routines.len() - 1 } else { 0 };
     let subprograms = 1..program.routines.len();
     for index in subprograms.clone().take(main_at).chain([0]).chain(subprograms.skip(main_at)) {
-        writer.routine(program, index)?;
+        writer.routine(program, index);
     }
-    writer.text.push_str(frame);
-    Ok(writer.text)
+    if has_tape_marks {
+        writer.lines.push_own("%");
+    }
+    if let Some(numbers) = options.target.block_numbers {
+        numbering::number_blocks(&mut writer.lines, numbers);
+    }
+    Written::new(writer.lines, writer.faults, Vec::new())
 }
 
 /// A mode that the source's control starts in.
@@ -149,7 +156,8 @@ fn moves_z(kind: &Kind) -> bool {
 }
 
 impl Writer<'_> {
-    fn routine(&mut self, program: &Program, index: usize) -> Result<(), Fault> {
+    fn routine(&mut self, program: &Program, index: usize) {
+        self.span = Span::default();
         (self.routine, self.modal, self.contours) = (index, Modal::default(), Vec::new());
         self.open_routine(&program.routines[index]);
         // Whichever program calls this one may be in another mode.
@@ -162,16 +170,16 @@ impl Writer<'_> {
         while let [statement, following @ ..] = rest {
             self.enter(statement);
             rest = &following[self.statement(&statement.kind, following)..];
-            self.check(statement)?;
+            self.faults.end_statement(statement);
         }
         self.settle();
         self.skip = 0;
         self.close_routine();
-        body.last().map_or(Ok(()), |last| self.check(last))
-    }
-
-    fn check(&mut self, statement: &Statement) -> Result<(), Fault> {
-        self.obstacle.check(statement)
+        if let Some(last) = body.last() {
+            self.faults.end_statement(last);
+        }
+        // A rejected feed is still pending, and is no concern of the next routine.
+        self.held.feed = None;
     }
 
     /// Writes the opening comments and the block that sets the modes all else relies on.
@@ -187,7 +195,7 @@ impl Writer<'_> {
         for statement in opening {
             self.span = statement.span;
             match &statement.kind {
-                Kind::Verbatim(line) => self.text.extend([line, "\n"]),
+                Kind::Verbatim(line) => self.lines.push_own(line),
                 Kind::Comment(text) => self.comment_lines(text),
                 Kind::Units(units) => (self.units, states_units) = (*units, true),
                 Kind::Plane(own) => plane = *own,
@@ -255,7 +263,7 @@ impl Writer<'_> {
             Kind::Comment(text) => self.comment(text),
             Kind::Verbatim(line) => {
                 self.settle();
-                self.text.extend([line, "\n"]);
+                self.lines.push_own(line);
             }
             Kind::Message(text) => self.message(text),
             Kind::Notice(notice) => self.notice(notice),
@@ -318,7 +326,7 @@ impl Writer<'_> {
         let width = if self.table.is_fanuc() { 2 } else { 1 };
         match number {
             Some(number) => self.word(format_args!("{letter}{number:width$}")),
-            None => self.obstacle.cannot("the target has no code for this"),
+            None => self.faults.reject("the target has no code for this"),
         }
     }
 
@@ -342,7 +350,7 @@ impl Writer<'_> {
             return;
         }
         if self.line.len() + 3 > self.table.style.longest_line {
-            self.obstacle.cannot(format!(
+            self.faults.reject(format!(
                 "the block would be longer than the target's {} characters",
                 self.table.style.longest_line
             ));
@@ -351,23 +359,14 @@ impl Writer<'_> {
         let beside =
             self.held.comment.take_if(|comment| words.len() + comment.len() < 76 && !words.starts_with('o'));
         self.release_comment();
-        self.skip_mark();
-        self.text.push_str(&words);
-        self.text.extend(
-            beside
-                .iter()
-                .flat_map(|comment| [" (", comment, ")"])
-                .chain([&*line_end(self.span, self.options)]),
-        );
+        let skip = match self.skip {
+            0 => String::new(),
+            1 => "/".to_owned(),
+            switch => format!("/{switch} "),
+        };
+        let comment = beside.map_or(String::new(), |comment| format!(" ({comment})"));
+        self.lines.push(self.span, format_args!("{skip}{words}{comment}"));
         self.line = words;
         self.line.clear();
-    }
-
-    fn skip_mark(&mut self) {
-        match self.skip {
-            0 => {}
-            1 => self.text.push('/'),
-            switch => self.text.extend(['/', char::from(b'0' + switch), ' ']),
-        }
     }
 }

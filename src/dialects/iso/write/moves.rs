@@ -4,7 +4,7 @@ use super::Writer;
 use crate::dialects::iso::increment_letter;
 use crate::dialects::iso::table::G;
 use crate::dialects::scan::POWERS;
-use crate::dialects::text::{line_end, push_decimal};
+use crate::dialects::text::push_decimal;
 use crate::ir::{
     Axis, Centre, Coordinates, Element, Expr, FeedMode, Kind, Motion, Plane, Polyline, Register, Shape, Side,
     Statement, Thread, Turn,
@@ -60,7 +60,7 @@ impl Writer<'_> {
     pub(super) fn register(&mut self, letter: char, register: &Register) {
         match register {
             Register::Number(_) if self.table.is_lathe() => {
-                self.obstacle.cannot("the target takes the nose radius from the tool's offset")
+                self.faults.reject("the target takes the nose radius from the tool's offset")
             }
             Register::Number(number) => self.whole(letter, number),
             Register::OfTool => {}
@@ -92,7 +92,9 @@ impl Writer<'_> {
             let is_fine = self.modal.feed_mode == Some(FeedMode::PerRevolution);
             let decimals = self.decimals() + u8::from(is_fine);
             if rate.number().is_some_and(|rate| rate * 10f64.powi(decimals.into()) < 0.5) {
-                self.obstacle.cannot("the feed is too small for the target's numbers");
+                self.faults.reject_feed();
+                self.held.feed = Some(rate);
+                return;
             }
             self.measure('F', &rate, decimals);
         }
@@ -121,7 +123,7 @@ impl Writer<'_> {
                     &coord.value.scaled(if axis == Axis::X { 2.0 } else { 1.0 }),
                     decimals,
                 ),
-                None => self.obstacle.cannot("the target has no increment for this axis"),
+                None => self.faults.reject("the target has no increment for this axis"),
             }
         }
     }
@@ -155,7 +157,7 @@ impl Writer<'_> {
     pub(super) fn straight(&mut self, motion: Motion, to: &Coordinates, following: &[Statement]) {
         let is_level = self.working_plane().is_some_and(|plane| to.axes().minus(plane.axis_set()).is_empty());
         if motion == Motion::Rapid && is_level && !self.is_turning && self.held.compensation.is_none() {
-            self.held.position = Some(to.clone());
+            self.held.position = Some((to.clone(), self.span));
             return;
         }
         self.start_move(if motion == Motion::Feed { G::Line } else { G::Rapid }, to);
@@ -178,21 +180,18 @@ impl Writer<'_> {
                 Some(next)
                     if index > 0 && self.skip == 0 && self.held.length.is_none() && !self.diameters =>
                 {
-                    let (is_within, start) = (vertex.axes().minus(next.axes()).is_empty(), self.text.len());
-                    for (axis, value) in vertex.coordinates() {
-                        if self.text.len() > start {
-                            self.text.push(' ');
+                    let is_within = vertex.axes().minus(next.axes()).is_empty();
+                    self.lines.push_with(vertex.span, |text| {
+                        let start = text.len();
+                        for (axis, value) in vertex.coordinates() {
+                            if text.len() > start {
+                                text.push(' ');
+                            }
+                            text.push(axis.letter());
+                            let more = u8::from(is_within && has_one_more(value, decimals));
+                            push_decimal(text, value, decimals + more, with_point, false);
                         }
-                        self.text.push(axis.letter());
-                        push_decimal(
-                            &mut self.text,
-                            value,
-                            decimals + u8::from(is_within && has_one_more(value, decimals)),
-                            with_point,
-                            false,
-                        );
-                    }
-                    self.text.push_str(&line_end(vertex.span, self.options));
+                    });
                 }
                 Some(next) => {
                     let next = Statement {
@@ -208,10 +207,12 @@ impl Writer<'_> {
     }
 
     pub(super) fn release_position(&mut self) {
-        if let Some(to) = self.held.position.take() {
+        if let Some((to, span)) = self.held.position.take() {
+            let current = std::mem::replace(&mut self.span, span);
             self.start_move(G::Rapid, &to);
             self.coordinates(&to);
             self.end_line();
+            self.span = current;
         }
     }
 
@@ -219,7 +220,7 @@ impl Writer<'_> {
         let (Shape::Arc { turn, centre, extra_turns }, plane) =
             (&element.shape, element.plane.unwrap_or(Plane::XY))
         else {
-            return self.obstacle.cannot("the element has not been solved");
+            return self.faults.reject("the element has not been solved");
         };
         self.start_move(if *turn == Turn::Clockwise { G::Clockwise } else { G::Counter }, &element.to);
         self.coordinates(&element.to);
@@ -232,7 +233,7 @@ impl Writer<'_> {
                     .into_iter()
                     .for_each(|(axis, value)| self.length_word(char::from(b'I' + axis as u8), value));
             }
-            Centre::At(_) | Centre::Pole => self.obstacle.cannot("the centre has not been solved"),
+            Centre::At(_) | Centre::Pole => self.faults.reject("the centre has not been solved"),
         }
         if *extra_turns > 0 {
             self.word(format_args!("P{}", extra_turns + 1));

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use crate::code::Code;
 use crate::dialects::iso::Table;
-use crate::ir::{Fault, Kind, Name, Notice, Program, Statement, Subject, Unset, Variable};
+use crate::dialects::written::Faults;
+use crate::ir::{Kind, Name, Program, Statement, Unset, Variable};
 
 /// The variable that holds the number of the selected routine.
 pub(super) fn selected() -> Variable {
@@ -21,9 +21,8 @@ pub(super) struct Names {
     labels: HashMap<u32, u32>,
 }
 
-fn lacking(reason: &str, subject: Subject) -> Fault {
-    Notice::refusal(Code::TargetLacks, reason).about(subject).into()
-}
+/// For each variable, the statements that mention it.
+type Uses<'p> = BTreeMap<Variable, Vec<&'p Statement>>;
 
 fn mentioned(statement: &Statement) -> Vec<Variable> {
     let mut variables = statement.kind.variables();
@@ -36,7 +35,7 @@ fn mentioned(statement: &Statement) -> Vec<Variable> {
 }
 
 impl Names {
-    pub fn new(program: &Program, table: &Table) -> Result<Self, Fault> {
+    pub fn new(program: &Program, table: &Table, faults: &mut Faults) -> Self {
         let mut names = Self {
             variables: HashMap::new(),
             legend: BTreeMap::new(),
@@ -45,29 +44,24 @@ impl Names {
             last_o_word: 100,
             labels: HashMap::new(),
         };
-        let mut used: BTreeMap<Variable, Subject> = BTreeMap::new();
+        let mut used = Uses::new();
         for statement in program.statements() {
             for variable in mentioned(statement) {
-                used.entry(variable).or_insert(statement.subject());
+                used.entry(variable).or_default().push(statement);
             }
         }
         if table.is_fanuc() {
-            names.number_variables(program, &used, if table.style.nct { 599 } else { 999 })?;
+            names.number_variables(program, &used, if table.style.nct { 599 } else { 999 }, faults);
         } else {
-            names.name_variables(program, &used, table)?;
+            names.name_variables(program, &used, table, faults);
         }
         names.number_routines(program, table);
         names.number_labels(program);
-        Ok(names)
+        names
     }
 
     /// Never takes #500 and up for a variable of another name: shops keep calibration data there.
-    fn number_variables(
-        &mut self,
-        program: &Program,
-        used: &BTreeMap<Variable, Subject>,
-        highest: u32,
-    ) -> Result<(), Fault> {
+    fn number_variables(&mut self, program: &Program, used: &Uses<'_>, highest: u32, faults: &mut Faults) {
         let is_fanuc = program.behaviour.unset == Unset::Empty;
         let wish = |variable: &Variable| match variable {
             Variable::Local(Name::Number(number)) => Some(*number),
@@ -86,29 +80,27 @@ impl Names {
         // Older controls end at #149, so the free numbers below it go first.
         let mut free = (100..150).rev().chain(150..200).filter(|number| !wished.contains(number));
         let mut free_locals = (27..=33).filter(|number| !wished.contains(number));
-        for (variable, subject) in used {
+        for (variable, statements) in used {
             let local = || matches!(variable, Variable::Local(_)).then(|| free_locals.next()).flatten();
-            let number = wish(variable)
-                .or_else(local)
-                .or_else(|| free.next())
-                .ok_or_else(|| lacking("the target has no variable left", *subject))?;
-            if number > highest {
-                return Err(lacking(&format!("the target's variables end at #{highest}"), *subject));
-            }
+            let number = match wish(variable).or_else(local).or_else(|| free.next()) {
+                Some(number) if number <= highest => number,
+                beyond => {
+                    let reason = match beyond {
+                        Some(_) => format!("the target's variables end at #{highest}"),
+                        None => "the target has no variable left".to_owned(),
+                    };
+                    statements.iter().for_each(|statement| faults.reject_statement(statement, &reason));
+                    continue;
+                }
+            };
             if variable.to_string() != format!("#{number}") {
                 self.legend.insert(number, variable.to_string());
             }
             self.variables.insert(variable.clone(), format!("#{number}"));
         }
-        Ok(())
     }
 
-    fn name_variables(
-        &mut self,
-        program: &Program,
-        used: &BTreeMap<Variable, Subject>,
-        table: &Table,
-    ) -> Result<(), Fault> {
+    fn name_variables(&mut self, program: &Program, used: &Uses<'_>, table: &Table, faults: &mut Faults) {
         // Every call has its own locals here, so shared ones must be global.
         let sharing = used
             .keys()
@@ -116,10 +108,10 @@ impl Names {
             .then(|| program.call_sharing_locals())
             .flatten();
         if let Some(call) = sharing.filter(|_| program.has_scopes()) {
-            return Err(lacking(
+            faults.reject_statement(
+                call,
                 "this subprogram shares its caller's local variables, which the target cannot do",
-                call.subject(),
-            ));
+            );
         }
         let mut given: HashSet<String> =
             table.style.system_names.iter().cloned().chain(["_value".to_owned()]).collect();
@@ -156,7 +148,6 @@ impl Names {
             }
             self.variables.insert(variable.clone(), format!("#<{name}>"));
         }
-        Ok(())
     }
 
     fn number_routines(&mut self, program: &Program, table: &Table) {

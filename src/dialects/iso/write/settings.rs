@@ -143,7 +143,7 @@ impl Writer<'_> {
             Kind::Vendor(vendor) => self.vendor(vendor),
             Kind::Stop => self.m(M::Stop),
             Kind::OptionalStop => self.m(M::OptionalStop),
-            _ => self.obstacle.cannot("the block has not been solved for the target"),
+            _ => self.faults.reject("the block has not been solved for the target"),
         }
     }
 
@@ -222,7 +222,7 @@ impl Writer<'_> {
             | Transform::Mirror(_)
             | Transform::MirrorAt { .. }
             | Transform::Scale { .. } => {
-                self.obstacle.cannot("the transform has not been solved for the target")
+                self.faults.reject("the transform has not been solved for the target")
             }
         }
     }

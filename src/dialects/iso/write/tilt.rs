@@ -33,7 +33,7 @@ impl Writer<'_> {
             _ => match self.modal.tilt.clone() {
                 Some(tilt) => self.set_tilt(tilt.as_ref(), true),
                 None => {
-                    self.obstacle.cannot("the target turns its rotary axes only in the block behind a tilt")
+                    self.faults.reject("the target turns its rotary axes only in the block behind a tilt")
                 }
             },
         }

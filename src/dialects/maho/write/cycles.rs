@@ -83,9 +83,9 @@ pub(super) fn goes_there_itself(to: &Coordinates, plane: Plane, following: &[Sta
 impl Writer<'_> {
     pub(super) fn define(&mut self, cycle: &FixedCycle) {
         let (Some(spelling), Some(plane)) = (&cycle.spelling, self.working_plane()) else {
-            return self
-                .obstacle
-                .cannot_yet("the words of a cycle call depend on the tool axis, which is not known here");
+            return self.faults.reject_unless_unrolled(
+                "the words of a cycle call depend on the tool axis, which is not known here",
+            );
         };
         let mut words = format!("G{}", spelling.number);
         for (letter, value) in spelling.words.iter().filter_map(|(letter, value)| {

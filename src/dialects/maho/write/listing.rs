@@ -1,12 +1,10 @@
 //! Numbering programs and their blocks. A program with more blocks than there are numbers goes on in macros.
 
 use std::collections::HashSet;
-use std::fmt::Write;
 
+use crate::dialects::lines::Lines;
 use crate::dialects::maho::FIRST_PROGRAM;
-use crate::dialects::text::line_end;
 use crate::ir::{Program, Span};
-use crate::options::Options;
 
 /// In one piece of a long program, which leaves numbers for the calls of its other pieces.
 pub(super) const MOST_BLOCKS: usize = 8000;
@@ -23,18 +21,17 @@ pub(super) struct Block {
     pub has_room: bool,
 }
 
-pub(super) struct Listing<'a> {
-    options: &'a Options,
+pub(super) struct Listing {
     numbers: Vec<u32>,
     taken: HashSet<u32>,
     last_taken: u32,
-    text: String,
+    lines: Lines,
     /// The pieces of long programs.
-    pieces: String,
+    pieces: Lines,
 }
 
 /// `first` is the index that `blocks` begin at; `before` blocks stand in front of them.
-fn render(text: &mut String, blocks: &[Block], first: usize, before: usize, options: &Options) {
+fn render(lines: &mut Lines, blocks: &[Block], first: usize, before: usize) {
     for (index, block) in blocks.iter().enumerate() {
         let number = before + index + 1;
         let repeat = |(from, more): (usize, u32)| {
@@ -42,26 +39,20 @@ fn render(text: &mut String, blocks: &[Block], first: usize, before: usize, opti
         };
         let code = block.repeats.map_or_else(|| block.code.clone(), repeat);
         let comment = block.comment.as_ref().map_or(String::new(), |comment| format!(" ({comment})"));
-        // Writing to a string cannot fail.
-        let _ = write!(
-            text,
-            "{}N{number}{}{code}{comment}{}",
-            if block.skip == 0 { "" } else { "/" },
-            if code.is_empty() { "" } else { " " },
-            line_end(block.span, options)
-        );
+        let skip = if block.skip == 0 { "" } else { "/" };
+        let blank = if code.is_empty() { "" } else { " " };
+        lines.push(block.span, format_args!("{skip}N{number}{blank}{code}{comment}"));
     }
 }
 
-impl<'a> Listing<'a> {
-    pub fn new(program: &Program, options: &'a Options) -> Self {
+impl Listing {
+    pub fn new(program: &Program) -> Self {
         let mut listing = Self {
-            options,
             numbers: Vec::new(),
             taken: HashSet::new(),
             last_taken: FIRST_PROGRAM,
-            text: String::new(),
-            pieces: String::new(),
+            lines: Lines::default(),
+            pieces: Lines::default(),
         };
         let mut fits =
             |number: &u32| (FIRST_PROGRAM + 1..10_000_000).contains(number) && listing.taken.insert(*number);
@@ -83,7 +74,8 @@ impl<'a> Listing<'a> {
 
     pub fn add(&mut self, routine: usize, is_main: bool, name: Option<&String>, blocks: Vec<Block>) {
         let name = name.map_or(String::new(), |name| format!(" ({name})"));
-        self.text += &format!("%{}M\nN{}{name}\n", if is_main { 'P' } else { 'M' }, self.numbers[routine]);
+        self.lines.push_own(if is_main { "%PM" } else { "%MM" });
+        self.lines.push_own(format_args!("N{}{name}", self.numbers[routine]));
         let (mut first, mut calls): (usize, usize) = (0, 0);
         while blocks.len() - first + calls >= FIRST_PROGRAM as usize && blocks.len() - first > MOST_BLOCKS {
             let mut end = first + MOST_BLOCKS;
@@ -95,16 +87,18 @@ impl<'a> Listing<'a> {
                 .map(|repeat| repeat.0);
             end = spanning.filter(|&from| from > first).fold(end, usize::min);
             let number = self.new_number();
-            self.pieces += &format!("%MM\nN{number}\n");
-            render(&mut self.pieces, &blocks[first..end], first, 0, self.options);
+            self.pieces.push_own("%MM");
+            self.pieces.push_own(format_args!("N{number}"));
+            render(&mut self.pieces, &blocks[first..end], first, 0);
             calls += 1;
-            self.text += &format!("N{calls} G22 N={number}\n");
+            self.lines.push_own(format_args!("N{calls} G22 N={number}"));
             first = end;
         }
-        render(&mut self.text, &blocks[first..], first, calls, self.options);
+        render(&mut self.lines, &blocks[first..], first, calls);
     }
 
-    pub fn into_text(self) -> String {
-        self.text + &self.pieces
+    pub fn into_lines(mut self) -> Lines {
+        self.lines.append(self.pieces);
+        self.lines
     }
 }

@@ -11,12 +11,12 @@ use listing::{Block, Listing};
 use super::table::G;
 use crate::code::Code;
 use crate::dialects::text::{ascii, wrap};
-use crate::dialects::warnings::{Obstacle, Warnings};
+use crate::dialects::warnings::Warnings;
+use crate::dialects::written::{Faults, Written};
 use crate::ir::{
     AxisSet, Callee, FeedMode, Kind, Motion, Notice, Plane, Program, STOP_MARK, Side, Span, Statement,
     Transform, Units,
 };
-use crate::options::Options;
 use crate::source::Source;
 
 const COMMENT_WIDTH: usize = 60;
@@ -54,7 +54,7 @@ struct Held {
 
 struct Writer<'a> {
     source: &'a Source,
-    listing: Listing<'a>,
+    listing: Listing,
     blocks: Vec<Block>,
     units: Units,
     /// Of the whole program, if it has only one.
@@ -69,19 +69,14 @@ struct Writer<'a> {
     /// The axes of the plane that the program has named, and those of them not named since the last change.
     named: [AxisSet; 2],
     warnings: Warnings,
-    obstacle: Obstacle,
-    found: Vec<Statement>,
+    faults: Faults,
+    notices: Vec<Statement>,
 }
 
-/// With the text come the writer's own notices, of which one with a subject is a fault.
-pub(in crate::dialects) fn write(
-    program: &Program,
-    source: &Source,
-    options: &Options,
-) -> (String, Vec<Statement>) {
+pub(in crate::dialects) fn write(program: &Program, source: &Source) -> Written {
     let mut writer = Writer {
         source,
-        listing: Listing::new(program, options),
+        listing: Listing::new(program),
         blocks: Vec::new(),
         units: program.first_units().unwrap_or(Units::Mm),
         only_plane: (!program.has(|kind| matches!(kind, Kind::Plane(plane) if *plane != Plane::XY)))
@@ -94,8 +89,8 @@ pub(in crate::dialects) fn write(
         repeats: Vec::new(),
         named: Default::default(),
         warnings: Warnings::default(),
-        obstacle: Obstacle::default(),
-        found: Vec::new(),
+        faults: Faults::default(),
+        notices: Vec::new(),
     };
     if let Some(span) = moves::roughened_curve(program, writer.units) {
         let message = "curves such as this one are divided more finely than the target's last decimal can follow; their points are rounded";
@@ -109,7 +104,7 @@ pub(in crate::dialects) fn write(
     for (index, routine) in program.routines.iter().enumerate() {
         let is_main =
             roots.contains(&index) && !routine.body.iter().any(|statement| statement.kind == Kind::Return);
-        writer.modal = Modal::default();
+        (writer.modal, writer.span) = (Modal::default(), Span::default());
         if index == 0 || is_main {
             writer.start(&routine.body, is_main && !program.behaviour.stages_rapids);
         }
@@ -120,20 +115,20 @@ pub(in crate::dialects) fn write(
                 writer.watch_change(&statement.kind);
             }
             writer.statement(&statement.kind, following);
-            writer.found.extend(
-                writer.obstacle.check(statement).err().map(|fault| statement.with(Kind::Notice(fault))),
-            );
+            writer.faults.end_statement(statement);
             rest = following;
         }
         writer.settle();
-        writer.skip = 0;
+        // A rejected feed is still pending, and is no concern of the next routine.
+        (writer.skip, writer.held.feed) = (0, None);
+        writer.faults.end_routine();
         let old_number = routine
             .number
             .filter(|&own| own != writer.listing.number(index) && own.to_string() != routine.name);
         let name = old_number.map_or(routine.name.clone(), |number| format!("{number} {}", routine.name));
         writer.listing.add(index, is_main, inert(&name).first(), std::mem::take(&mut writer.blocks));
     }
-    (writer.listing.into_text(), writer.found)
+    Written::new(writer.listing.into_lines(), writer.faults, writer.notices)
 }
 
 /// The lines of a comment, in the characters that post-processors for this control keep to.
@@ -221,7 +216,9 @@ impl Writer<'_> {
                 self.alone(line.to_string());
                 self.modal = Modal::default();
             }
-            Kind::Assign(..) => self.obstacle.cannot_yet("the target's parameters are not documented"),
+            Kind::Assign(..) => {
+                self.faults.reject_unless_unrolled("the target's parameters are not documented")
+            }
             Kind::Move(motion, to) => self.line(*motion, to, following),
             Kind::Element(element) => self.arc(element),
             Kind::DefineCycle(cycle) => self.define(cycle),
@@ -241,15 +238,16 @@ impl Writer<'_> {
                     .map(|count| count.round_ties_even() - 1.0)
                     .filter(|more| (0.0..=MOST_REPEATS).contains(more));
                 if more.is_none() || self.repeats.len() == REPEAT_DEPTH {
-                    self.obstacle
-                        .cannot_yet("the target repeats only a fixed number of times, three levels deep");
+                    self.faults.reject_unless_unrolled(
+                        "the target repeats only a fixed number of times, three levels deep",
+                    );
                 }
                 self.repeats.push((self.blocks.len(), more.unwrap_or_default() as u32));
             }
             Kind::EndRepeat => {
                 let (first, more) = self.repeats.pop().unwrap_or_default();
                 if self.blocks.len() - first >= listing::MOST_BLOCKS {
-                    self.obstacle.cannot_yet("the repeated blocks do not fit into one program");
+                    self.faults.reject_unless_unrolled("the repeated blocks do not fit into one program");
                 } else if more > 0 && first < self.blocks.len() {
                     self.blocks.push(Block {
                         repeats: Some((first, more)),
@@ -261,11 +259,11 @@ impl Writer<'_> {
             }
             Kind::Call(call) => match call.callee {
                 Callee::Routine(routine) => self.alone(format!("G22 N={}", self.listing.number(routine))),
-                _ => self.obstacle.cannot_yet("the target cannot call by a variable"),
+                _ => self.faults.reject_unless_unrolled("the target cannot call by a variable"),
             },
             Kind::Return if self.skip == 0 && following.iter().all(|next| next.kind.is_text()) => {}
             Kind::Label(_) => {}
-            _ => self.obstacle.cannot_yet("the target's jumps are not documented"),
+            _ => self.faults.reject_unless_unrolled("the target's jumps are not documented"),
         }
         self.modal = Modal::default();
     }
@@ -329,14 +327,15 @@ impl Writer<'_> {
     /// For a notice of the writer's own.
     fn report(&mut self, notice: Notice) {
         self.notice(&notice);
-        self.found.push(Statement::new(self.span, notice.into()));
+        self.notices.push(Statement::new(self.span, notice.into()));
     }
 
     fn release_stop(&mut self) {
-        if self.warnings.take_stop() {
+        if let Some(warned) = self.warnings.take_stop() {
+            let current = std::mem::replace(&mut self.span, warned);
             let waiting = self.held.comment.replace(STOP_MARK.to_owned());
             self.alone("M0".to_owned());
-            self.held.comment = waiting;
+            (self.held.comment, self.span) = (waiting, current);
         }
     }
 }

@@ -82,7 +82,7 @@ pub(super) fn roughened_curve(program: &Program, units: Units) -> Option<Span> {
 impl Writer<'_> {
     pub(super) fn number(&mut self, value: &Expr) -> f64 {
         value.number().unwrap_or_else(|| {
-            self.obstacle.cannot_yet("the target's parameters are not documented");
+            self.faults.reject_unless_unrolled("the target's parameters are not documented");
             1.0
         })
     }
@@ -134,7 +134,7 @@ impl Writer<'_> {
             return;
         }
         if motion == Motion::Feed && to.axes().iter().count() > MOST_AXES {
-            self.obstacle.cannot(format!("the target moves at most {MOST_AXES} axes along a line"));
+            self.faults.reject(format!("the target moves at most {MOST_AXES} axes along a line"));
         }
         let code = if motion == Motion::Feed { G::Line } else { G::Rapid };
         self.distance(!to.incremental_axes().is_empty());
@@ -190,7 +190,7 @@ impl Writer<'_> {
 
     pub(super) fn arc(&mut self, element: &Element) {
         let Shape::Arc { turn, centre, .. } = &element.shape else {
-            return self.obstacle.cannot("the element has not been solved");
+            return self.faults.reject("the element has not been solved");
         };
         let incremental = !element.to.incremental_axes().is_empty()
             || (element.to.axes().is_empty() && matches!(centre, Centre::FromStart(_)));
@@ -214,9 +214,9 @@ impl Writer<'_> {
                     words += &self.length_word(char::from(b'I' + axis as u8), &coord.value)
                 });
             }
-            _ => self
-                .obstacle
-                .cannot_yet("the target needs the arc's centre as a point, and its start is not known here"),
+            _ => self.faults.reject_unless_unrolled(
+                "the target needs the arc's centre as a point, and its start is not known here",
+            ),
         }
         words += &self.feed_word();
         self.modal.motion = Some(code);

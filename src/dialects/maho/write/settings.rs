@@ -37,14 +37,17 @@ impl Writer<'_> {
         self.modal.feed_mode = mode.or(self.modal.feed_mode);
         let is_fine = !self.only_per_minute && self.modal.feed_mode != Some(FeedMode::PerMinute);
         if is_fine && self.modal.feed_mode.is_none() {
-            self.obstacle.cannot_yet("the decimals of this feed depend on its mode, which is not known here");
+            self.faults.reject_unless_unrolled(
+                "the decimals of this feed depend on its mode, which is not known here",
+            );
         }
         let word = format!(
             " F{}",
             decimal(rate, u8::from(self.units == Units::Inch) + if is_fine { 3 } else { 1 }, false)
         );
         if word == " F0" {
-            self.obstacle.cannot("the feed is too small for the target's numbers");
+            self.faults.reject_feed();
+            (self.held.feed, self.modal.feed) = (Some(rate), None);
         }
         self.check_size(rate, "feed");
         let Some(mode) = mode else { return word };
@@ -60,7 +63,7 @@ impl Writer<'_> {
         let time = self.number(time);
         let shortest = TABLE.common.behaviour.shortest_dwell;
         if time > LONGEST_DWELL {
-            self.obstacle.cannot(format!("the target dwells for at most {LONGEST_DWELL} seconds"));
+            self.faults.reject(format!("the target dwells for at most {LONGEST_DWELL} seconds"));
         } else if time < shortest {
             let message = format!("the target dwells for at least {shortest} seconds");
             self.report(
@@ -109,7 +112,7 @@ impl Writer<'_> {
     fn tool_word(&mut self, tool: &Expr) -> String {
         let number = self.number(tool);
         if number > LAST_TOOL {
-            self.obstacle.note(
+            self.faults.reject_with(
                 Notice::refusal(Code::TargetLacks, format!("the target's tools end at {LAST_TOOL}"))
                     .hazard(crate::ir::Hazard::Length),
             );
@@ -174,13 +177,13 @@ impl Writer<'_> {
                     Transform::WorkOffset(number) => format!("G{}", G::WorkOffset.number() + number - 1),
                     Transform::Shift(to) => format!("G{}{}", G::SetShift.number(), self.coordinates(to)),
                     _ => {
-                        self.obstacle.cannot("the target's zero offsets cannot be set by a program");
+                        self.faults.reject("the target's zero offsets cannot be set by a program");
                         String::new()
                     }
                 }
             }
             _ => {
-                self.obstacle.cannot("the block has not been solved for the target");
+                self.faults.reject("the block has not been solved for the target");
                 String::new()
             }
         }

@@ -135,7 +135,7 @@ impl Writer<'_> {
             return *label;
         }
         if self.uses.only_plane.is_none() {
-            self.obstacle.cannot("contour cycles are written only for the tool axis Z");
+            self.faults.reject("contour cycles are written only for the tool axis Z");
         }
         let label = self.new_label();
         self.contours.push((outline.clone(), label));

@@ -29,7 +29,9 @@ impl Writer<'_> {
 
     pub(super) fn close_routine(&mut self, routine: &Routine) {
         self.settle();
-        self.skip = 0;
+        // A rejected feed is still pending, and is no concern of the next routine.
+        (self.skip, self.held.feed) = (0, None);
+        self.faults.end_routine();
         let last = routine.body.iter().rfind(|statement| !statement.kind.is_text());
         if self.routine > 0 && !last.is_some_and(|last| last.kind == Kind::Return && last.skip == 0) {
             self.label(0);
@@ -38,7 +40,7 @@ impl Writer<'_> {
 
     pub(super) fn usable(&mut self, label: Option<u32>) -> u32 {
         label.unwrap_or_else(|| {
-            self.obstacle.cannot_yet("the target has no label left");
+            self.faults.reject_unless_unrolled("the target has no label left");
             0
         })
     }
@@ -116,7 +118,7 @@ impl Writer<'_> {
                 });
                 self.either(&format!("FN 14: ERROR = {number}"), &format!("D14 P01 {number}"));
             }
-            _ => self.obstacle.cannot_yet("the target has no such loop"),
+            _ => self.faults.reject_unless_unrolled("the target has no such loop"),
         }
         self.modal = Modal::default();
     }
@@ -164,11 +166,12 @@ impl Writer<'_> {
 
     fn call(&mut self, call: &Call) {
         let Callee::Routine(callee) = call.callee else {
-            return self.obstacle.cannot_yet("the target cannot call by a variable");
+            return self.faults.reject_unless_unrolled("the target cannot call by a variable");
         };
         if call.arguments.is_none() && self.uses.shares_locals {
-            self.obstacle
-                .cannot_yet("one subprogram shares its caller's local variables and another has its own");
+            self.faults.reject_unless_unrolled(
+                "one subprogram shares its caller's local variables and another has its own",
+            );
         }
         for (number, value) in call.arguments.iter().flatten() {
             let name =

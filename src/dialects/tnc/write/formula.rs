@@ -21,7 +21,7 @@ fn with_sign(text: String) -> String {
 impl Writer<'_> {
     fn parameter(&mut self, name: Option<String>) -> String {
         name.unwrap_or_else(|| {
-            self.obstacle.cannot_yet("the target has no Q parameter left");
+            self.faults.reject_unless_unrolled("the target has no Q parameter left");
             String::new()
         })
     }
@@ -74,10 +74,19 @@ impl Writer<'_> {
     }
 
     /// Inch programs give feeds in tenths.
+    fn in_feed_unit(&self, feed: &Expr) -> Expr {
+        feed.scaled(if self.units == Units::Inch { 10.0 } else { 1.0 })
+    }
+
+    /// Whether `feed` would be written as zero.
+    pub(super) fn is_too_slow(&self, feed: &Expr) -> bool {
+        self.in_feed_unit(feed).number().is_some_and(|written| written < 0.0005)
+    }
+
     pub(super) fn rate(&mut self, feed: &Expr) -> String {
-        let written = feed.scaled(if self.units == Units::Inch { 10.0 } else { 1.0 });
+        let written = self.in_feed_unit(feed);
         match written.number() {
-            Some(..0.0005) => self.obstacle.cannot("the feed is too small for the target's numbers"),
+            _ if self.is_too_slow(feed) => self.faults.reject_feed(),
             Some(LARGEST..) => {
                 let notice =
                     Notice::remark(Code::TargetLacks, "this feed has more than the target's five digits");
@@ -90,7 +99,8 @@ impl Writer<'_> {
 
     fn check_size(&mut self, value: &Expr) {
         if value.number().is_some_and(|number| number.abs() > LARGEST) {
-            self.obstacle.cannot_yet(format!("a number in a formula is above the target's {LARGEST}"));
+            self.faults
+                .reject_unless_unrolled(format!("a number in a formula is above the target's {LARGEST}"));
         }
     }
 
@@ -145,14 +155,15 @@ impl Writer<'_> {
                     Binary::Divide => ('/', PRODUCT, PRODUCT, OPERAND),
                     Binary::Power => ('^', PRODUCT, OPERAND, OPERAND),
                     _ => {
-                        self.obstacle.cannot_yet("the target cannot calculate with comparisons or bits");
+                        self.faults
+                            .reject_unless_unrolled("the target cannot calculate with comparisons or bits");
                         return String::new();
                     }
                 };
                 (format!("{} {symbol} {}", self.part(&sides[0], left), self.part(&sides[1], right)), binding)
             }
             Expr::Empty => {
-                self.obstacle.cannot_yet("the target has no empty value");
+                self.faults.reject_unless_unrolled("the target has no empty value");
                 return String::new();
             }
         };
@@ -172,7 +183,7 @@ impl Writer<'_> {
             Unary::Exp => "EXP",
             Unary::TowardZero => "INT",
             _ => {
-                self.obstacle.cannot_yet("the target lacks a function of this formula");
+                self.faults.reject_unless_unrolled("the target lacks a function of this formula");
                 ""
             }
         };

@@ -12,14 +12,13 @@ mod spell;
 mod tilt;
 mod tools;
 
-use std::borrow::Cow;
-use std::fmt::Write;
-
 use names::Names;
 pub(in crate::dialects) use spell::spell;
 
-use crate::dialects::text::{ascii, line_end, wrap};
-use crate::dialects::warnings::{Obstacle, Warnings};
+use crate::dialects::lines::Lines;
+use crate::dialects::text::{ascii, wrap};
+use crate::dialects::warnings::Warnings;
+use crate::dialects::written::{Faults, Written};
 use crate::ir::{Expr, Kind, Notice, Outline, Plane, Program, STOP_MARK, Side, Span, Statement, Units};
 use crate::options::{Generation, Options};
 use crate::source::Source;
@@ -77,7 +76,7 @@ struct Writer<'a> {
     is_iso: bool,
     units: Units,
     names: Names,
-    text: String,
+    lines: Lines,
     blocks: usize,
     span: Span,
     skip: u8,
@@ -92,20 +91,18 @@ struct Writer<'a> {
     /// In front of the last block, if anything leads there.
     end_label: Option<u32>,
     warnings: Warnings,
-    /// The first thing that the control cannot take of this statement.
     five_axes: tilt::FiveAxes,
-    obstacle: Obstacle,
-    found: Vec<Statement>,
+    faults: Faults,
+    notices: Vec<Statement>,
     uses: settings::Uses,
 }
 
-/// With the text come the writer's own notices, of which one with a subject is a fault.
 pub(in crate::dialects) fn write(
     program: &Program,
     source: &Source,
     is_iso: bool,
     options: &Options,
-) -> (String, Vec<Statement>) {
+) -> Written {
     let mut writer = Writer {
         program,
         source,
@@ -113,7 +110,7 @@ pub(in crate::dialects) fn write(
         is_iso,
         units: program.first_units().unwrap_or(Units::Mm),
         names: Names::new(program, options.target.generation),
-        text: String::new(),
+        lines: Lines::default(),
         blocks: 0,
         span: Span::default(),
         skip: 0,
@@ -126,12 +123,12 @@ pub(in crate::dialects) fn write(
         end_label: None,
         warnings: Warnings::default(),
         five_axes: tilt::FiveAxes::default(),
-        obstacle: Obstacle::default(),
-        found: Vec::new(),
+        faults: Faults::default(),
+        notices: Vec::new(),
         uses: settings::Uses::of(program),
     };
     writer.whole();
-    (writer.text, writer.found)
+    Written::new(writer.lines, writer.faults, writer.notices)
 }
 
 fn is_name(name: &str) -> bool {
@@ -169,7 +166,7 @@ impl Writer<'_> {
         );
         let (unit, code) = if self.units == Units::Mm { ("MM", "G71") } else { ("INCH", "G70") };
         match self.is_iso {
-            true => self.text = format!("%{name} {code} *\n"),
+            true => self.lines.push_own(format_args!("%{name} {code} *")),
             false => self.block(&format!("BEGIN PGM {name} {unit}")),
         }
         if program.routines[0].name != name {
@@ -178,7 +175,7 @@ impl Writer<'_> {
         self.names.legend().iter().for_each(|entry| self.comment_lines(entry));
         let roots = program.roots();
         for (index, routine) in program.routines.iter().enumerate() {
-            self.routine = index;
+            (self.routine, self.span) = (index, Span::default());
             if index > 0 {
                 self.open_subprogram(routine, roots.contains(&index));
             }
@@ -186,18 +183,17 @@ impl Writer<'_> {
             while let [statement, following @ ..] = rest {
                 self.enter(statement);
                 rest = &following[self.statement(&statement.kind, following)..];
-                self.found.extend(
-                    self.obstacle.check(statement).err().map(|fault| statement.with(Kind::Notice(fault))),
-                );
+                self.faults.end_statement(statement);
             }
             self.close_routine(routine);
         }
+        self.span = Span::default();
         self.contour_subprograms();
         self.end_label.into_iter().for_each(|label| self.label(label));
         match self.is_iso {
             true => {
                 self.close_block();
-                self.text += &format!("N{LAST_NUMBER} %{name} {code} *\n");
+                self.lines.push_own(format_args!("N{LAST_NUMBER} %{name} {code} *"));
             }
             false => self.block(&format!("END PGM {name} {unit}")),
         }
@@ -290,15 +286,8 @@ impl Writer<'_> {
             ("", self.blocks, "")
         };
         let mark = comment.map_or("", |_| if code.is_empty() { ";" } else { " ;" });
-        let line_end = line_end(span, self.options);
-        let code: Cow<'_, str> =
-            if code.contains('\n') { code.replace('\n', &line_end).into() } else { code.into() };
-        // Writing to a string cannot fail.
-        let _ = write!(
-            self.text,
-            "{skip}{letter}{number} {code}{mark}{}{end}{line_end}",
-            comment.unwrap_or_default()
-        );
+        let comment = comment.unwrap_or_default();
+        self.lines.push(span, format_args!("{skip}{letter}{number} {code}{mark}{comment}{end}"));
         self.blocks += 1;
     }
 
@@ -376,14 +365,15 @@ impl Writer<'_> {
     fn report(&mut self, notice: Notice) {
         self.notice(&notice);
         self.release_stop();
-        self.found.push(Statement::new(self.span, notice.into()));
+        self.notices.push(Statement::new(self.span, notice.into()));
     }
 
     fn release_stop(&mut self) {
-        if self.warnings.take_stop() {
+        if let Some(warned) = self.warnings.take_stop() {
+            let current = std::mem::replace(&mut self.span, warned);
             let waiting = self.held.comment.replace(STOP_MARK.to_owned());
             self.block(if self.is_iso { "G38" } else { "STOP" });
-            self.held.comment = waiting;
+            (self.held.comment, self.span) = (waiting, current);
         }
     }
 }

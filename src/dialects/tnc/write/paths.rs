@@ -1,7 +1,7 @@
 //! Lines, arcs, corners, approach and departure.
 
 use super::{MOST_FUNCTIONS, Writer};
-use crate::dialects::text::{line_end, push_decimal};
+use crate::dialects::text::push_decimal;
 use crate::dialects::tnc::ISO;
 use crate::ir::{
     Centre, Coord, Coordinates, Corner, CornerKind, Element, Expr, Lead, LeadForm, Motion, Plane, Polar,
@@ -92,7 +92,11 @@ impl Writer<'_> {
     fn feed_word(&mut self) -> String {
         match self.held.feed.take() {
             Some(rate) if rate.number().is_none() || rate.number() != self.modal.feed => {
-                self.modal.feed = rate.number();
+                if self.is_too_slow(&rate) {
+                    self.held.feed = Some(rate.clone());
+                } else {
+                    self.modal.feed = rate.number();
+                }
                 format!(" F{}", self.rate(&rate))
             }
             _ => String::new(),
@@ -185,14 +189,15 @@ impl Writer<'_> {
                 self.close_block();
                 continue;
             }
-            self.text.push_str(itoa::Buffer::new().format(self.blocks));
-            self.text.push_str(" L");
-            for (axis, value) in vertex.coordinates() {
-                self.text.push(' ');
-                self.text.push(axis.letter());
-                push_decimal(&mut self.text, value, decimals, false, true);
-            }
-            self.text.push_str(&line_end(vertex.span, self.options));
+            self.lines.push_with(vertex.span, |text| {
+                text.push_str(itoa::Buffer::new().format(self.blocks));
+                text.push_str(" L");
+                for (axis, value) in vertex.coordinates() {
+                    text.push(' ');
+                    text.push(axis.letter());
+                    push_decimal(text, value, decimals, false, true);
+                }
+            });
             self.blocks += 1;
         }
     }

@@ -129,7 +129,7 @@ impl Writer<'_> {
             Kind::Stop => self.either("STOP", "G38"),
             Kind::Vendor(vendor) => self.vendor(vendor),
             Kind::Dwell(time) if time.number().is_some_and(|time| time > LONGEST_DWELL) => {
-                self.obstacle.cannot(format!("the target dwells for {LONGEST_DWELL} seconds at most"))
+                self.faults.reject(format!("the target dwells for {LONGEST_DWELL} seconds at most"))
             }
             Kind::Dwell(time) => {
                 let time = self.size(time);
@@ -154,7 +154,7 @@ impl Writer<'_> {
             Kind::Home(..) => self.retract(),
             Kind::ToolTip(is_on) => self.tool_tip(*is_on),
             Kind::AlignTool { keeps_tip } => self.align(*keeps_tip),
-            _ => self.obstacle.cannot("the block has not been solved for the target"),
+            _ => self.faults.reject("the block has not been solved for the target"),
         }
     }
 
@@ -203,9 +203,9 @@ impl Writer<'_> {
             }
             Transform::Tilt(tilt) => return self.tilt(tilt.as_ref(), following),
             Transform::SetWorkOffset(..) => {
-                self.obstacle.cannot("the target's presets cannot be set by a program")
+                self.faults.reject("the target's presets cannot be set by a program")
             }
-            _ => self.obstacle.cannot("the transform has not been solved for the target"),
+            _ => self.faults.reject("the transform has not been solved for the target"),
         }
         0
     }

@@ -81,8 +81,8 @@ impl Writer<'_> {
         let is_compound =
             tilt.is_some_and(|tilt| tilt.angles.iter().filter(|angle| !angle.is_zero()).count() > 1);
         if tilt.is_some() && !self.uses.rotary_axes {
-            self.obstacle
-                .cannot("cycle 19 may turn the rotary axes, and the program tilts its plane without that");
+            self.faults
+                .reject("cycle 19 may turn the rotary axes, and the program tilts its plane without that");
         } else if is_compound && self.options.target.rotary_axes.is_none() {
             let message = "these are spatial angles; the builder of a TNC 426 machine decides whether cycle 19 takes them so";
             self.report(

@@ -32,7 +32,9 @@ impl Writer<'_> {
             }
             Kind::ChangeTool(change) => {
                 let Some(number) = &change.number else {
-                    return self.obstacle.cannot_yet("the target's tool call needs the tool's number");
+                    return self
+                        .faults
+                        .reject_unless_unrolled("the target's tool call needs the tool's number");
                 };
                 let plane = following
                     .first()
@@ -46,9 +48,9 @@ impl Writer<'_> {
                 self.modal.plane = Some(*plane);
                 match self.modal.tool.clone() {
                     _ if matches!(following.first().map(|next| &next.kind), Some(Kind::ChangeTool(_))) => {}
-                    None if self.is_iso => {
-                        self.obstacle.cannot_yet("the target changes the tool axis only with a tool's number")
-                    }
+                    None if self.is_iso => self
+                        .faults
+                        .reject_unless_unrolled("the target changes the tool axis only with a tool's number"),
                     tool => self.tool_call(tool.as_ref(), next_speed()),
                 }
             }

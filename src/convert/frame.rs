@@ -3,7 +3,7 @@
 use crate::ir::{Kind, Program, Span, Statement};
 use crate::options::TargetSettings;
 
-/// Says whether there was anything to add. A subprogram's file gets neither.
+/// Adds the header and the footer, and says whether there was any. A subprogram's file gets neither.
 pub(super) fn add(program: &mut Program, target: &TargetSettings) -> bool {
     if program.is_called || (target.header.is_empty() && target.footer.is_empty()) {
         return false;

@@ -141,7 +141,7 @@ fn least_expanded(job: &Job<'_>, valid: &Valid) -> Result<(Attempt, Option<Fault
     });
     let mut differing: Option<Attempt> = None;
     let mut fewest: Option<(usize, Vec<Fault>)> = None;
-    let mut obstacles: Vec<Fault> = Vec::new();
+    let mut blocking: Vec<Fault> = Vec::new();
     for level in
         Expansion::levels(&valid.program, &job.to.table().capabilities, job.options.flatten || unset_differs)
     {
@@ -162,14 +162,14 @@ fn least_expanded(job: &Job<'_>, valid: &Valid) -> Result<(Attempt, Option<Fault
                 let is_return = |at: Subject| at == Statement::new(at.span, Kind::Return).subject();
                 // A return cannot be left out.
                 if faults.iter().any(|fault| fault.subject.is_some_and(is_return)) {
-                    obstacles = faults;
+                    blocking = faults;
                 } else if fewest.as_ref().is_none_or(|(count, _)| distinct < *count) {
                     fewest = Some((distinct, faults));
                 }
             }
             Outcome::Blocked(faults) => {
                 why.get_or_insert_with(|| faults[0].clone());
-                obstacles = faults;
+                blocking = faults;
             }
         }
     }
@@ -185,7 +185,7 @@ fn least_expanded(job: &Job<'_>, valid: &Valid) -> Result<(Attempt, Option<Fault
     match (fewest, differing) {
         (Some((_, faults)), _) => Err(faults),
         (None, Some(attempt)) => Ok((attempt, None)),
-        (None, None) => Err(obstacles),
+        (None, None) => Err(blocking),
     }
 }
 

@@ -12,13 +12,13 @@ use crate::source::Source;
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct Files {
     pub ending: String,
-    /// For a control that keeps a program under the name of its file: how long that may be.
+    /// The longest name of a file, for a control that keeps a program under that name.
     pub longest_name: Option<usize>,
     /// What may follow the name in a call to give its file, in upper case. With none, programs are called by number.
     #[serde(default)]
     pub called: Vec<String>,
     pub line_ends: Option<LineEnds>,
-    /// Behind the last line.
+    /// The characters that the loader needs behind the last line.
     #[serde(default)]
     pub trailer: String,
 }
@@ -59,7 +59,7 @@ impl Dialect {
         (name, files.ending.clone())
     }
 
-    /// `text` as the control's loader needs it.
+    /// Gives `text` the line ends and the trailer that the control's loader needs.
     pub(crate) fn finished(self, text: String, options: &Options) -> String {
         let files = &self.table().files;
         match options.target.line_ends.or(files.line_ends) {

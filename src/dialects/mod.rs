@@ -185,8 +185,8 @@ impl Dialect {
     /// Puts drilling and milling cycles into the dialect's words, if it stores a cycle and calls it.
     pub(crate) fn fixed_cycles(self) -> Option<CycleWriter> {
         match self.kin() {
-            Family::Tnc { .. } => Some(tnc::spell),
-            Family::Maho => Some(maho::spell),
+            Family::Tnc { .. } => Some(tnc::choose_cycle),
+            Family::Maho => Some(maho::choose_cycle),
             _ => None,
         }
     }
@@ -198,9 +198,11 @@ impl Dialect {
     /// Puts lathe cycles into the dialect's words.
     pub(crate) fn cycles(self) -> Option<TurningWriter> {
         match self {
-            Self::DinPlus => Some(dinplus::spell),
-            Self::FanucLathe => Some(|cycle, situation| iso::spell(&iso::FANUC_LATHE, cycle, situation)),
-            Self::Nct => Some(|cycle, situation| iso::spell(&iso::NCT, cycle, situation)),
+            Self::DinPlus => Some(dinplus::choose_cycle),
+            Self::FanucLathe => {
+                Some(|cycle, situation| iso::choose_cycle(&iso::FANUC_LATHE, cycle, situation))
+            }
+            Self::Nct => Some(|cycle, situation| iso::choose_cycle(&iso::NCT, cycle, situation)),
             _ => None,
         }
     }

@@ -2,7 +2,7 @@
 
 use super::scan::POWERS;
 
-/// Of a refused block; the diagnostic points to the rest.
+/// The most characters of a refused block that a warning quotes. The diagnostic points to the rest.
 pub(super) const MAX_QUOTED: usize = 1000;
 
 /// Spells out what is not ASCII, unless it is a letter or digit and the control `keeps_letters`.
@@ -23,7 +23,13 @@ pub(super) fn ascii(text: &str, keeps_letters: bool) -> String {
     cleaned
 }
 
-/// Breaks at blanks where it can.
+/// Breaks `text` into lines of at most `width` characters, with one blank between its words.
+pub(super) fn fill(text: &str, width: usize) -> Vec<String> {
+    let words: Vec<&str> = text.split_whitespace().collect();
+    wrap(&words.join(" "), width).into_iter().map(str::to_owned).collect()
+}
+
+/// Breaks `text` into lines of at most `width` characters, at a blank where there is one.
 pub(super) fn wrap(text: &str, width: usize) -> Vec<&str> {
     let (mut lines, mut rest): (Vec<&str>, &str) = (Vec::new(), text);
     while let Some((limit, next)) = rest.char_indices().nth(width) {
@@ -36,7 +42,7 @@ pub(super) fn wrap(text: &str, width: usize) -> Vec<&str> {
     lines
 }
 
-/// Rounded to `decimals`, without trailing zeros.
+/// Formats `number` rounded to `decimals`, without trailing zeros.
 pub(super) fn decimal(number: f64, decimals: u8, with_point: bool) -> String {
     let mut text = String::new();
     push_decimal(&mut text, number, decimals, with_point, false);

@@ -8,7 +8,7 @@ mod write;
 pub(super) use detect::candidates;
 pub(super) use read::{file_name, read};
 pub(super) use table::{DINPLUS, MP4110, PILOT4290, Table};
-pub(super) use write::{spell, write};
+pub(super) use write::{choose_cycle, write};
 
 /// The three dialects keep each other's own words.
 pub(super) const FAMILY: &str = "dinplus";

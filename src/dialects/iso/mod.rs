@@ -8,7 +8,7 @@ mod write;
 pub(super) use lathes::candidates as lathes;
 pub(super) use read::{digest, fits, read};
 pub(super) use table::{FANUC_LATHE, FANUC_MILL, GRBL, LINUXCNC, NCT, Table};
-pub(super) use write::{spell, write};
+pub(super) use write::{choose_cycle, write};
 
 use crate::ir::Axis;
 

@@ -6,7 +6,7 @@ mod write;
 
 pub(super) use read::{is_lathe, is_program, program_number, read};
 pub(super) use table::TABLE;
-pub(super) use write::{spell, write};
+pub(super) use write::{choose_cycle, write};
 
 const FAMILY: &str = "maho432";
 /// Block numbers end below this, and program numbers begin above it.

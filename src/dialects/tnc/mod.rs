@@ -10,7 +10,7 @@ pub(super) use read::{is_iso, read};
 use table::ISO;
 pub(super) use table::{ISO_COMMON, TABLE};
 pub(crate) use tool_table::add_tools;
-pub(super) use write::{spell, write};
+pub(super) use write::{choose_cycle, write};
 
 pub(super) const FAMILY: &str = "tnc";
 /// Stands for FMAX among the values of a cycle.

@@ -13,7 +13,7 @@ fn next_move(following: &[Statement]) -> Option<&Kind> {
 }
 
 impl Writer<'_> {
-    /// Gives the number of `following` statements that it has written too.
+    /// Returns how many of the `following` statements it has written along with this one.
     pub(super) fn statement(&mut self, statement: &Statement, following: &[Statement]) -> usize {
         match &statement.kind {
             Kind::Comment(text) => self.comment(text),
@@ -42,7 +42,7 @@ impl Writer<'_> {
 
     pub(super) fn message(&mut self, text: &str) {
         let shown = text::ascii(text, false).replace(|other: char| other == '"' || other.is_control(), " ");
-        self.alone(format!("PRINT(\"{shown}\")"));
+        self.separate_block(format!("PRINT(\"{shown}\")"));
     }
 
     fn coordinate(&mut self, axis: Axis, coord: &Coord) -> String {
@@ -142,29 +142,29 @@ impl Writer<'_> {
         self.add(Stage::Tool, words, &[]);
     }
 
-    pub(super) fn native_words(&mut self, vendor: &VendorBlock) -> Vec<String> {
+    pub(super) fn vendor_words(&mut self, vendor: &VendorBlock) -> Vec<String> {
         let words = vendor.words.iter().map(|(address, value)| self.word(address, value, 2));
         [vendor.code.clone()].into_iter().filter(|code| !code.is_empty()).chain(words).collect()
     }
 
     fn vendor(&mut self, vendor: &VendorBlock) {
-        let mut words = self.native_words(vendor);
+        let mut words = self.vendor_words(vendor);
         let name = vendor.contour.as_ref().and_then(|contour| self.hoist(contour));
         words.splice(1.min(words.len())..1.min(words.len()), name.iter().map(|name| format!("ID\"{name}\"")));
         let is_setting = vendor.reach == Reach::Nothing && vendor.code.starts_with(['G', 'M']);
         match vendor.code.as_str() {
-            "G41" | "G42" | "G4" | "G47" | "G80" => self.alone(words.join(" ")),
+            "G41" | "G42" | "G4" | "G47" | "G80" => self.separate_block(words.join(" ")),
             "M2" | "M99" => self.add(Stage::Late, words, &[]),
             _ if is_setting => self.add(Stage::Setting, words, &[]),
             code if code.starts_with('G') && vendor.contour.is_none() && vendor.closing.is_none() => {
                 self.add(Stage::Action, words, &[])
             }
-            _ => self.alone(words.join(" ")),
+            _ => self.separate_block(words.join(" ")),
         }
         if let Some(contour) = vendor.contour.as_ref().filter(|_| name.is_none()) {
             self.contour(&contour.body);
             self.span = self.source.lines(self.span).last().map_or(self.span, |(line, _)| line);
-            vendor.closing.into_iter().for_each(|closing| self.alone(closing.to_owned()));
+            vendor.closing.into_iter().for_each(|closing| self.separate_block(closing.to_owned()));
         }
     }
 
@@ -208,7 +208,7 @@ impl Writer<'_> {
             ),
             Kind::Compensation(None, _) => self.function(Stage::Setting, "G40", &[]),
             Kind::Compensation(Some(side), _) => {
-                self.alone(if *side == Side::Left { "G41" } else { "G42" }.to_owned())
+                self.separate_block(if *side == Side::Left { "G41" } else { "G42" }.to_owned())
             }
             Kind::Dwell(time) if time.is_zero() => {}
             Kind::Dwell(time) if time.number() > Some(999.0) => {
@@ -216,7 +216,7 @@ impl Writer<'_> {
             }
             Kind::Dwell(time) => {
                 let word = self.word("F", time, 0);
-                self.alone(format!("G4 {word}"));
+                self.separate_block(format!("G4 {word}"));
             }
             Kind::MachineMove(_, to) => self.moves("G701", to, []),
             Kind::Home(_, axes) => {
@@ -242,7 +242,7 @@ impl Writer<'_> {
                 let words: Vec<String> = shifts
                     .map(|(axis, coord)| self.word(&axis.letter().to_string(), &coord.value, 0))
                     .collect();
-                self.alone(format!("G51 {}", words.join(" ")));
+                self.separate_block(format!("G51 {}", words.join(" ")));
             }
             _ => self.faults.reject("the target can only shift its zero point"),
         }

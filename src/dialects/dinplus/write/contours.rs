@@ -76,7 +76,7 @@ impl Writer<'_> {
         for (name, meaning) in self.names.legend.clone() {
             self.comment(&format!("{name} = {meaning}"));
         }
-        self.settle();
+        self.flush();
         machining.extend_from_slice(&main[count..]);
         machining
     }
@@ -88,7 +88,7 @@ impl Writer<'_> {
         }
     }
 
-    /// `header` holds the unit until the header has been written.
+    /// Writes a section, and the header in front of the first one. `header` holds the unit until then.
     fn section(&mut self, section: &Contour, header: &mut Option<Option<Units>>) {
         let is_first = header.is_some();
         if let Some(units) = header.take() {
@@ -113,10 +113,10 @@ impl Writer<'_> {
             }
             _ => self.contour(&section.body),
         }
-        self.settle();
+        self.flush();
     }
 
-    /// These lines have no block number.
+    /// Writes a line of a list, such as the header or the tools. Such a line has no block number.
     fn list_line(&mut self, statement: &Statement, role: Role) {
         self.enter(statement);
         let line = match &statement.kind {
@@ -127,7 +127,7 @@ impl Writer<'_> {
                 let key = known.find(|names| names[0] == key).map_or(key, |names| &names[self.language]);
                 text::ascii(&format!("#{key} {value}"), false).replace('[', "(").replace(']', ")")
             }
-            Kind::Vendor(vendor) => self.native_words(vendor).join(" "),
+            Kind::Vendor(vendor) => self.vendor_words(vendor).join(" "),
             Kind::Assign(alias, Expr::Variable(_)) if role == Role::Aliases => {
                 format!("{alias} = {}", self.names.aliased(alias).unwrap_or_default())
             }
@@ -146,7 +146,7 @@ impl Writer<'_> {
                 // A refused block leaves this mark, and has its warning elsewhere.
                 Kind::Form(_) => {}
                 Kind::Vendor(vendor) => {
-                    let words = self.native_words(vendor);
+                    let words = self.vendor_words(vendor);
                     self.line.words.extend(words);
                 }
                 Kind::Move(..) | Kind::Sketch(_) | Kind::Comment(_) | Kind::Assign(..) => {
@@ -155,7 +155,7 @@ impl Writer<'_> {
                 _ => self.faults.reject("this cannot stand in a contour of the target"),
             }
         }
-        self.settle();
+        self.flush();
         self.span = span;
     }
 

@@ -46,7 +46,7 @@ impl CycleWords {
         self.word(address, radius.as_ref().map(|radius| radius.scaled(2.0)));
     }
 
-    /// As I and K if the cycle has those and needs no more, else as blocks before it.
+    /// Gives the allowance as I and K if the cycle has those and needs no more, else as blocks before it.
     fn allowance(&mut self, cycle: &Turning, has_words: bool) {
         let (allowance, [z, x]) = (
             &cycle.allowance,
@@ -350,11 +350,11 @@ fn drilling(out: &mut CycleWords, hole: &Plunging, situation: &Situation<'_>) ->
     Some(if hole.peck.is_zero() { "G71" } else { "G74" })
 }
 
-pub(in crate::dialects) fn spell(cycle: &Turning, situation: &Situation<'_>) -> Option<Vec<Kind>> {
+pub(in crate::dialects) fn choose_cycle(cycle: &Turning, situation: &Situation<'_>) -> Option<Vec<Kind>> {
     if let Operation::Rough(own) = &cycle.operation
         && own.manner != Manner::Planned
     {
-        return spell(&planned(cycle, own, situation)?, situation);
+        return choose_cycle(&planned(cycle, own, situation)?, situation);
     }
     let mut out = CycleWords::default();
     if let Some(section) = &cycle.section {

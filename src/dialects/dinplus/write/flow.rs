@@ -13,7 +13,7 @@ impl Writer<'_> {
         self.keyword_line(&self.table.frame.subprogram, &format!("\"{}\"", self.names.routines[index]));
         if !self.same_family {
             self.comment(&program.routines[index].name);
-            self.settle();
+            self.flush();
             // Other controls may change an argument, which the manual does not allow for here.
             let calls = program.statements().filter(|statement| statement.kind.routine() == Some(index));
             let passed = calls.filter_map(|statement| {
@@ -23,7 +23,7 @@ impl Writer<'_> {
                 if let Some((name, address)) =
                     self.names.variable(&Variable::Local(Name::Number(number))).zip(argument(number))
                 {
-                    self.alone(format!("{name}=#__{}", address.to_lowercase()));
+                    self.separate_block(format!("{name}=#__{}", address.to_lowercase()));
                 }
             }
         }
@@ -47,32 +47,32 @@ impl Writer<'_> {
         if self.skip != 0 {
             self.faults.reject("the target cannot skip a condition or loop");
         }
-        self.alone(block);
+        self.separate_block(block);
         self.open.push(counter);
     }
 
     fn closes(&mut self, keyword: &str) {
         self.end_line();
         self.open.pop();
-        self.alone(keyword.to_owned());
+        self.separate_block(keyword.to_owned());
     }
 
     fn leave(&mut self, result: &str, is_last: bool) {
         match (self.routine > 0 || self.is_called, is_last) {
             (true, true) => {
-                self.settle();
-                self.release_stop();
+                self.flush();
+                self.flush_stop();
                 self.lines.push(self.span, format!("RETURN {result}").trim_end());
             }
             (true, false) if self.open.is_empty() && self.skip == 0 => {
                 self.faults.reject("the target's subprogram ends at its first RETURN")
             }
-            (true, false) => self.alone(format!("RETURN {result}").trim_end().to_owned()),
+            (true, false) => self.separate_block(format!("RETURN {result}").trim_end().to_owned()),
             (false, _) => self.add(Stage::Late, vec!["M99".to_owned()], &[]),
         }
     }
 
-    /// Gives the number of `following` statements that it has written too.
+    /// Returns how many of the `following` statements it has written along with this one.
     pub(super) fn flow(&mut self, kind: &Kind, following: &[Statement]) -> usize {
         let is_last = |rest: &[Statement]| rest.iter().all(|statement| statement.kind.is_text());
         match (kind, following) {
@@ -85,11 +85,11 @@ impl Writer<'_> {
             }
             (Kind::Assign(variable, value), _) => {
                 let block = self.assign(variable, value);
-                self.alone(block);
+                self.separate_block(block);
             }
             (Kind::If(condition), _) => {
                 let condition = self.condition(condition);
-                self.alone(format!("IF {condition}"));
+                self.separate_block(format!("IF {condition}"));
                 self.opens("THEN".to_owned(), None);
             }
             (Kind::Else, _) => {
@@ -116,7 +116,7 @@ impl Writer<'_> {
                     .cloned()
                     .flatten()
                     .into_iter()
-                    .for_each(|counter| self.alone(format!("{counter}={counter}-1")));
+                    .for_each(|counter| self.separate_block(format!("{counter}={counter}-1")));
                 self.closes("ENDWHILE");
                 self.loops -= 1;
             }
@@ -127,7 +127,7 @@ impl Writer<'_> {
                 if self.span.is_empty() && self.routine == 0 && is_last(following) && self.same_family => {}
             (Kind::Abort(text), _) => {
                 self.message(text);
-                self.alone("M30".to_owned());
+                self.separate_block("M30".to_owned());
             }
             (Kind::End, _) => self.add(Stage::Late, vec!["M30".to_owned()], &[]),
             _ => self.faults.reject("the target has no such loop or jump"),
@@ -142,7 +142,7 @@ impl Writer<'_> {
             String::new()
         });
         let passes = self.calculation(&count.clone().unary(Unary::Round));
-        self.alone(format!("{counter}={passes}"));
+        self.separate_block(format!("{counter}={passes}"));
         self.opens(format!("WHILE {counter}>0"), Some(counter));
         self.loops += 1;
     }
@@ -159,6 +159,6 @@ impl Writer<'_> {
             }
         }
         words.extend(count.map(|count| self.word("Q", count, 0)));
-        self.alone(words.join(" "));
+        self.separate_block(words.join(" "));
     }
 }

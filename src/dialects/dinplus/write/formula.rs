@@ -18,7 +18,7 @@ pub(in crate::dialects::dinplus) const FUNCTIONS: [(&str, Unary); 11] = [
     ("EXP", Unary::Exp),
 ];
 
-/// With how tightly each binds.
+/// The operators, with how tightly each binds.
 pub(in crate::dialects::dinplus) const OPERATORS: [(&str, Binary, u8); 12] = [
     ("OR", Binary::Or, 1),
     ("AND", Binary::And, 2),
@@ -48,7 +48,7 @@ impl Writer<'_> {
         self.table.common.capabilities.moves.numbers.decimals(self.units)
     }
 
-    /// A length, with `more` decimals than usual.
+    /// Formats a word with `more` decimals than a length has.
     pub(super) fn word(&mut self, address: &str, value: &Expr, more: u8) -> String {
         let text = match value {
             Expr::Number(number) => decimal(*number, self.decimals() + more, false),
@@ -105,7 +105,7 @@ impl Writer<'_> {
         (String::new(), OPERAND)
     }
 
-    /// In brackets, unless it binds at least as tightly as `least`.
+    /// Formats an operand, in brackets unless it binds at least as tightly as `least`.
     fn part(&mut self, formula: &Expr, least: u8) -> String {
         let (text, binding) = match formula {
             Expr::Number(number) if number.abs() >= 1e10 => self.lacking("number so large"),

@@ -4,6 +4,7 @@
 //! family, blocks keep their numbers, since cycles name contours by them.
 
 mod blocks;
+mod comments;
 mod contours;
 mod cycles;
 mod flow;
@@ -12,29 +13,25 @@ mod names;
 
 use std::collections::HashSet;
 
-pub(in crate::dialects) use cycles::spell;
+pub(in crate::dialects) use cycles::choose_cycle;
 pub(super) use formula::{FUNCTIONS, OPERATORS};
 use names::Names;
 
 use super::{DINPLUS, Table};
-use crate::code::Code;
 use crate::dialects::lines::Lines;
-use crate::dialects::text;
 use crate::dialects::written::{Faults, Written};
-use crate::ir::{FeedMode, Kind, Notice, Program, Role, STOP_MARK, Span, Statement, Units};
+use crate::ir::{FeedMode, Kind, Program, Role, Span, Statement, Units};
 use crate::options::{Keywords, Options};
 use crate::source::Source;
 
 const LAST_NUMBER: u32 = 99_999;
-/// Longer comments are broken into lines.
-const COMMENT_WIDTH: usize = 200;
 
-/// The block in hand.
+/// The block that is being put together.
 #[derive(Default)]
 struct Line {
     words: Vec<String>,
     functions: Vec<String>,
-    /// What it may hold only once.
+    /// The addresses and groups that it holds, each of which may occur only once in a block.
     taken: Vec<String>,
     stage: Stage,
 }
@@ -151,32 +148,32 @@ impl Writer<'_> {
         while let [statement, following @ ..] = rest {
             self.enter(statement);
             if !statement.kind.is_text() {
-                self.release_stop();
+                self.flush_stop();
             }
             rest = match &statement.kind {
                 Kind::Verbatim(line) => {
-                    self.alone(line.to_string());
+                    self.separate_block(line.to_string());
                     following
                 }
                 _ => &following[self.statement(statement, following)..],
             };
             self.faults.end_statement(statement);
         }
-        self.settle();
+        self.flush();
         self.skip = 0;
-        self.release_stop();
+        self.flush_stop();
     }
 
     fn enter(&mut self, statement: &Statement) {
         if statement.span.start != self.span.start || statement.skip != self.skip || statement.span.is_empty()
         {
-            self.settle();
+            self.flush();
         }
         (self.span, self.skip) = (statement.span, statement.skip);
     }
 
     fn keyword_line(&mut self, names: &[String], rest: &str) {
-        self.settle();
+        self.flush();
         self.lines.push_own(format!("{} {rest}", names[self.language]).trim_end());
     }
 
@@ -205,8 +202,8 @@ impl Writer<'_> {
         self.line.stage = stage;
     }
 
-    /// A block that holds nothing else.
-    fn alone(&mut self, block: String) {
+    /// Writes a block that holds nothing else.
+    fn separate_block(&mut self, block: String) {
         self.end_line();
         self.line.words.push(block);
         self.end_line();
@@ -237,65 +234,10 @@ impl Writer<'_> {
         self.lines.push(self.span, format_args!("{skip}N{number} {indent}{words}{comment}"));
     }
 
-    fn settle(&mut self) {
+    fn flush(&mut self) {
         self.end_line();
         if let Some(comment) = self.comment.take() {
             self.lines.push(self.span, format_args!("[{comment}]"));
-        }
-    }
-
-    /// The last line of a comment may stand beside the block that it came with.
-    fn comment(&mut self, comment: &str) {
-        let inert = |character: char| match character {
-            '[' => '(',
-            ']' => ')',
-            _ if character.is_control() => ' ',
-            _ => character,
-        };
-        let cleaned: String = text::ascii(comment, false).chars().map(inert).collect();
-        for line in text::wrap(cleaned.trim(), COMMENT_WIDTH) {
-            self.settle();
-            self.comment = Some(line.to_owned());
-        }
-    }
-
-    fn notice(&mut self, notice: &Notice) {
-        let is_quoted =
-            notice.code == Code::Unreached || (notice.code == Code::NoEffect && notice.at.is_none());
-        if notice.is_note() && !is_quoted {
-            return;
-        }
-        let is_again =
-            self.stop && self.last_warning.replace(notice.message.clone()).as_ref() == Some(&notice.message);
-        self.last_warning = Some(notice.message.clone());
-        let (source, whole) = (self.source, notice.refuses() || notice.is_note());
-        for (index, (_, block)) in
-            source.lines(self.span).take(if whole { usize::MAX } else { 1 }).enumerate()
-        {
-            let block: String = block.chars().take(text::MAX_QUOTED).collect();
-            self.comment(&match notice.code {
-                Code::Unreached => format!("Not reached: {block}"),
-                Code::NoEffect => format!("Left out: {block}"),
-                _ if block.starts_with('%') => format!("WARNING: {}", notice.message),
-                _ if index > 0 || is_again => format!("WARNING: {block}"),
-                _ => format!("WARNING: {}: {block}", notice.message),
-            });
-        }
-        if self.span.is_empty() {
-            self.comment(&format!("WARNING: {}", notice.message));
-        }
-        self.settle();
-        self.stop |= notice.stops();
-    }
-
-    /// Warnings in a row share one stop.
-    fn release_stop(&mut self) {
-        if std::mem::take(&mut self.stop) {
-            self.end_line();
-            let (waiting, span) =
-                (self.comment.replace(STOP_MARK.to_owned()), std::mem::take(&mut self.span));
-            self.alone("M0".to_owned());
-            (self.comment, self.span) = (waiting, span);
         }
     }
 }

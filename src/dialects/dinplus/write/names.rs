@@ -12,12 +12,12 @@ const LONGEST_NAME: usize = 40;
 pub(super) struct Names {
     variables: HashMap<Variable, String>,
     taken: HashSet<String>,
-    /// For the variables that had another name.
+    /// The source's name of each variable that has been renamed, for the comments at the top.
     pub legend: BTreeMap<String, String>,
     pub routines: Vec<String>,
 }
 
-/// Only capitals, digits and `_`, but a name of the family's own keeps its case.
+/// A name may hold only capitals, digits and `_`. One that comes from the same family keeps its case.
 pub(super) fn file_name(name: &str, same_family: bool) -> String {
     let plain = |character: char| if character.is_ascii_alphanumeric() { character } else { '_' };
     let name: String = text::ascii(name, false).chars().map(plain).collect();
@@ -106,7 +106,7 @@ impl Names {
         }
     }
 
-    /// What the VAR section gives `alias` to.
+    /// The variable that `alias` stands for in the VAR section.
     pub fn aliased(&self, alias: &Variable) -> Option<&str> {
         self.variable(&Variable::helper(&alias.to_string()))
     }

@@ -54,7 +54,7 @@ pub(super) fn tape(notes: &[(Span, String)], rows: &[Row<'_>], units: Units) -> 
     lines
 }
 
-/// A sound tape block for block, so that its cycles and calls stay.
+/// Copies a tape without faults block for block, so that its cycles and calls stay.
 pub(super) fn copy(source: &Tape<'_>, units: Units, options: &Options) -> Option<Lines> {
     let arc_ends = read::run(source, options).1;
     let mut rows = Vec::new();

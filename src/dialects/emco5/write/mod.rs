@@ -32,7 +32,7 @@ struct Writer<'a> {
     speed_advice: HashSet<String>,
     notices: Vec<Statement>,
     span: Span,
-    /// Not rounded.
+    /// The position in steps. It is not rounded, so that no error adds up.
     at: Point,
     is_absolute: Option<bool>,
     feed: f64,
@@ -83,7 +83,7 @@ pub(in crate::dialects) fn write(program: &Program, source: &Source, options: &O
         }
     }
     if writer.rows.len() > Software::New.memory() {
-        writer.say(tape::too_long(writer.rows.len(), Software::New));
+        writer.report(tape::too_long(writer.rows.len(), Software::New));
     }
     Written::new(columns::tape(&writer.notes, &writer.rows, units), faults, writer.notices)
 }
@@ -126,13 +126,13 @@ impl Writer<'_> {
             .push((self.span, ascii(&note, false).replace('%', " pct ").replace(char::is_control, " ")));
     }
 
-    fn say(&mut self, notice: Notice) {
+    fn report(&mut self, notice: Notice) {
         self.warn(&notice);
         self.notices.push(Statement::new(self.span, notice.into()));
     }
 
     fn remark(&mut self, message: &str) {
-        self.say(Notice::remark(Code::SetUp, message));
+        self.report(Notice::remark(Code::SetUp, message));
     }
 
     /// The operator sets the speed, so a change needs a stop.
@@ -140,14 +140,14 @@ impl Writer<'_> {
         let message = format!("the speed is set by hand, here to {speed} rev/min");
         match self.speed.replace(speed) {
             None => self.remark(&message),
-            Some(before) if before != speed => self.say(Notice::caution(Code::TargetLacks, message)),
+            Some(before) if before != speed => self.report(Notice::caution(Code::TargetLacks, message)),
             Some(_) => {}
         }
     }
 
     fn vendor(&mut self, vendor: &VendorBlock) -> Result<(), Fault> {
         if vendor.code.is_empty() {
-            self.say(Notice::new(Code::Doubtful, Effect::Caution, vendor.meaning.as_str()));
+            self.report(Notice::new(Code::Doubtful, Effect::Caution, vendor.meaning.as_str()));
         }
         let Some((code, entry)) = TABLE.codes.get_key_value(&vendor.code) else { return Ok(()) };
         let word = |name: &str| Some(vendor.words.iter().find(|word| word.0 == name)?.1.number()? as i32);
@@ -192,7 +192,7 @@ impl Writer<'_> {
         self.add(op, [0; 4], false)
     }
 
-    /// What takes no block.
+    /// Takes note of a statement that needs no block of its own.
     fn setting(&mut self, kind: &Kind) -> Result<(), Fault> {
         match kind {
             Kind::Notice(notice) => self.warn(notice),
@@ -200,7 +200,7 @@ impl Writer<'_> {
             Kind::Speed(speed) => self.speed(speed.number().unwrap_or_default()),
             Kind::SurfaceSpeed(_) => {
                 self.speed = Some(f64::NAN);
-                self.say(Notice::caution(
+                self.report(Notice::caution(
                     Code::TargetLacks,
                     "the Compact 5 has no constant surface speed; set a speed by hand",
                 ));

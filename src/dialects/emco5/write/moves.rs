@@ -62,13 +62,13 @@ impl Writer<'_> {
             // A tape without a word on the spindle leaves it to the operator.
             self.add(Op::SpindleOff, [0; 4], false)?;
         }
-        self.check_pace(op, rate);
+        self.check_speed(op, rate);
         self.at = to;
         self.add(op, [words.y as i32, words.x as i32, rate, 0], is_absolute)
     }
 
-    /// For a move at `rate`: its feed, or its pitch in steps.
-    fn check_pace(&mut self, op: Op, rate: i32) {
+    /// Says so if the spindle is too fast for a move. `rate` is its feed, or its pitch in steps.
+    fn check_speed(&mut self, op: Op, rate: i32) {
         let (speed, mm) = (self.speed.unwrap_or_default(), self.units.in_mm());
         let message = match op {
             Op::Thread => {
@@ -87,7 +87,7 @@ impl Writer<'_> {
         };
         if self.speed_advice.insert(message.clone()) {
             let code = if self.is_tape { Code::SetUp } else { Code::TargetLacks };
-            self.say(Notice::remark(code, message).next_step("set a lower speed"));
+            self.report(Notice::remark(code, message).next_step("set a lower speed"));
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::Writer;
 use crate::dialects::iso::table::{Family, M, Style};
-use crate::dialects::text::{ascii, wrap};
+use crate::dialects::text::{ascii, fill};
 use crate::ir::{Notice, STOP_MARK};
 
 fn clean(text: &str, style: &Style) -> String {
@@ -15,21 +15,20 @@ fn clean(text: &str, style: &Style) -> String {
         _ if style.upper_case => character.to_ascii_uppercase(),
         _ => character,
     };
-    let cleaned: String = cleaned.replace('%', " pct ").chars().map(harmless).collect();
-    cleaned.split_whitespace().collect::<Vec<&str>>().join(" ")
+    cleaned.replace('%', " pct ").chars().map(harmless).collect()
 }
 
 impl Writer<'_> {
     /// The lines of a comment, none of which the control can take for a command.
-    pub(super) fn inert(&self, text: &str) -> Vec<String> {
+    pub(super) fn safe_comment(&self, text: &str) -> Vec<String> {
         let style = &self.table.style;
         let is_active = |line: &str| {
             let squeezed = line.replace(' ', "").to_ascii_uppercase();
             style.active_comments.iter().any(|command| squeezed.starts_with(command))
         };
-        wrap(&clean(text, style), style.comment_width)
+        fill(&clean(text, style), style.comment_width)
             .into_iter()
-            .map(|line| if is_active(line) { format!("* {line}") } else { line.to_owned() })
+            .map(|line| if is_active(&line) { format!("* {line}") } else { line })
             .collect()
     }
 
@@ -38,19 +37,19 @@ impl Writer<'_> {
     }
 
     pub(super) fn comment_lines(&mut self, text: &str) {
-        self.inert(text).iter().for_each(|line| self.comment_line(line));
+        self.safe_comment(text).iter().for_each(|line| self.comment_line(line));
     }
 
     /// The last line of a comment may stand beside the block that it came with.
     pub(super) fn comment(&mut self, text: &str) {
-        self.release_comment();
-        let mut lines = self.inert(text);
-        self.held.comment = lines.pop();
+        self.flush_comment();
+        let mut lines = self.safe_comment(text);
+        self.pending.comment = lines.pop();
         lines.iter().for_each(|line| self.comment_line(line));
     }
 
-    pub(super) fn release_comment(&mut self) {
-        if let Some(comment) = self.held.comment.take() {
+    pub(super) fn flush_comment(&mut self) {
+        if let Some(comment) = self.pending.comment.take() {
             self.comment_line(&comment);
         }
     }
@@ -59,8 +58,8 @@ impl Writer<'_> {
         if self.table.style.family != Family::LinuxCnc {
             return self.comment(text);
         }
-        for line in self.inert(text) {
-            self.release_comment();
+        for line in self.safe_comment(text) {
+            self.flush_comment();
             self.word(format_args!("(MSG, {line})"));
             self.end_line();
         }
@@ -71,21 +70,21 @@ impl Writer<'_> {
         if notice.is_note() && comments.is_empty() {
             return;
         }
-        self.release_position();
-        self.release_comment();
+        self.flush_position();
+        self.flush_comment();
         if !notice.is_note() {
-            self.begin();
+            self.begin_block();
         }
         comments.iter().for_each(|comment| self.comment_lines(comment));
     }
 
-    pub(super) fn release_stop(&mut self) {
+    pub(super) fn flush_stop(&mut self) {
         if let Some(warned) = self.warnings.take_stop() {
             let current = std::mem::replace(&mut self.span, warned);
-            let waiting = self.held.comment.replace(STOP_MARK.to_owned());
+            let waiting = self.pending.comment.replace(STOP_MARK.to_owned());
             self.m(M::Stop);
             self.end_line();
-            (self.held.comment, self.span) = (waiting, current);
+            (self.pending.comment, self.span) = (waiting, current);
         }
     }
 }

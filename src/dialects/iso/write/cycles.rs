@@ -1,4 +1,4 @@
-//! Lathe cycles in the words of G70 to G76 and of the single passes. Only numbers are spelled.
+//! Lathe cycles in the words of G70 to G76 and of the single passes. A cycle with formulas is not written so.
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ use crate::verify;
 
 /// The tool angles that a Fanuc takes in G76.
 const TOOL_ANGLES: [f64; 6] = [0.0, 29.0, 30.0, 55.0, 60.0, 80.0];
-/// In millimetres, where the source leaves the retract to its control.
+/// The retract in millimetres, for a source that leaves it to its control.
 const RETRACT: f64 = 0.5;
 
 struct CycleWords<'a> {
@@ -289,7 +289,7 @@ impl CycleWords<'_> {
     }
 }
 
-pub(in crate::dialects) fn spell(
+pub(in crate::dialects) fn choose_cycle(
     table: &'static Table,
     cycle: &Turning,
     situation: &Situation<'_>,

@@ -19,7 +19,7 @@ impl Writer<'_> {
         }
         match self.table.style.family {
             Family::Fanuc if self.table.style.nct => {
-                let title = self.inert(&routine.name).concat();
+                let title = self.safe_comment(&routine.name).concat();
                 let short: String = title.chars().take(NCT_TITLE).collect();
                 self.lines.push_own(format_args!(
                     "%O{number:04}{}",
@@ -31,8 +31,8 @@ impl Writer<'_> {
             }
             Family::Fanuc => {
                 self.word(format_args!("O{number:04}"));
-                let mut title = self.inert(&routine.name).into_iter();
-                self.held.comment = title.next();
+                let mut title = self.safe_comment(&routine.name).into_iter();
+                self.pending.comment = title.next();
                 self.end_line();
                 title.for_each(|more| self.comment_lines(&more));
             }
@@ -55,7 +55,7 @@ impl Writer<'_> {
         }
     }
 
-    /// Gives the number of `following` statements that it has written too.
+    /// Returns how many of the `following` statements it has written along with this one.
     pub(super) fn flow(&mut self, kind: &Kind, following: &[Statement]) -> usize {
         match kind {
             Kind::Assign(variable, value) => self.assign(variable, value),
@@ -64,13 +64,13 @@ impl Writer<'_> {
             }
             Kind::Label(label) if self.names.label(*label).is_none() => {}
             _ => {
-                let comment = self.held.comment.take();
+                let comment = self.pending.comment.take();
                 if *kind == Kind::End {
                     // Nothing comes after that could use them.
-                    (self.held.feed, self.held.plane) = (None, None);
+                    (self.pending.feed, self.pending.plane) = (None, None);
                 }
-                self.settle();
-                self.held.comment = comment;
+                self.flush();
+                self.pending.comment = comment;
                 let written = if self.table.is_fanuc() {
                     self.macro_statement(kind, following)
                 } else {
@@ -85,21 +85,21 @@ impl Writer<'_> {
     }
 
     fn assign(&mut self, variable: &Variable, value: &Expr) {
-        // What is held back, or kept by a cycle, may have been given in terms of this variable.
-        let comment = self.held.comment.take();
-        self.begin();
-        if self.held.feed.as_ref().is_some_and(|rate| rate.number().is_none()) {
+        // What is pending, or kept by a cycle, may have been given in terms of this variable.
+        let comment = self.pending.comment.take();
+        self.begin_block();
+        if self.pending.feed.as_ref().is_some_and(|rate| rate.number().is_none()) {
             self.feed();
         }
-        if self.held.compensation.as_ref().is_some_and(|(_, register)| register.is_calculated()) {
+        if self.pending.compensation.as_ref().is_some_and(|(_, register)| register.is_calculated()) {
             self.plane();
             self.compensation();
         }
-        if self.held.length.as_ref().is_some_and(crate::ir::Register::is_calculated) {
+        if self.pending.length.as_ref().is_some_and(crate::ir::Register::is_calculated) {
             self.length();
         }
         self.end_line();
-        self.held.comment = comment;
+        self.pending.comment = comment;
         let value = if self.table.is_fanuc() { self.calculation(value) } else { self.in_word(value) };
         let assignment = format!("{}={value}", self.names.variable(variable));
         self.word(assignment);
@@ -141,8 +141,8 @@ impl Writer<'_> {
             (Kind::Call(call), _) => self.macro_call(call, None),
             (Kind::Return, _) => self.m(M::Return),
             (Kind::Abort(text), _) => {
-                self.release_comment();
-                self.held.comment = self.inert(text).into_iter().next();
+                self.flush_comment();
+                self.pending.comment = self.safe_comment(text).into_iter().next();
                 self.word("#3000=1");
             }
             (Kind::End, _) => self.end(),
@@ -172,7 +172,7 @@ impl Writer<'_> {
             }
             _ => {
                 self.word(format_args!("P{}", self.callee(call.callee)));
-                count.into_iter().for_each(|count| self.whole('L', count));
+                count.into_iter().for_each(|count| self.integer_word('L', count));
             }
         }
         for (number, value) in call.arguments.iter().flatten() {
@@ -219,8 +219,8 @@ impl Writer<'_> {
             Kind::Return if self.routine > 0 && is_last => return 0,
             Kind::Return if self.routine > 0 => format!("o{} return", self.names.routines[self.routine]),
             Kind::Abort(text) => {
-                self.release_comment();
-                format!("(ABORT, {})", self.inert(text).into_iter().next().unwrap_or_default())
+                self.flush_comment();
+                format!("(ABORT, {})", self.safe_comment(text).into_iter().next().unwrap_or_default())
             }
             _ => {
                 if *kind == Kind::Return {

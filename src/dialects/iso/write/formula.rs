@@ -9,7 +9,7 @@ use crate::ir::{Binary, Expr, Unary};
 /// Fanuc's limits within a formula.
 const MAX_BRACKETS: i32 = 5;
 const MAX_DIGITS: i32 = 8;
-/// Binds tighter than any operator.
+/// An operand binds tighter than any operator.
 const OPERAND: u8 = u8::MAX;
 
 fn is_condition(formula: &Expr) -> bool {
@@ -21,7 +21,7 @@ impl Writer<'_> {
         self.table.common.capabilities.moves.numbers.decimals(self.units)
     }
 
-    pub(super) fn measure(&mut self, letter: char, value: &Expr, decimals: u8) {
+    pub(super) fn decimal_word(&mut self, letter: char, value: &Expr, decimals: u8) {
         let with_point = self.table.is_fanuc();
         let value = &if letter == 'X' && self.diameters { value.scaled(2.0) } else { value.clone() };
         let text = value
@@ -31,20 +31,20 @@ impl Writer<'_> {
     }
 
     pub(super) fn length_word(&mut self, letter: char, value: &Expr) {
-        self.measure(letter, value, self.decimals());
+        self.decimal_word(letter, value, self.decimals());
     }
 
-    /// A word that takes no decimal point.
-    pub(super) fn whole(&mut self, letter: char, value: &Expr) {
+    /// Adds a word that takes no decimal point.
+    pub(super) fn integer_word(&mut self, letter: char, value: &Expr) {
         let text = value.number().map_or_else(|| self.in_word(value), |number| decimal(number, 0, false));
         self.word(format_args!("{letter}{text}"));
     }
 
     pub(super) fn seconds(&mut self, time: &Expr) {
         if self.table.is_fanuc() && !self.table.style.nct {
-            self.whole('P', &(time.clone() * 1000.0))
+            self.integer_word('P', &(time.clone() * 1000.0))
         } else {
-            self.measure('P', time, 3)
+            self.decimal_word('P', time, 3)
         }
     }
 
@@ -115,7 +115,7 @@ impl Writer<'_> {
         found.map_or(("", 0), |(symbol, (_, binding))| (symbol, *binding))
     }
 
-    /// In brackets, unless it binds at least as tightly as `least`.
+    /// Formats an operand, in brackets unless it binds at least as tightly as `least`.
     fn part(&mut self, formula: &Expr, least: u8) -> String {
         let signed = self.operator(Binary::Add).1;
         let (text, binding) = match formula {

@@ -10,7 +10,7 @@ pub(super) struct Series {
     initial: Option<f64>,
     /// Every hole so far has come back to that height.
     at_initial: bool,
-    /// With its heights as they were written.
+    /// The last hole, with its heights as they were written.
     last: Hole,
     /// The spindle is to be stopped when the series ends.
     pub stops_spindle: bool,
@@ -36,7 +36,7 @@ impl Writer<'_> {
             .as_ref()
             .filter(|series| series.can_take(hole))
             .map_or(hole.height, |series| series.initial);
-        let steps = self.held.position.as_ref().is_some_and(|(to, _)| !to.incremental_axes().is_empty());
+        let steps = self.pending.position.as_ref().is_some_and(|(to, _)| !to.incremental_axes().is_empty());
         let mut written = hole.clone();
         if let (true, false, Some(initial), Some(top), Some(bottom)) = (
             steps && hole.from_above,
@@ -49,11 +49,11 @@ impl Writer<'_> {
                 ((top - initial).into(), (bottom - top).into(), true);
         }
         if !hole.from_above || steps != written.incremental {
-            self.release_position();
+            self.flush_position();
         }
-        let position = self.held.position.take().map(|(to, _)| to);
-        if !self.series.as_ref().is_some_and(|series| series.can_take(hole)) || self.held.speed.is_some() {
-            self.begin();
+        let position = self.pending.position.take().map(|(to, _)| to);
+        if !self.series.as_ref().is_some_and(|series| series.can_take(hole)) || self.pending.speed.is_some() {
+            self.begin_block();
         }
         let series = self.series.take();
         if series.is_none() {
@@ -77,7 +77,7 @@ impl Writer<'_> {
         self.end_line();
         if let Some(speed) = &hole.rigid {
             self.m(M::RigidTapping);
-            self.whole('S', speed);
+            self.integer_word('S', speed);
             self.end_line();
         }
     }
@@ -116,13 +116,13 @@ impl Writer<'_> {
 
     pub(super) fn end_series(&mut self) {
         let Some(series) = self.series.take() else { return };
-        let waiting = self.held.comment.take();
+        let waiting = self.pending.comment.take();
         self.g(G::CycleOff);
         self.end_line();
         if series.stops_spindle {
             self.m(M::SpindleOff);
             self.end_line();
         }
-        self.held.comment = waiting;
+        self.pending.comment = waiting;
     }
 }

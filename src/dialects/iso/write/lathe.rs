@@ -46,11 +46,11 @@ impl Writer<'_> {
             return used;
         }
         if is_change || before.as_ref() != Some(&pair) {
-            self.begin();
-            self.release_compensation();
+            self.begin_block();
+            self.flush_compensation();
             match pair[0].clone() * 100.0 + pair[1].clone() {
                 Expr::Number(number) => self.word(format_args!("T{number:04.0}")),
-                formula => self.whole('T', &formula),
+                formula => self.integer_word('T', &formula),
             }
             self.end_line();
         }
@@ -71,15 +71,15 @@ impl Writer<'_> {
         let outside = (
             std::mem::take(&mut self.lines),
             std::mem::take(&mut self.modal),
-            std::mem::take(&mut self.held),
+            std::mem::take(&mut self.pending),
         );
         self.modal.feed_mode = outside.1.feed_mode;
         for statement in &contour.body {
             self.statement(&statement.kind, &[]);
         }
-        self.settle();
+        self.flush();
         let mut lines = std::mem::take(&mut self.lines);
-        (self.lines, self.modal, self.held) = outside;
+        (self.lines, self.modal, self.pending) = outside;
         let blocks =
             || lines.iter().enumerate().filter(|(_, line)| !line.starts_with('(')).map(|(index, _)| index);
         let ends = [blocks().next(), blocks().last()].map(Option::unwrap_or_default);
@@ -92,7 +92,7 @@ impl Writer<'_> {
 
     /// A cycle with a `closing` has its contour behind it. Another shares one, or has the run jump over it.
     pub(super) fn cycle(&mut self, cycle: &VendorBlock) {
-        self.begin();
+        self.begin_block();
         self.plane();
         self.compensation();
         // The NCT's G70 takes no F.
@@ -120,7 +120,7 @@ impl Writer<'_> {
             self.word(block);
         }
         match cycle.words.first() {
-            Some((_, pitch)) => self.measure('F', pitch, self.decimals() + 2),
+            Some((_, pitch)) => self.decimal_word('F', pitch, self.decimals() + 2),
             None => self.feed(),
         }
         self.end_line();

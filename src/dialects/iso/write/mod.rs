@@ -1,7 +1,7 @@
 //! Writing word-address programs from a lowered program.
 //!
-//! Modal words are written only where they change. Where ways through the program meet or part, the control
-//! is always in G90 and G80 with nothing held back, and nothing else is taken for granted.
+//! Modal words are written only where they change. Where control flow branches or joins, the control
+//! is always in G90 and G80 with nothing pending, and nothing else is taken for granted.
 
 mod comments;
 mod cycles;
@@ -18,7 +18,7 @@ mod tilt;
 use std::fmt::Write;
 use std::sync::Arc;
 
-pub(in crate::dialects) use cycles::spell;
+pub(in crate::dialects) use cycles::choose_cycle;
 use holes::Series;
 use names::Names;
 
@@ -34,7 +34,7 @@ use crate::ir::{
 use crate::options::Options;
 use crate::source::Source;
 
-/// What the control is known to have; `None` is not known.
+/// The modes that the control is known to be in, which need not be written again. `None` means unknown.
 #[derive(Default)]
 struct Modal {
     motion: Option<G>,
@@ -46,12 +46,12 @@ struct Modal {
     tilt: Option<Option<Tilt>>,
 }
 
-/// What waits for the block in which it belongs.
+/// The words that are not written yet, because they belong in a later block.
 #[derive(Default)]
-struct Held {
+struct Pending {
     feed: Option<Expr>,
     speed: Option<Expr>,
-    /// Makes the speed a surface speed.
+    /// The highest spindle speed. If there is one, `speed` is a surface speed.
     limit: Option<Expr>,
     plane: Option<Plane>,
     compensation: Option<(Option<Side>, Register)>,
@@ -78,14 +78,14 @@ struct Writer<'a> {
     diameters: bool,
     incremental: bool,
     modal: Modal,
-    held: Held,
+    pending: Pending,
     series: Option<Series>,
     /// The numbers of the open O words or DO loops.
     open: Vec<u32>,
     routine: usize,
     /// The routines that nothing calls, on a control that must be told that it turns.
-    stating_modes: Vec<usize>,
-    /// Those of this routine, with their first and last block.
+    restates_modes: Vec<usize>,
+    /// The contours of this routine, with the numbers of their first and last block.
     contours: Vec<(Arc<Contour>, [u32; 2])>,
     warnings: Warnings,
     faults: Faults,
@@ -118,11 +118,11 @@ pub(in crate::dialects) fn write(
         .then_some(usual),
         incremental: false,
         modal: Modal::default(),
-        held: Held::default(),
+        pending: Pending::default(),
         series: None,
         open: Vec::new(),
         routine: 0,
-        stating_modes: if diameters && !table.is_lathe() { program.roots() } else { Vec::new() },
+        restates_modes: if diameters && !table.is_lathe() { program.roots() } else { Vec::new() },
         contours: Vec::new(),
         warnings: Warnings::default(),
         faults,
@@ -161,7 +161,7 @@ impl Writer<'_> {
         (self.routine, self.modal, self.contours) = (index, Modal::default(), Vec::new());
         self.open_routine(&program.routines[index]);
         // Whichever program calls this one may be in another mode.
-        if index > 0 && self.stating_modes.contains(&index) {
+        if index > 0 && self.restates_modes.contains(&index) {
             [G::PlaneZx, G::Diameters].into_iter().for_each(|code| self.g(code));
             self.end_line();
         }
@@ -172,14 +172,14 @@ impl Writer<'_> {
             rest = &following[self.statement(&statement.kind, following)..];
             self.faults.end_statement(statement);
         }
-        self.settle();
+        self.flush();
         self.skip = 0;
         self.close_routine();
         if let Some(last) = body.last() {
             self.faults.end_statement(last);
         }
         // A rejected feed is still pending, and is no concern of the next routine.
-        self.held.feed = None;
+        self.pending.feed = None;
     }
 
     /// Writes the opening comments and the block that sets the modes all else relies on.
@@ -238,7 +238,7 @@ impl Writer<'_> {
             statement.skip
         };
         if skip != self.skip {
-            self.settle();
+            self.flush();
             if self.skip != 0 {
                 self.modal = Modal::default();
             }
@@ -246,23 +246,23 @@ impl Writer<'_> {
         }
         let is_note = matches!(&statement.kind, Kind::Notice(notice) if notice.is_note());
         if !is_note && !matches!(statement.kind, Kind::Feed(_) | Kind::Hole(_)) {
-            self.release_position();
+            self.flush_position();
         }
-        if statement.span != self.span && self.held.position.is_none() {
-            self.release_comment();
+        if statement.span != self.span && self.pending.position.is_none() {
+            self.flush_comment();
         }
         self.span = statement.span;
         if !statement.kind.is_text() {
-            self.release_stop();
+            self.flush_stop();
         }
     }
 
-    /// Gives the number of `following` statements that it has written too.
+    /// Returns how many of the `following` statements it has written along with this one.
     fn statement(&mut self, kind: &Kind, following: &[Statement]) -> usize {
         match kind {
             Kind::Comment(text) => self.comment(text),
             Kind::Verbatim(line) => {
-                self.settle();
+                self.flush();
                 self.lines.push_own(line);
             }
             Kind::Message(text) => self.message(text),
@@ -279,7 +279,7 @@ impl Writer<'_> {
             Kind::ToolLength(None)
                 if following.first().is_some_and(|next| next.span == self.span && moves_z(&next.kind)) =>
             {
-                (self.held.length, self.held.cancels_length) = (None, true);
+                (self.pending.length, self.pending.cancels_length) = (None, true);
             }
             Kind::ToolTip(_) | Kind::AlignTool { .. } => return self.five_axes(kind, following),
             Kind::Transform(transform) if matches!(**transform, Transform::Tilt(_)) => {
@@ -295,17 +295,17 @@ impl Writer<'_> {
     }
 
     /// Readies the control for a block that is not a hole.
-    fn begin(&mut self) {
+    fn begin_block(&mut self) {
         self.end_series();
-        self.release_speed();
+        self.flush_speed();
     }
 
-    /// Leaves nothing held back, for a place where ways meet or part.
-    fn settle(&mut self) {
-        self.release_position();
-        self.release_comment();
-        self.release_stop();
-        self.begin();
+    /// Writes all that is pending. No word may wait across a place where control flow branches or joins.
+    fn flush(&mut self) {
+        self.flush_position();
+        self.flush_comment();
+        self.flush_stop();
+        self.begin_block();
         self.plane();
         self.distance(false);
         self.compensation();
@@ -356,9 +356,11 @@ impl Writer<'_> {
             ));
         }
         let words = std::mem::take(&mut self.line);
-        let beside =
-            self.held.comment.take_if(|comment| words.len() + comment.len() < 76 && !words.starts_with('o'));
-        self.release_comment();
+        let beside = self
+            .pending
+            .comment
+            .take_if(|comment| words.len() + comment.len() < 76 && !words.starts_with('o'));
+        self.flush_comment();
         let skip = match self.skip {
             0 => String::new(),
             1 => "/".to_owned(),

@@ -30,12 +30,12 @@ fn has_one_more(number: f64, decimals: u8) -> bool {
 
 impl Writer<'_> {
     pub(super) fn working_plane(&self) -> Option<Plane> {
-        self.only_plane.or(self.held.plane).or(self.modal.plane)
+        self.only_plane.or(self.pending.plane).or(self.modal.plane)
     }
 
     pub(super) fn plane(&mut self) {
         if let Some(plane) = self
-            .held
+            .pending
             .plane
             .take()
             .filter(|&plane| self.only_plane.is_none() && self.modal.plane != Some(plane))
@@ -62,13 +62,13 @@ impl Writer<'_> {
             Register::Number(_) if self.table.is_lathe() => {
                 self.faults.reject("the target takes the nose radius from the tool's offset")
             }
-            Register::Number(number) => self.whole(letter, number),
+            Register::Number(number) => self.integer_word(letter, number),
             Register::OfTool => {}
         }
     }
 
     pub(super) fn compensation(&mut self) {
-        let Some((side, register)) = self.held.compensation.take() else { return };
+        let Some((side, register)) = self.pending.compensation.take() else { return };
         self.g(side.map_or(G::CompensationOff, |side| {
             if side == Side::Left { G::CompensationLeft } else { G::CompensationRight }
         }));
@@ -76,7 +76,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn length(&mut self) {
-        if let Some(register) = self.held.length.take() {
+        if let Some(register) = self.pending.length.take() {
             self.g(G::LengthOn);
             self.register('H', &register);
         }
@@ -84,7 +84,8 @@ impl Writer<'_> {
 
     pub(super) fn feed(&mut self) {
         let is_inverse = self.modal.feed_mode == Some(FeedMode::InverseTime);
-        let Some(rate) = self.held.feed.take().or(self.modal.feed.filter(|_| is_inverse).map(Expr::Number))
+        let Some(rate) =
+            self.pending.feed.take().or(self.modal.feed.filter(|_| is_inverse).map(Expr::Number))
         else {
             return;
         };
@@ -93,10 +94,10 @@ impl Writer<'_> {
             let decimals = self.decimals() + u8::from(is_fine);
             if rate.number().is_some_and(|rate| rate * 10f64.powi(decimals.into()) < 0.5) {
                 self.faults.reject_feed();
-                self.held.feed = Some(rate);
+                self.pending.feed = Some(rate);
                 return;
             }
-            self.measure('F', &rate, decimals);
+            self.decimal_word('F', &rate, decimals);
         }
         self.modal.feed = rate.number();
     }
@@ -106,7 +107,7 @@ impl Writer<'_> {
     }
 
     fn axis_words(&mut self, to: &Coordinates, within_polyline: bool) {
-        if std::mem::take(&mut self.held.cancels_length) {
+        if std::mem::take(&mut self.pending.cancels_length) {
             self.g(G::LengthOff);
         }
         let rotary = self.table.common.capabilities.moves.numbers.mm_decimals;
@@ -116,9 +117,9 @@ impl Writer<'_> {
                 within_polyline && coord.value.number().is_some_and(|number| has_one_more(number, decimals));
             match increment_letter(axis) {
                 _ if !(coord.incremental && self.table.is_lathe()) => {
-                    self.measure(axis.letter(), &coord.value, decimals + u8::from(keeps_digit))
+                    self.decimal_word(axis.letter(), &coord.value, decimals + u8::from(keeps_digit))
                 }
-                Some(letter) => self.measure(
+                Some(letter) => self.decimal_word(
                     letter,
                     &coord.value.scaled(if axis == Axis::X { 2.0 } else { 1.0 }),
                     decimals,
@@ -128,22 +129,22 @@ impl Writer<'_> {
         }
     }
 
-    /// All of a move's block before its coordinates.
+    /// Writes the words of a move that stand before its coordinates.
     fn start_move(&mut self, code: G, to: &Coordinates) {
-        self.begin();
+        self.begin_block();
         let is_straight = matches!(code, G::Rapid | G::Line);
         if !is_straight {
             self.length();
             self.end_line();
         }
-        if !is_straight || self.held.compensation.is_some() || self.held.length.is_some() {
+        if !is_straight || self.pending.compensation.is_some() || self.pending.length.is_some() {
             self.plane();
         }
         if !to.axes().is_empty() {
             self.distance(!to.incremental_axes().is_empty());
         }
         // A switch of compensation stands out better with its motion code.
-        self.modal.motion.take_if(|_| self.held.compensation.is_some() || !is_straight);
+        self.modal.motion.take_if(|_| self.pending.compensation.is_some() || !is_straight);
         self.motion(code);
         self.compensation();
         if to.axes().contains(Axis::Z)
@@ -156,8 +157,8 @@ impl Writer<'_> {
 
     pub(super) fn straight(&mut self, motion: Motion, to: &Coordinates, following: &[Statement]) {
         let is_level = self.working_plane().is_some_and(|plane| to.axes().minus(plane.axis_set()).is_empty());
-        if motion == Motion::Rapid && is_level && !self.is_turning && self.held.compensation.is_none() {
-            self.held.position = Some((to.clone(), self.span));
+        if motion == Motion::Rapid && is_level && !self.is_turning && self.pending.compensation.is_none() {
+            self.pending.position = Some((to.clone(), self.span));
             return;
         }
         self.start_move(if motion == Motion::Feed { G::Line } else { G::Rapid }, to);
@@ -178,7 +179,7 @@ impl Writer<'_> {
             self.span = vertex.span;
             match vertices.get(index + 1) {
                 Some(next)
-                    if index > 0 && self.skip == 0 && self.held.length.is_none() && !self.diameters =>
+                    if index > 0 && self.skip == 0 && self.pending.length.is_none() && !self.diameters =>
                 {
                     let is_within = vertex.axes().minus(next.axes()).is_empty();
                     self.lines.push_with(vertex.span, |text| {
@@ -206,8 +207,8 @@ impl Writer<'_> {
         }
     }
 
-    pub(super) fn release_position(&mut self) {
-        if let Some((to, span)) = self.held.position.take() {
+    pub(super) fn flush_position(&mut self) {
+        if let Some((to, span)) = self.pending.position.take() {
             let current = std::mem::replace(&mut self.span, span);
             self.start_move(G::Rapid, &to);
             self.coordinates(&to);
@@ -245,9 +246,9 @@ impl Writer<'_> {
     pub(super) fn thread(&mut self, thread: &Thread) {
         self.start_move(if thread.returns { G::TappingMove } else { G::Thread }, &thread.to);
         self.coordinates(&thread.to);
-        self.measure(if self.table.is_fanuc() { 'F' } else { 'K' }, &thread.pitch, self.decimals() + 2);
+        self.decimal_word(if self.table.is_fanuc() { 'F' } else { 'K' }, &thread.pitch, self.decimals() + 2);
         if !thread.angle.is_zero() {
-            self.measure('Q', &thread.angle, 3);
+            self.decimal_word('Q', &thread.angle, 3);
         }
         self.modal.feed = None;
         self.end_line();

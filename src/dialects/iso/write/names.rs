@@ -13,7 +13,7 @@ pub(super) fn selected() -> Variable {
 
 pub(super) struct Names {
     variables: HashMap<Variable, String>,
-    /// For the Fanuc variables that had another name.
+    /// The source's name of each Fanuc variable that has been renamed, for the comments at the top.
     legend: BTreeMap<u32, String>,
     pub routines: Vec<u32>,
     taken: HashSet<u32>,
@@ -194,7 +194,7 @@ impl Names {
         self.variables.get(variable).map_or("", String::as_str)
     }
 
-    /// `None` if no jump leads there.
+    /// The block number of a label, or `None` if no jump leads there.
     pub fn label(&self, label: u32) -> Option<u32> {
         self.labels.get(&label).copied()
     }

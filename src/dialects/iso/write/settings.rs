@@ -10,32 +10,32 @@ use crate::ir::{
 impl Writer<'_> {
     pub(super) fn setting(&mut self, kind: &Kind) {
         match kind {
-            Kind::Feed(rate) => self.held.feed = Some(rate.clone()).filter(|rate| !rate.is_zero()),
-            Kind::Speed(speed) => (self.held.speed, self.held.limit) = (Some(speed.clone()), None),
-            Kind::SpeedLimit(limit) if !self.table.is_lathe() => self.held.limit = Some(limit.clone()),
+            Kind::Feed(rate) => self.pending.feed = Some(rate.clone()).filter(|rate| !rate.is_zero()),
+            Kind::Speed(speed) => (self.pending.speed, self.pending.limit) = (Some(speed.clone()), None),
+            Kind::SpeedLimit(limit) if !self.table.is_lathe() => self.pending.limit = Some(limit.clone()),
             Kind::SurfaceSpeed(speed) => {
-                self.held.speed = Some(speed.clone());
-                self.held.limit.get_or_insert(Expr::ZERO);
+                self.pending.speed = Some(speed.clone());
+                self.pending.limit.get_or_insert(Expr::ZERO);
             }
             Kind::Plane(plane) => {
                 // No control changes the plane in the block that ends compensation.
                 if self.working_plane() != Some(*plane) {
-                    self.release_compensation();
+                    self.flush_compensation();
                 }
-                self.held.plane = Some(*plane);
+                self.pending.plane = Some(*plane);
             }
-            Kind::ToolLength(Some(register)) => self.held.length = Some(register.clone()),
+            Kind::ToolLength(Some(register)) => self.pending.length = Some(register.clone()),
             Kind::Compensation(side, register) => {
-                self.release_compensation();
+                self.flush_compensation();
                 if side.is_some()
-                    && self.held.length.is_some()
+                    && self.pending.length.is_some()
                     && self.table.common.capabilities.tools.rigid_under_compensation
                 {
-                    self.begin();
+                    self.begin_block();
                     self.length();
                     self.end_line();
                 }
-                self.held.compensation = Some((*side, register.clone()));
+                self.pending.compensation = Some((*side, register.clone()));
             }
             Kind::FeedMode(mode) if self.modal.feed_mode == Some(*mode) => {}
             Kind::Spindle(None) if self.series.as_ref().is_some_and(|series| series.is_rigid()) => {
@@ -50,9 +50,9 @@ impl Writer<'_> {
                 self.end_line();
             }
             _ => {
-                self.begin();
+                self.begin_block();
                 if !matches!(kind, Kind::Coolant(_) | Kind::SelectTool(_) | Kind::FeedMode(_)) {
-                    self.release_compensation();
+                    self.flush_compensation();
                 }
                 self.block(kind);
                 self.end_line();
@@ -60,9 +60,9 @@ impl Writer<'_> {
         }
     }
 
-    pub(super) fn release_compensation(&mut self) {
-        if self.held.compensation.is_some() {
-            self.begin();
+    pub(super) fn flush_compensation(&mut self) {
+        if self.pending.compensation.is_some() {
+            self.begin_block();
             self.plane();
             self.compensation();
             self.end_line();
@@ -70,19 +70,22 @@ impl Writer<'_> {
     }
 
     fn speed(&mut self) {
-        if self.is_turning && self.held.speed.is_some() {
-            let limit = self.held.limit.take();
+        if self.is_turning && self.pending.speed.is_some() {
+            let limit = self.pending.limit.take();
             self.code_if_known(if limit.is_some() { G::SurfaceSpeed } else { G::FixedSpeed });
-            limit.filter(|limit| !limit.is_zero()).into_iter().for_each(|limit| self.whole('D', &limit));
+            limit
+                .filter(|limit| !limit.is_zero())
+                .into_iter()
+                .for_each(|limit| self.integer_word('D', &limit));
         }
-        match self.held.speed.take() {
-            Some(speed) if self.table.is_fanuc() => self.whole('S', &speed),
-            Some(speed) => self.measure('S', &speed, 3),
+        match self.pending.speed.take() {
+            Some(speed) if self.table.is_fanuc() => self.integer_word('S', &speed),
+            Some(speed) => self.decimal_word('S', &speed, 3),
             None => {}
         }
     }
 
-    pub(super) fn release_speed(&mut self) {
+    pub(super) fn flush_speed(&mut self) {
         self.speed();
         self.end_line();
     }
@@ -105,12 +108,12 @@ impl Writer<'_> {
             }
             Kind::SpeedLimit(limit) => {
                 self.g(G::Preset);
-                self.whole('S', limit);
+                self.integer_word('S', limit);
             }
             Kind::Orient(angle) => {
                 self.m(M::Orient);
                 if self.table.style.family == Family::LinuxCnc {
-                    self.measure(
+                    self.decimal_word(
                         'R',
                         &angle.number().map_or(angle.clone(), |degrees| degrees.rem_euclid(360.0).into()),
                         3,
@@ -125,15 +128,15 @@ impl Writer<'_> {
                 self.g(G::Blend);
                 tolerance.iter().for_each(|tolerance| self.length_word('P', tolerance));
             }
-            Kind::SelectTool(tool) => self.whole('T', tool),
+            Kind::SelectTool(tool) => self.integer_word('T', tool),
             Kind::ChangeTool(change) => {
-                change.number.iter().for_each(|tool| self.whole('T', tool));
+                change.number.iter().for_each(|tool| self.integer_word('T', tool));
                 self.m(M::ToolChange);
                 // A builder's tool change program may leave any motion mode.
                 self.modal.motion = None;
             }
             Kind::ToolLength(None) => {
-                self.held.length = None;
+                self.pending.length = None;
                 self.g(G::LengthOff);
             }
             Kind::Dwell(time) => self.dwell(time),
@@ -151,7 +154,7 @@ impl Writer<'_> {
         self.g(G::Dwell);
         if self.table.is_fanuc() && !self.table.style.nct && time.number().is_none() {
             // X would be doubled.
-            self.measure(if self.table.is_lathe() { 'U' } else { 'X' }, time, 3)
+            self.decimal_word(if self.table.is_lathe() { 'U' } else { 'X' }, time, 3)
         } else {
             self.seconds(time)
         }
@@ -215,7 +218,7 @@ impl Writer<'_> {
                 self.plane();
                 self.g(G::Rotate);
                 self.coordinates(centre);
-                self.measure('R', &angle.value, 3);
+                self.decimal_word('R', &angle.value, 3);
             }
             Transform::LengthAllowance(_)
             | Transform::Tilt(_)
@@ -243,7 +246,7 @@ impl Writer<'_> {
             let letter = address.chars().next().unwrap_or_default();
             let is_count = (vendor.is_hint() || "LPQE".contains(letter))
                 && value.number().is_none_or(|number| number.fract() == 0.0);
-            if is_count { self.whole(letter, value) } else { self.length_word(letter, value) }
+            if is_count { self.integer_word(letter, value) } else { self.length_word(letter, value) }
         }
     }
 }

@@ -6,14 +6,14 @@ use crate::geometry::affine::Affine;
 use crate::ir::{Expr, Kind, Statement, Tilt, Transform};
 
 impl Writer<'_> {
-    /// Gives the number of `following` statements that it has written too.
+    /// Returns how many of the `following` statements it has written along with this one.
     pub(super) fn five_axes(&mut self, kind: &Kind, following: &[Statement]) -> usize {
-        self.begin();
-        self.release_compensation();
+        self.begin_block();
+        self.flush_compensation();
         let next = following.first().filter(|next| next.skip == self.skip).map(|next| &next.kind);
         match (kind, next) {
             (Kind::ToolTip(true), Some(Kind::ToolLength(Some(register)))) => {
-                self.held.length = None;
+                self.pending.length = None;
                 self.g(G::ToolTip);
                 self.register('H', register);
                 self.end_line();
@@ -21,7 +21,7 @@ impl Writer<'_> {
             }
             // On its own, G49 can move the tool down by its length.
             (Kind::ToolTip(_), Some(next @ Kind::MachineMove(..))) if moves_z(next) => {
-                self.held.cancels_length = true
+                self.pending.cancels_length = true
             }
             (Kind::ToolTip(_), _) => self.setting(&Kind::ToolLength(None)),
             (Kind::Transform(transform), _) => {
@@ -44,7 +44,7 @@ impl Writer<'_> {
         let zeros = || [Expr::ZERO, Expr::ZERO, Expr::ZERO];
         let level = Tilt { origin: zeros(), angles: zeros(), solution: None };
         if self.modal.tilt.replace(tilt.cloned()) != Some(None) {
-            self.alone(G::RotateOff);
+            self.own_block(G::RotateOff);
         }
         let Some(said) = tilt.or(aligns.then_some(&level)) else { return };
         self.distance(false);
@@ -60,17 +60,17 @@ impl Writer<'_> {
             }
         };
         "XYZ".chars().zip(&said.origin).for_each(|(letter, at)| self.length_word(letter, at));
-        "IJK".chars().zip(&angles).for_each(|(letter, angle)| self.measure(letter, angle, 3));
+        "IJK".chars().zip(&angles).for_each(|(letter, angle)| self.decimal_word(letter, angle, 3));
         self.end_line();
         if aligns {
-            self.alone(G::AlignTool);
+            self.own_block(G::AlignTool);
         }
         if tilt.is_none() {
-            self.alone(G::RotateOff);
+            self.own_block(G::RotateOff);
         }
     }
 
-    fn alone(&mut self, code: G) {
+    fn own_block(&mut self, code: G) {
         self.g(code);
         self.end_line();
     }

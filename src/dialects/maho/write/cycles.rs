@@ -9,20 +9,21 @@ use crate::ir::{
 };
 use crate::run::machine::{CallSite, OWN_GAP};
 
-/// Beside the letters in the spelling of a cycle: the point of its call, and whether the tool comes from above.
+/// These keys stand beside the letters in a cycle's words. They give the point of its call, and whether the
+/// tool comes from above.
 const PLACE: [u32; 2] = [3, 4];
 const FROM_ABOVE: u32 = 5;
 
-pub(in crate::dialects) fn spell(cycle: &FixedCycle, spot: &CallSite<'_>) -> Option<CycleWords> {
-    let mut spelling = cycle.spelling.clone().or_else(|| drilling(cycle, spot))?;
-    spelling.words.extend(PLACE.into_iter().zip(spot.at?.map(Expr::Number)));
-    spelling.words.extend(spot.from_above.then_some((FROM_ABOVE, Expr::ZERO)));
-    Some(spelling)
+pub(in crate::dialects) fn choose_cycle(cycle: &FixedCycle, site: &CallSite<'_>) -> Option<CycleWords> {
+    let mut native = cycle.spelling.clone().or_else(|| drilling(cycle, site))?;
+    native.words.extend(PLACE.into_iter().zip(site.at?.map(Expr::Number)));
+    native.words.extend(site.from_above.then_some((FROM_ABOVE, Expr::ZERO)));
+    Some(native)
 }
 
-fn drilling(cycle: &FixedCycle, spot: &CallSite<'_>) -> Option<CycleWords> {
+fn drilling(cycle: &FixedCycle, site: &CallSite<'_>) -> Option<CycleWords> {
     let (surface, clearance, bottom) =
-        (spot.surface(cycle).number()?, cycle.clearance.number()?, cycle.bottom.number()?);
+        (site.surface(cycle).number()?, cycle.clearance.number()?, cycle.bottom.number()?);
     let (is_rapid, feeds_out) = (cycle.retract == Retract::Rapid, cycle.retract == Retract::Feed(Expr::ZERO));
     let (code, own) = match &cycle.action {
         _ if bottom >= surface || clearance < surface => return None,
@@ -40,7 +41,7 @@ fn drilling(cycle: &FixedCycle, spot: &CallSite<'_>) -> Option<CycleWords> {
         {
             let lift = match (&pecks.breaks, &pecks.gap, &pecks.lift) {
                 (Breaks::Between(none), Gap::Own, _) if none.is_zero() => 0.0,
-                (Breaks::Always, _, Gap::Own) => OWN_GAP / spot.units.in_mm(),
+                (Breaks::Always, _, Gap::Own) => OWN_GAP / site.units.in_mm(),
                 _ => return None,
             };
             (G::Peck, vec![('I', 0.0), ('J', lift), ('K', pecks.step.number()?)])
@@ -61,7 +62,7 @@ fn drilling(cycle: &FixedCycle, spot: &CallSite<'_>) -> Option<CycleWords> {
 }
 
 /// Whether the call that follows a rapid to `to` would make that very move.
-pub(super) fn goes_there_itself(to: &Coordinates, plane: Plane, following: &[Statement], skip: u8) -> bool {
+pub(super) fn call_makes_move(to: &Coordinates, plane: Plane, following: &[Statement], skip: u8) -> bool {
     let is_idle = |kind: &Kind| {
         matches!(kind, Kind::Feed(_)) || matches!(kind, Kind::Notice(notice) if notice.is_note())
     };
@@ -75,20 +76,20 @@ pub(super) fn goes_there_itself(to: &Coordinates, plane: Plane, following: &[Sta
     };
     let is_level = match to.get(plane.normal()) {
         Some(height) => height == Coord::absolute(cycle.clearance.clone()),
-        None => cycle.spelling.as_ref().is_some_and(|spelling| spelling.word(FROM_ABOVE).is_some()),
+        None => cycle.spelling.as_ref().is_some_and(|native| native.word(FROM_ABOVE).is_some()),
     };
     is_level && to.axes().minus(crate::ir::AxisSet::XYZ).is_empty()
 }
 
 impl Writer<'_> {
     pub(super) fn define(&mut self, cycle: &FixedCycle) {
-        let (Some(spelling), Some(plane)) = (&cycle.spelling, self.working_plane()) else {
+        let (Some(native), Some(plane)) = (&cycle.spelling, self.working_plane()) else {
             return self.faults.reject_unless_unrolled(
                 "the words of a cycle call depend on the tool axis, which is not known here",
             );
         };
-        let mut words = format!("G{}", spelling.number);
-        for (letter, value) in spelling.words.iter().filter_map(|(letter, value)| {
+        let mut words = format!("G{}", native.number);
+        for (letter, value) in native.words.iter().filter_map(|(letter, value)| {
             Some((char::from_u32(*letter).filter(char::is_ascii_uppercase)?, value))
         }) {
             words += &if letter == 'X' && cycle.milling().is_none() && !value.is_zero() {
@@ -98,31 +99,31 @@ impl Writer<'_> {
             };
         }
         if let Some(feed) = cycle.feed.as_ref().filter(|feed| !feed.is_zero()) {
-            self.held.feed = Some(self.number(feed));
+            self.pending.feed = Some(self.number(feed));
         }
         let feed = self.feed_word();
         if self.modal.cycle.as_ref() != Some(&words) || !feed.is_empty() {
             self.block(format!("{words}{feed}"));
         }
         self.modal.cycle = Some(words);
-        let value = |word: u32| spelling.word(word).cloned().unwrap_or(Expr::ZERO);
+        let value = |word: u32| native.word(word).cloned().unwrap_or(Expr::ZERO);
         let place = plane
             .axes()
             .into_iter()
             .zip(PLACE)
             .chain([(plane.normal(), SURFACE)])
             .map(|(axis, word)| (axis, Coord::absolute(value(word))));
-        self.held.call = format!("G{}{}", G::CycleCall.number(), self.coordinates(&place.collect()));
+        self.pending.call = format!("G{}{}", G::CycleCall.number(), self.coordinates(&place.collect()));
         if !value(ANGLE).is_zero() {
             let angle = self.number(&value(ANGLE));
-            self.held.call += &format!(" B1={}", decimal(angle, 3, false));
+            self.pending.call += &format!(" B1={}", decimal(angle, 3, false));
         }
         self.modal.at = PLACE.map(|word| value(word).number().filter(|_| cycle.milling().is_none()));
     }
 
     pub(super) fn call_cycle(&mut self) {
         self.distance(false);
-        let call = std::mem::take(&mut self.held.call);
+        let call = std::mem::take(&mut self.pending.call);
         self.block(call);
     }
 }

@@ -6,7 +6,7 @@ use crate::dialects::lines::Lines;
 use crate::dialects::maho::FIRST_PROGRAM;
 use crate::ir::{Program, Span};
 
-/// In one piece of a long program, which leaves numbers for the calls of its other pieces.
+/// The most blocks in one piece of a long program. This leaves numbers for the calls of its other pieces.
 pub(super) const MOST_BLOCKS: usize = 8000;
 
 #[derive(Default)]

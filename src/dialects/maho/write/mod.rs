@@ -1,21 +1,21 @@
 //! Writing a CNC 432 program: one G code and one M code in each block, and no variables.
 
+mod comments;
 mod cycles;
 mod listing;
 mod moves;
 mod settings;
 
-pub(in crate::dialects) use cycles::spell;
+use comments::safe_comment;
+pub(in crate::dialects) use cycles::choose_cycle;
 use listing::{Block, Listing};
 
 use super::table::G;
 use crate::code::Code;
-use crate::dialects::text::{ascii, wrap};
 use crate::dialects::warnings::Warnings;
 use crate::dialects::written::{Faults, Written};
 use crate::ir::{
-    AxisSet, Callee, FeedMode, Kind, Motion, Notice, Plane, Program, STOP_MARK, Side, Span, Statement,
-    Transform, Units,
+    AxisSet, Callee, FeedMode, Kind, Motion, Notice, Plane, Program, Side, Span, Statement, Transform, Units,
 };
 use crate::source::Source;
 
@@ -23,7 +23,7 @@ const COMMENT_WIDTH: usize = 60;
 const REPEAT_DEPTH: usize = 3;
 const MOST_REPEATS: f64 = 9999.0;
 
-/// What the control is known to have; `None` is not known.
+/// The modes that the control is known to be in, which need not be written again. `None` means unknown.
 #[derive(Default)]
 struct Modal {
     motion: Option<G>,
@@ -33,18 +33,18 @@ struct Modal {
     feed: Option<f64>,
     /// The words of the stored cycle.
     cycle: Option<String>,
-    /// In the plane.
+    /// The position in the working plane.
     at: [Option<f64>; 2],
 }
 
-/// What waits for the block in which it belongs.
+/// The words that are not written yet, because they belong in a later block.
 #[derive(Default)]
-struct Held {
+struct Pending {
     feed: Option<f64>,
-    /// It needs a feed in its block.
+    /// A change of the feed mode waits for a feed, which the control needs in the same block.
     feed_mode: Option<FeedMode>,
     speed: Option<String>,
-    /// One that acts before the move.
+    /// An M function that acts before the move.
     function: Option<&'static str>,
     side: Option<Side>,
     /// The words of the next cycle call.
@@ -57,13 +57,13 @@ struct Writer<'a> {
     listing: Listing,
     blocks: Vec<Block>,
     units: Units,
-    /// Of the whole program, if it has only one.
+    /// The plane of the whole program, if it has only one.
     only_plane: Option<Plane>,
     only_per_minute: bool,
     span: Span,
     skip: u8,
     modal: Modal,
-    held: Held,
+    pending: Pending,
     /// The first block and the number of further passes of each open repeat.
     repeats: Vec<(usize, u32)>,
     /// The axes of the plane that the program has named, and those of them not named since the last change.
@@ -85,7 +85,7 @@ pub(in crate::dialects) fn write(program: &Program, source: &Source) -> Written 
         span: Span::default(),
         skip: 0,
         modal: Modal::default(),
-        held: Held::default(),
+        pending: Pending::default(),
         repeats: Vec::new(),
         named: Default::default(),
         warnings: Warnings::default(),
@@ -112,37 +112,23 @@ pub(in crate::dialects) fn write(program: &Program, source: &Source) -> Written 
         while let [statement, following @ ..] = rest {
             writer.enter(statement);
             if !program.behaviour.stages_rapids {
-                writer.watch_change(&statement.kind);
+                writer.check_after_tool_change(&statement.kind);
             }
             writer.statement(&statement.kind, following);
             writer.faults.end_statement(statement);
             rest = following;
         }
-        writer.settle();
+        writer.flush();
         // A rejected feed is still pending, and is no concern of the next routine.
-        (writer.skip, writer.held.feed) = (0, None);
+        (writer.skip, writer.pending.feed) = (0, None);
         writer.faults.end_routine();
         let old_number = routine
             .number
             .filter(|&own| own != writer.listing.number(index) && own.to_string() != routine.name);
         let name = old_number.map_or(routine.name.clone(), |number| format!("{number} {}", routine.name));
-        writer.listing.add(index, is_main, inert(&name).first(), std::mem::take(&mut writer.blocks));
+        writer.listing.add(index, is_main, safe_comment(&name).first(), std::mem::take(&mut writer.blocks));
     }
     Written::new(writer.listing.into_lines(), writer.faults, writer.notices)
-}
-
-/// The lines of a comment, in the characters that post-processors for this control keep to.
-fn inert(text: &str) -> Vec<String> {
-    let harmless = |character: char| match character {
-        ':' | ';' => ',',
-        _ if character.is_ascii_alphanumeric() || ".,=_-+".contains(character) => {
-            character.to_ascii_uppercase()
-        }
-        _ => ' ',
-    };
-    let cleaned: String = ascii(text, false).chars().map(harmless).collect();
-    let cleaned = cleaned.split_whitespace().collect::<Vec<&str>>().join(" ");
-    wrap(&cleaned, COMMENT_WIDTH).into_iter().map(str::to_owned).collect()
 }
 
 impl Writer<'_> {
@@ -170,18 +156,18 @@ impl Writer<'_> {
         // A block for a switch that the target lacks has been refused; its stop must always run.
         let skip = u8::from(statement.skip == 1);
         if skip != self.skip {
-            self.settle();
+            self.flush();
             if self.skip != 0 {
                 self.modal = Modal::default();
             }
             self.skip = skip;
         }
         if statement.span != self.span {
-            self.release_comment();
+            self.flush_comment();
         }
         self.span = statement.span;
         if !statement.kind.is_text() {
-            self.release_stop();
+            self.flush_stop();
         } else if skip != 0 {
             // A comment's own block is not skipped, and so ends the run of skippable ones.
             self.modal = Modal::default();
@@ -189,7 +175,7 @@ impl Writer<'_> {
     }
 
     /// This control's M6 moves all axes, and the source may count on one that moves only Z.
-    fn watch_change(&mut self, kind: &Kind) {
+    fn check_after_tool_change(&mut self, kind: &Kind) {
         let [ever, stale] = &mut self.named;
         let (to, cuts) = match kind {
             Kind::ChangeTool(_) => return *stale = *ever,
@@ -212,8 +198,8 @@ impl Writer<'_> {
             Kind::Comment(text) | Kind::Message(text) => self.comment(text),
             Kind::Notice(notice) => self.notice(notice),
             Kind::Verbatim(line) => {
-                self.settle();
-                self.alone(line.to_string());
+                self.flush();
+                self.separate_block(line.to_string());
                 self.modal = Modal::default();
             }
             Kind::Assign(..) => {
@@ -230,7 +216,7 @@ impl Writer<'_> {
     }
 
     fn flow(&mut self, kind: &Kind, following: &[Statement]) {
-        self.settle();
+        self.flush();
         match kind {
             Kind::Repeat(count) => {
                 let more = count
@@ -258,7 +244,9 @@ impl Writer<'_> {
                 }
             }
             Kind::Call(call) => match call.callee {
-                Callee::Routine(routine) => self.alone(format!("G22 N={}", self.listing.number(routine))),
+                Callee::Routine(routine) => {
+                    self.separate_block(format!("G22 N={}", self.listing.number(routine)))
+                }
                 _ => self.faults.reject_unless_unrolled("the target cannot call by a variable"),
             },
             Kind::Return if self.skip == 0 && following.iter().all(|next| next.kind.is_text()) => {}
@@ -268,74 +256,36 @@ impl Writer<'_> {
         self.modal = Modal::default();
     }
 
-    /// Leaves nothing held back.
-    fn settle(&mut self) {
-        self.release_stop();
-        self.release_side();
+    /// Writes all that is pending. No word may wait across a place where control flow branches or joins.
+    fn flush(&mut self) {
+        self.flush_stop();
+        self.flush_side();
         let feed = self.feed_word();
         self.block(feed);
-        self.release_comment();
+        self.flush_comment();
     }
 
-    /// A block that holds nothing else.
-    fn alone(&mut self, code: String) {
-        let comment = self.held.comment.take_if(|comment| code.len() + comment.len() < COMMENT_WIDTH);
-        self.release_comment();
+    /// Writes a block that holds nothing else.
+    fn separate_block(&mut self, code: String) {
+        let comment = self.pending.comment.take_if(|comment| code.len() + comment.len() < COMMENT_WIDTH);
+        self.flush_comment();
         self.blocks.push(Block { code, comment, span: self.span, skip: self.skip, ..Block::default() });
     }
 
     fn code(&mut self, code: G) {
-        self.alone(format!("G{}", code.number()));
+        self.separate_block(format!("G{}", code.number()));
     }
 
-    /// A block with the speed and the M code that wait, unless it would be empty.
+    /// Writes a block with the pending speed and M code, unless it would be empty.
     fn block(&mut self, code: String) {
-        let (speed, function) = (self.held.speed.take(), self.held.function.take());
+        let (speed, function) = (self.pending.speed.take(), self.pending.function.take());
         let words: Vec<&str> =
             [code.trim(), speed.as_deref().unwrap_or_default(), function.unwrap_or_default()]
                 .into_iter()
                 .filter(|word| !word.is_empty())
                 .collect();
         if !words.is_empty() {
-            self.alone(words.join(" "));
-        }
-    }
-
-    /// The last line of a comment may stand beside the block that it came with.
-    fn comment(&mut self, text: &str) {
-        for line in inert(text) {
-            self.release_comment();
-            self.held.comment = Some(line);
-        }
-    }
-
-    fn release_comment(&mut self) {
-        self.blocks.extend(self.held.comment.take().map(|comment| Block {
-            comment: Some(comment),
-            span: self.span,
-            ..Block::default()
-        }));
-    }
-
-    fn notice(&mut self, notice: &Notice) {
-        for comment in self.warnings.comments(notice, self.span, self.source) {
-            self.comment(&comment);
-            self.release_comment();
-        }
-    }
-
-    /// For a notice of the writer's own.
-    fn report(&mut self, notice: Notice) {
-        self.notice(&notice);
-        self.notices.push(Statement::new(self.span, notice.into()));
-    }
-
-    fn release_stop(&mut self) {
-        if let Some(warned) = self.warnings.take_stop() {
-            let current = std::mem::replace(&mut self.span, warned);
-            let waiting = self.held.comment.replace(STOP_MARK.to_owned());
-            self.alone("M0".to_owned());
-            (self.held.comment, self.span) = (waiting, current);
+            self.separate_block(words.join(" "));
         }
     }
 }

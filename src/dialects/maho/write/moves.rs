@@ -11,9 +11,9 @@ use crate::ir::{
     Statement, Turn, Units,
 };
 
-/// More such points make a finely divided curve.
+/// A curve counts as finely divided if more than this many of its points are off the target's steps.
 const FINE_POINTS: usize = 20;
-/// In G1.
+/// The most axes that G1 moves at once.
 const MOST_AXES: usize = 3;
 /// The cosine up to which an approach counts as being at right angles.
 const SQUARE: f64 = 1e-3;
@@ -30,7 +30,7 @@ fn point([u, v]: [Option<f64>; 2]) -> Option<Point> {
     Some(Point::new(u?, v?))
 }
 
-/// In which the next move leaves `at`.
+/// The direction in which the next move leaves `at`.
 fn next_direction(at: [Option<f64>; 2], following: &[Statement], plane: Plane) -> Option<Point> {
     let next = following.iter().map(|next| &next.kind).find(|kind| kind.moves() || kind.is_flow())?;
     let (from, pair) = (point(at)?, |pair: &[Expr; 2]| point(pair.each_ref().map(Expr::number)));
@@ -87,7 +87,7 @@ impl Writer<'_> {
         })
     }
 
-    /// Behind a blank.
+    /// The word begins with a blank.
     pub(super) fn length_word(&mut self, letter: char, value: &Expr) -> String {
         let decimals = TABLE.common.capabilities.moves.numbers.decimals(self.units);
         format!(" {letter}{}", decimal(self.number(value), decimals, false))
@@ -111,8 +111,8 @@ impl Writer<'_> {
         }
     }
 
-    pub(super) fn release_side(&mut self) {
-        self.held
+    pub(super) fn flush_side(&mut self) {
+        self.pending
             .side
             .take()
             .into_iter()
@@ -128,8 +128,8 @@ impl Writer<'_> {
     pub(super) fn line(&mut self, motion: Motion, to: &Coordinates, following: &[Statement]) {
         let plane = self.working_plane();
         if motion == Motion::Rapid
-            && self.held.side.is_none()
-            && plane.is_some_and(|plane| cycles::goes_there_itself(to, plane, following, self.skip))
+            && self.pending.side.is_none()
+            && plane.is_some_and(|plane| cycles::call_makes_move(to, plane, following, self.skip))
         {
             return;
         }
@@ -146,15 +146,15 @@ impl Writer<'_> {
             format!("G{}", code.number())
         };
         let Some(side) =
-            self.held.side.filter(|_| plane.is_none_or(|plane| to.axes().meets(plane.axis_set())))
+            self.pending.side.filter(|_| plane.is_none_or(|plane| to.axes().meets(plane.axis_set())))
         else {
-            if self.held.side.is_some() {
+            if self.pending.side.is_some() {
                 let message = "compensation begins with a move outside the plane, and the manual does not say where that puts the tool";
                 self.report(
                     Notice::remark(Code::Doubtful, message)
                         .next_step("switch it on with a move in the plane"),
                 );
-                self.release_side();
+                self.flush_side();
             }
             return self.arrive(format!("{said}{words}{feed}"), to);
         };
@@ -162,7 +162,7 @@ impl Writer<'_> {
         match plane.and_then(|plane| self.approach(side, to, plane, following)) {
             Some(code) => {
                 self.arrive(format!("G{}{words}", code.number()), to);
-                self.release_side();
+                self.flush_side();
             }
             None => {
                 let message = "this move does not meet the contour at right angles, as G43 must; the target then meets it as at any corner";
@@ -170,7 +170,7 @@ impl Writer<'_> {
                     Notice::remark(Code::Assumed, message)
                         .next_step("check the start of the contour, or approach it at right angles"),
                 );
-                self.held.side = None;
+                self.pending.side = None;
                 self.arrive(
                     format!("G{}{words}", if side == Side::Left { G::Left } else { G::Right }.number()),
                     to,
@@ -194,7 +194,7 @@ impl Writer<'_> {
         };
         let incremental = !element.to.incremental_axes().is_empty()
             || (element.to.axes().is_empty() && matches!(centre, Centre::FromStart(_)));
-        self.release_side();
+        self.flush_side();
         self.distance(incremental);
         let code = if *turn == Turn::Clockwise { G::Clockwise } else { G::Counter };
         let mut words = format!("G{}{}", code.number(), self.coordinates(&element.to));

@@ -8,9 +8,9 @@ use crate::dialects::text::decimal;
 use crate::ir::{Coolant, Expr, FeedMode, Kind, Notice, Plane, Transform, Turn, Units};
 
 const LAST_TOOL: f64 = 99.0;
-/// Of a feed or speed.
+/// The largest feed or speed that the control takes.
 const LARGEST: f64 = 9999.9;
-/// In seconds.
+/// The longest dwell that the control takes, in seconds.
 const LONGEST_DWELL: f64 = 983.0;
 
 impl Writer<'_> {
@@ -25,9 +25,9 @@ impl Writer<'_> {
 
     /// The feed that waits, behind a blank, unless the control has it. A change of its mode goes first.
     pub(super) fn feed_word(&mut self) -> String {
-        let Some(rate) = self.held.feed.take() else { return String::new() };
+        let Some(rate) = self.pending.feed.take() else { return String::new() };
         let mode = self
-            .held
+            .pending
             .feed_mode
             .take()
             .filter(|&mode| !self.only_per_minute && self.modal.feed_mode != Some(mode));
@@ -47,18 +47,18 @@ impl Writer<'_> {
         );
         if word == " F0" {
             self.faults.reject_feed();
-            (self.held.feed, self.modal.feed) = (Some(rate), None);
+            (self.pending.feed, self.modal.feed) = (Some(rate), None);
         }
         self.check_size(rate, "feed");
         let Some(mode) = mode else { return word };
-        self.alone(format!(
+        self.separate_block(format!(
             "G{}{word}",
             if mode == FeedMode::PerRevolution { G::PerRevolution } else { G::PerMinute }.number()
         ));
         String::new()
     }
 
-    /// Behind a blank.
+    /// The word begins with a blank.
     pub(super) fn dwell_word(&mut self, time: &Expr) -> String {
         let time = self.number(time);
         let shortest = TABLE.common.behaviour.shortest_dwell;
@@ -82,12 +82,12 @@ impl Writer<'_> {
     pub(super) fn plane(&mut self, plane: Plane) {
         if self.modal.plane.replace(plane) != Some(plane) {
             self.modal.at = [None; 2];
-            self.alone(format!("G{}", G::Plane.number() + plane as u32));
+            self.separate_block(format!("G{}", G::Plane.number() + plane as u32));
         }
     }
 
     fn start_function(&mut self, function: &'static str) {
-        self.held.function = Some(match (self.held.function, function) {
+        self.pending.function = Some(match (self.pending.function, function) {
             (Some("M3"), "M8") | (Some("M8"), "M3") => "M13",
             (Some("M4"), "M8") | (Some("M8"), "M4") => "M14",
             (Some(_), _) => {
@@ -98,14 +98,14 @@ impl Writer<'_> {
         });
     }
 
-    /// A function that acts after the move of its block.
+    /// Writes an M function that acts after the move of its block.
     pub(super) fn end_function(&mut self, function: &str) {
         self.block(String::new());
-        let is_free = self.held.comment.is_none()
+        let is_free = self.pending.comment.is_none()
             && self.repeats.last().is_none_or(|repeat| repeat.0 < self.blocks.len());
         match self.blocks.last_mut().filter(|last| last.has_room && last.skip == self.skip && is_free) {
             Some(last) => (last.code, last.has_room) = (format!("{} {function}", last.code), false),
-            None => self.alone(function.to_owned()),
+            None => self.separate_block(function.to_owned()),
         }
     }
 
@@ -124,12 +124,12 @@ impl Writer<'_> {
         match kind {
             Kind::Units(_) => {}
             Kind::Dwell(time) if time.is_zero() => {}
-            Kind::Feed(rate) => self.held.feed = Some(self.number(rate)).filter(|&rate| rate > 0.0),
-            Kind::FeedMode(mode) => (self.held.feed_mode, self.held.feed) = (Some(*mode), None),
+            Kind::Feed(rate) => self.pending.feed = Some(self.number(rate)).filter(|&rate| rate > 0.0),
+            Kind::FeedMode(mode) => (self.pending.feed_mode, self.pending.feed) = (Some(*mode), None),
             Kind::Speed(speed) => {
                 let speed = self.number(speed);
                 self.check_size(speed, "speed");
-                self.held.speed = Some(format!("S{}", speed.round()));
+                self.pending.speed = Some(format!("S{}", speed.round()));
             }
             Kind::Spindle(Some(turn)) => {
                 self.start_function(if *turn == Turn::Clockwise { "M3" } else { "M4" })
@@ -138,9 +138,9 @@ impl Writer<'_> {
             Kind::Coolant(Coolant::Flood) => self.start_function("M8"),
             Kind::Coolant(Coolant::Mist) => self.start_function("M7"),
             Kind::Coolant(Coolant::Off) => self.end_function("M9"),
-            Kind::Compensation(Some(side), _) => self.held.side = Some(*side),
+            Kind::Compensation(Some(side), _) => self.pending.side = Some(*side),
             Kind::Compensation(None, _) => {
-                self.held.side = None;
+                self.pending.side = None;
                 self.code(G::CompensationOff);
             }
             Kind::Plane(plane) if self.only_plane.is_none() => self.plane(*plane),
@@ -148,7 +148,7 @@ impl Writer<'_> {
             _ => {
                 self.block(String::new());
                 let code = self.own_block(kind);
-                self.alone(code);
+                self.separate_block(code);
             }
         }
     }

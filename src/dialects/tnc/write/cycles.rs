@@ -20,30 +20,31 @@ impl Writer<'_> {
             .iter()
             .find(decides)
             .is_some_and(|next| next.skip == self.skip && matches!(next.kind, Kind::DefineCycle(_)));
-        let Some(spelling) = cycle.spelling.as_ref().filter(|_| !is_replaced) else { return };
+        let Some(native) = cycle.spelling.as_ref().filter(|_| !is_replaced) else { return };
         if let Some(Figure::Contours { drawings, .. }) = cycle.milling().map(|milling| &milling.figure) {
-            self.contour_data(drawings, spelling);
+            self.contour_data(drawings, native);
         }
-        match TABLE.dotted.get(&spelling.number) {
-            Some(form) => self.old_cycle(form, spelling),
-            None => self.q_cycle(spelling.number, &spelling.words),
+        match TABLE.dotted.get(&native.number) {
+            Some(form) => self.old_cycle(form, native),
+            None => self.q_cycle(native.number, &native.words),
         }
     }
 
     pub(super) fn pattern(&mut self, pattern: &Pattern) {
-        self.release_path_words();
-        pattern.spelling.iter().for_each(|spelling| self.q_cycle(spelling.number, &spelling.words));
+        self.flush_path_words();
+        pattern.spelling.iter().for_each(|native| self.q_cycle(native.number, &native.words));
         self.modal.feed = None;
     }
 
     pub(super) fn call_cycle(&mut self) {
-        let is_waiting =
-            self.held.side.is_some() || !self.held.functions.is_empty() || self.held.comment.is_some();
+        let is_waiting = self.pending.side.is_some()
+            || !self.pending.functions.is_empty()
+            || self.pending.comment.is_some();
         match self.open.as_mut().filter(|open| open.positions && open.room > 0 && !is_waiting) {
             Some(open) => (open.code, open.room, open.positions) = (format!("{} M99", open.code), 0, false),
             None => {
-                if self.held.side.is_some() {
-                    self.release_path_words();
+                if self.pending.side.is_some() {
+                    self.flush_path_words();
                 }
                 self.with_functions(if self.is_iso { "G79" } else { "CYCL CALL" }.to_owned(), false);
             }
@@ -51,7 +52,7 @@ impl Writer<'_> {
         self.modal.feed = None;
     }
 
-    /// Of `words`, it takes those that this cycle has on the target.
+    /// Formats a cycle's definition with those of `words` that the cycle has on the target.
     fn q_block(&mut self, number: u32, words: &[(u32, Expr)]) -> String {
         let (parameters, generation) = (&TABLE.cycles[&number], self.generation());
         let mut block = match self.is_iso {
@@ -78,11 +79,11 @@ impl Writer<'_> {
 
     pub(super) fn q_cycle(&mut self, number: u32, words: &[(u32, Expr)]) {
         let block = self.q_block(number, words);
-        self.either(&block, &block);
+        self.block_in_either_form(&block, &block);
     }
 
-    fn old_cycle(&mut self, form: &Dotted, spelling: &CycleWords) {
-        let number = |slot: u32| spelling.word(slot).and_then(Expr::number).unwrap_or_default();
+    fn old_cycle(&mut self, form: &Dotted, native: &CycleWords) {
+        let number = |slot: u32| native.word(slot).and_then(Expr::number).unwrap_or_default();
         let (mut code, mut iso, mut axis) = (form.g[0], String::new(), String::new());
         let mut text_of = |field: Field| match field {
             Field::Axis(slot) => {
@@ -95,7 +96,7 @@ impl Writer<'_> {
                 "+".to_owned()
             }
             Field::Value(slot, is_signed) => {
-                let value = spelling.word(slot).unwrap_or(&Expr::ZERO);
+                let value = native.word(slot).unwrap_or(&Expr::ZERO);
                 let text = if is_signed { self.signed(value) } else { self.size(value) };
                 iso += &format!(" P{slot:02} {}{text}", std::mem::take(&mut axis));
                 text
@@ -106,11 +107,11 @@ impl Writer<'_> {
             .iter()
             .flat_map(|block| Dotted::fill(block, |field| Ok::<String, ()>(text_of(field))))
             .collect();
-        self.dotted(spelling.number, &form.name, &parts, &format!("G{code}{iso}"));
+        self.dotted(native.number, &form.name, &parts, &format!("G{code}{iso}"));
     }
 
-    /// Cycles 14 and 20, unless the control has these very ones.
-    fn contour_data(&mut self, drawings: &[Drawing], spelling: &CycleWords) {
+    /// Writes cycles 14 and 20, unless the control already has the same definitions.
+    fn contour_data(&mut self, drawings: &[Drawing], native: &CycleWords) {
         let outlines = drawings
             .iter()
             .filter_map(|drawing| if let Drawing::Solved(outline) = drawing { Some(outline) } else { None });
@@ -121,11 +122,11 @@ impl Writer<'_> {
                 labels.iter().zip(1..).map(|(label, slot)| format!(" P{slot:02} {label}")).collect();
             self.dotted(14, "CONTOUR GEOMETRY", &[format!("CONTOUR LABEL {list}")], &format!("G37{slots}"));
         }
-        let data = if spelling.number == 25 { String::new() } else { self.q_block(20, &spelling.words) };
+        let data = if native.number == 25 { String::new() } else { self.q_block(20, &native.words) };
         // The side finishing and the contour train set parameters of cycle 20 anew.
-        let stays = spelling.number < 24 && spelling.words.iter().all(|word| word.1.number().is_some());
+        let stays = native.number < 24 && native.words.iter().all(|word| word.1.number().is_some());
         if !data.is_empty() && self.modal.contour_data[1] != data {
-            self.either(&data, &data);
+            self.block_in_either_form(&data, &data);
         }
         self.modal.contour_data = [list, if stays { data } else { String::new() }];
     }
@@ -151,7 +152,7 @@ impl Writer<'_> {
         };
         for (outline, label) in std::mem::take(&mut self.contours) {
             self.label(label);
-            (self.modal, self.held.side) = (Modal::default(), Some(outline.side));
+            (self.modal, self.pending.side) = (Modal::default(), Some(outline.side));
             self.line(Motion::Feed, &place(outline.curves[0].from), None);
             for curve in &outline.curves {
                 let shape = curve.bend.map_or(Shape::Line, |bend| Shape::Arc {

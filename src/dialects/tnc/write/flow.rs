@@ -28,9 +28,9 @@ impl Writer<'_> {
     }
 
     pub(super) fn close_routine(&mut self, routine: &Routine) {
-        self.settle();
+        self.flush();
         // A rejected feed is still pending, and is no concern of the next routine.
-        (self.skip, self.held.feed) = (0, None);
+        (self.skip, self.pending.feed) = (0, None);
         self.faults.end_routine();
         let last = routine.body.iter().rfind(|statement| !statement.kind.is_text());
         if self.routine > 0 && !last.is_some_and(|last| last.kind == Kind::Return && last.skip == 0) {
@@ -51,25 +51,25 @@ impl Writer<'_> {
     }
 
     pub(super) fn label(&mut self, label: u32) {
-        self.either(&format!("LBL {label}"), &format!("G98 L{label}"));
+        self.block_in_either_form(&format!("LBL {label}"), &format!("G98 L{label}"));
     }
 
     pub(super) fn flow(&mut self, kind: &Kind, following: &[Statement]) {
         let is_last = self.skip == 0 && following.iter().all(|statement| statement.kind.is_text());
         match kind {
             Kind::Assign(variable, value) => {
-                if self.held.feed.as_ref().is_some_and(|rate| rate.number().is_none()) {
-                    self.release_path_words();
+                if self.pending.feed.as_ref().is_some_and(|rate| rate.number().is_none()) {
+                    self.flush_path_words();
                 }
                 return self.set_variable(variable, value);
             }
             Kind::Label(label) if self.names.label(self.routine, *label).is_none() => return,
-            Kind::End => self.held.feed = None,
+            Kind::End => self.pending.feed = None,
             _ => {}
         }
-        let comment = self.held.comment.take();
-        self.release_path_words();
-        self.held.comment = comment;
+        let comment = self.pending.comment.take();
+        self.flush_path_words();
+        self.pending.comment = comment;
         match kind {
             Kind::Label(label) => {
                 let label = self.usable(self.names.label(self.routine, *label).flatten());
@@ -93,7 +93,10 @@ impl Writer<'_> {
                     } else {
                         String::new()
                     };
-                    self.either(&format!("CALL LBL {label} REP {more}{left}"), &format!("L{label},{more}"));
+                    self.block_in_either_form(
+                        &format!("CALL LBL {label} REP {more}{left}"),
+                        &format!("L{label},{more}"),
+                    );
                 }
             }
             Kind::Call(call) => self.call(call),
@@ -116,7 +119,7 @@ impl Writer<'_> {
                     self.comment(text);
                     1
                 });
-                self.either(&format!("FN 14: ERROR = {number}"), &format!("D14 P01 {number}"));
+                self.block_in_either_form(&format!("FN 14: ERROR = {number}"), &format!("D14 P01 {number}"));
             }
             _ => self.faults.reject_unless_unrolled("the target has no such loop"),
         }
@@ -157,7 +160,7 @@ impl Writer<'_> {
         let (a, b) = (self.operand(&a), self.operand(&b));
         for &number in functions {
             let name = ["EQU", "NE", "GT", "LT"][number - 9];
-            self.either(
+            self.block_in_either_form(
                 &format!("FN {number}: IF {a} {name} {b} GOTO LBL {label}"),
                 &format!("D{number:02} P01 {a} P02 {b} P03 {label}"),
             );
@@ -179,6 +182,6 @@ impl Writer<'_> {
             name.into_iter().for_each(|name| self.assign(&name, value));
         }
         let label = self.usable(self.names.routine(callee));
-        self.either(&format!("CALL LBL {label}"), &format!("L{label},0"));
+        self.block_in_either_form(&format!("CALL LBL {label}"), &format!("L{label},0"));
     }
 }

@@ -6,7 +6,7 @@ use crate::dialects::text::decimal;
 use crate::dialects::tnc::TABLE;
 use crate::ir::{Binary, Expr, Notice, Unary, Units, Variable};
 
-/// Of a number in a formula.
+/// The most decimals of a number in a formula.
 const DECIMALS: u8 = 9;
 const LARGEST: f64 = 99_999.999_9;
 /// How tightly a sum, a product and an operand bind.
@@ -127,7 +127,7 @@ impl Writer<'_> {
         self.block(if self.is_iso { &iso } else { &conversational });
     }
 
-    /// In parentheses, unless it binds at least as tightly as `least`.
+    /// Formats an operand, in parentheses unless it binds at least as tightly as `least`.
     fn part(&mut self, formula: &Expr, least: u8) -> String {
         self.check_size(formula);
         let (text, binding) = match formula {

@@ -1,59 +1,60 @@
 //! Writing a TNC program from a lowered one, conversational or DIN/ISO.
 //!
-//! Where ways through the program meet or part, nothing is held back and nothing is taken for granted.
+//! Where control flow branches or joins, nothing is pending and nothing is taken for granted.
 
+mod comments;
+mod cycle_choice;
 mod cycles;
 mod flow;
 mod formula;
 mod names;
 mod paths;
 mod settings;
-mod spell;
 mod tilt;
 mod tools;
 
+pub(in crate::dialects) use cycle_choice::choose_cycle;
 use names::Names;
-pub(in crate::dialects) use spell::spell;
 
 use crate::dialects::lines::Lines;
-use crate::dialects::text::{ascii, wrap};
+use crate::dialects::text::ascii;
 use crate::dialects::warnings::Warnings;
 use crate::dialects::written::{Faults, Written};
-use crate::ir::{Expr, Kind, Notice, Outline, Plane, Program, STOP_MARK, Side, Span, Statement, Units};
+use crate::ir::{Expr, Kind, Outline, Plane, Program, Side, Span, Statement, Units};
 use crate::options::{Generation, Options};
 use crate::source::Source;
 
 const COMMENT_WIDTH: usize = 70;
 const LONGEST_NAME: usize = 16;
-/// That of the last block in DIN/ISO.
+/// The number of the last block in DIN/ISO.
 const LAST_NUMBER: usize = 99_999_999;
-/// In one block.
+/// The most M functions that one block takes.
 const MOST_FUNCTIONS: usize = 2;
 
-/// What the control is known to have; `None` is not known.
+/// The modes that the control is known to be in, which need not be written again. `None` means unknown.
 #[derive(Default)]
 struct Modal {
     feed: Option<f64>,
     speed: Option<f64>,
     plane: Option<Plane>,
-    /// Its number, and its oversizes.
+    /// The number and the oversizes of the tool.
     tool: Option<[String; 2]>,
     is_uncompensated: bool,
     pole: Option<String>,
     work_offset: Option<u32>,
     /// The last definitions of cycles 14 and 20.
     contour_data: [String; 2],
-    /// In DIN/ISO: the code of the move, and whether G91 is active.
+    /// Only DIN/ISO has a modal motion code and a modal G91.
     motion: Option<u32>,
     incremental: Option<bool>,
 }
 
-/// What waits for the block in which it belongs.
+/// The words that are not written yet, because they belong in a later block.
 #[derive(Default)]
-struct Held {
+struct Pending {
     feed: Option<Expr>,
     side: Option<Option<Side>>,
-    /// Those that act at the start of a block.
+    /// The M functions that act at the start of a block.
     functions: Vec<String>,
     oversize: String,
     comment: Option<String>,
@@ -82,13 +83,13 @@ struct Writer<'a> {
     skip: u8,
     routine: usize,
     modal: Modal,
-    held: Held,
+    pending: Pending,
     open: Option<Open>,
     /// The label and the number of further passes of each open repeat.
     repeats: Vec<Option<(u32, f64)>>,
-    /// Those of the contour cycles, with their labels.
+    /// The outlines of the contour cycles, with their labels.
     contours: Vec<(Outline, u32)>,
-    /// In front of the last block, if anything leads there.
+    /// The label in front of the last block, if a jump leads there.
     end_label: Option<u32>,
     warnings: Warnings,
     five_axes: tilt::FiveAxes,
@@ -116,7 +117,7 @@ pub(in crate::dialects) fn write(
         skip: 0,
         routine: 0,
         modal: Modal { plane: Some(Plane::XY), is_uncompensated: true, ..Modal::default() },
-        held: Held::default(),
+        pending: Pending::default(),
         open: None,
         repeats: Vec::new(),
         contours: Vec::new(),
@@ -127,7 +128,7 @@ pub(in crate::dialects) fn write(
         notices: Vec::new(),
         uses: settings::Uses::of(program),
     };
-    writer.whole();
+    writer.file();
     Written::new(writer.lines, writer.faults, writer.notices)
 }
 
@@ -155,7 +156,7 @@ fn program_name(program: &Program, source: &Source) -> String {
 }
 
 impl Writer<'_> {
-    fn whole(&mut self) {
+    fn file(&mut self) {
         let (program, name) = (
             self.program,
             self.options
@@ -208,41 +209,41 @@ impl Writer<'_> {
         // A block for a switch that the target lacks has been refused; its stop must always run.
         let skip = u8::from(statement.skip == 1);
         if skip != self.skip {
-            self.settle();
+            self.flush();
             if self.skip != 0 {
                 self.modal = Modal::default();
             }
             self.skip = skip;
         }
         if statement.span != self.span {
-            self.release_comment();
+            self.flush_comment();
             // Only spindle and coolant may wait for another block.
             if self
-                .held
+                .pending
                 .functions
                 .iter()
                 .any(|function| !["M3", "M4", "M8", "M13", "M14"].contains(&function.as_str()))
             {
-                self.release_functions();
+                self.flush_functions();
             }
         }
         self.span = statement.span;
         self.names.free_temporaries();
         if !statement.kind.is_text() {
-            self.release_stop();
+            self.flush_stop();
         } else if skip != 0 {
             // A comment's own block is not skipped, and so ends the run of skippable ones.
             self.modal = Modal::default();
         }
     }
 
-    /// Gives the number of `following` statements that it has written too.
+    /// Returns how many of the `following` statements it has written along with this one.
     fn statement(&mut self, kind: &Kind, following: &[Statement]) -> usize {
-        self.suit_five_axes(kind);
+        self.prepare_five_axes(kind);
         match kind {
             Kind::Comment(text) | Kind::Message(text) => self.comment(text),
             Kind::Verbatim(line) => {
-                self.settle();
+                self.flush();
                 self.block(line);
                 self.modal = Modal::default();
             }
@@ -265,11 +266,11 @@ impl Writer<'_> {
         0
     }
 
-    /// Leaves nothing held back.
-    fn settle(&mut self) {
-        self.release_stop();
-        self.release_path_words();
-        self.release_comment();
+    /// Writes all that is pending. No word may wait across a place where control flow branches or joins.
+    fn flush(&mut self) {
+        self.flush_stop();
+        self.flush_path_words();
+        self.flush_comment();
         self.close_block();
     }
 
@@ -301,10 +302,10 @@ impl Writer<'_> {
     fn open_block(&mut self, code: String, room: usize, positions: bool) {
         self.close_block();
         let comment = self
-            .held
+            .pending
             .comment
             .take_if(|comment| code.len() + comment.len() < COMMENT_WIDTH && !code.contains('\n'));
-        self.release_comment();
+        self.flush_comment();
         self.open = Some(Open { code, room, positions, comment, span: self.span });
     }
 
@@ -313,67 +314,9 @@ impl Writer<'_> {
         self.close_block();
     }
 
-    /// A block in both spellings, behind the M functions that wait.
-    fn either(&mut self, conversational: &str, iso: &str) {
-        self.release_functions();
+    /// Writes the pending M functions, and then the block in the form that the dialect has.
+    fn block_in_either_form(&mut self, conversational: &str, iso: &str) {
+        self.flush_functions();
         self.block(if self.is_iso { iso } else { conversational });
-    }
-
-    fn inert(text: &str) -> Vec<String> {
-        // A tilde or star at the end of a line would belong to the block.
-        let harmless = |character: char| match character {
-            '~' => '-',
-            '"' => '\'',
-            _ if character.is_control() => ' ',
-            _ => character,
-        };
-        let cleaned: String = ascii(text, false).chars().map(harmless).collect();
-        let cleaned = cleaned.split_whitespace().collect::<Vec<&str>>().join(" ");
-        wrap(&cleaned, COMMENT_WIDTH).into_iter().map(str::to_owned).collect()
-    }
-
-    fn comment_lines(&mut self, text: &str) {
-        self.comment(text);
-        self.release_comment();
-    }
-
-    /// The last line of a comment may stand beside the block that it came with.
-    fn comment(&mut self, text: &str) {
-        for line in Self::inert(text) {
-            self.release_comment();
-            self.held.comment = Some(line);
-        }
-    }
-
-    fn release_comment(&mut self) {
-        if let Some(comment) = self.held.comment.take() {
-            self.close_block();
-            self.numbered("", Some(&comment), self.span);
-        }
-    }
-
-    fn notice(&mut self, notice: &Notice) {
-        if notice.stops() {
-            self.release_functions();
-        }
-        for comment in self.warnings.comments(notice, self.span, self.source) {
-            self.comment_lines(&comment);
-        }
-    }
-
-    /// For a notice of the writer's own.
-    fn report(&mut self, notice: Notice) {
-        self.notice(&notice);
-        self.release_stop();
-        self.notices.push(Statement::new(self.span, notice.into()));
-    }
-
-    fn release_stop(&mut self) {
-        if let Some(warned) = self.warnings.take_stop() {
-            let current = std::mem::replace(&mut self.span, warned);
-            let waiting = self.held.comment.replace(STOP_MARK.to_owned());
-            self.block(if self.is_iso { "G38" } else { "STOP" });
-            (self.held.comment, self.span) = (waiting, current);
-        }
     }
 }

@@ -7,7 +7,7 @@ use crate::options::Generation;
 
 /// The parameters from here on are the control's and its cycles'.
 const FIRST_RESERVED: u32 = 100;
-/// The contour cycles take those below.
+/// The contour cycles use the parameters below this one.
 const FIRST_BESIDE_CONTOURS: u32 = 20;
 
 /// A variable, with its routine if it is local to that.
@@ -17,7 +17,7 @@ pub(super) struct Names {
     /// Each routine has its own local variables.
     has_scopes: bool,
     variables: BTreeMap<Key, String>,
-    /// The last is taken first.
+    /// The free parameters. The last is taken first.
     free: Vec<u32>,
     temporaries: Vec<u32>,
     temporaries_in_use: usize,
@@ -116,7 +116,7 @@ impl Names {
         (Some(routine).filter(|_| self.has_scopes && matches!(variable, Variable::Local(_))), variable)
     }
 
-    /// `None` if no parameter is left for it, or if nothing uses it.
+    /// The parameter for a variable, or `None` if none is left for it or nothing uses it.
     pub fn variable(&self, routine: usize, variable: &Variable) -> Option<&str> {
         self.variables.get(&self.key(routine, variable.clone())).map(String::as_str)
     }
@@ -138,7 +138,7 @@ impl Names {
         self.routines[index]
     }
 
-    /// `None` if no jump leads there, and `Some(None)` if no number is left for it.
+    /// The number of a label. It is `None` if no jump leads there, and `Some(None)` if no number is left for it.
     pub fn label(&self, routine: usize, label: u32) -> Option<Option<u32>> {
         self.labels.get(&(routine, label)).copied()
     }

@@ -19,10 +19,10 @@ pub(super) struct Word {
 struct Path {
     shape: &'static str,
     words: Vec<Word>,
-    /// Such as the radius.
+    /// The words behind the coordinates, such as the radius.
     sizes: String,
     turn: Option<Turn>,
-    /// R+ or R-.
+    /// The compensation of a paraxial move, R+ or R-.
     paraxial: Option<&'static str>,
     is_rapid: bool,
 }
@@ -70,7 +70,7 @@ impl Writer<'_> {
         to.iter().map(|(axis, coord)| self.word([AXES[axis as usize]; 2], &coord, axis.is_rotary())).collect()
     }
 
-    /// Each behind a blank; in DIN/ISO with G90 or G91 where that changes.
+    /// Formats the coordinates, each behind a blank. DIN/ISO gets G90 or G91 where that changes.
     pub(super) fn coordinates(&mut self, words: &[Word]) -> String {
         // A lone G90 or G91 would hold for all of its block.
         self.modal.incremental.take_if(|_| words.iter().any(|word| word.incremental != words[0].incremental));
@@ -90,10 +90,10 @@ impl Writer<'_> {
 
     /// The feed that waits, behind a blank, unless the control has it.
     fn feed_word(&mut self) -> String {
-        match self.held.feed.take() {
+        match self.pending.feed.take() {
             Some(rate) if rate.number().is_none() || rate.number() != self.modal.feed => {
                 if self.is_too_slow(&rate) {
-                    self.held.feed = Some(rate.clone());
+                    self.pending.feed = Some(rate.clone());
                 } else {
                     self.modal.feed = rate.number();
                 }
@@ -105,7 +105,7 @@ impl Writer<'_> {
 
     /// The switch of compensation that waits, behind a blank. A programmer repeats R0 on each rapid.
     fn side_word(&mut self, repeats: bool) -> String {
-        let switch = self.held.side.take();
+        let switch = self.pending.side.take();
         self.modal.is_uncompensated = switch.map_or(self.modal.is_uncompensated, |side| side.is_none());
         let is_repeated =
             repeats && self.modal.is_uncompensated && (!self.is_iso || self.modal.motion.is_none());
@@ -122,10 +122,10 @@ impl Writer<'_> {
     }
 
     /// Writes what waits for a move in a block without one.
-    pub(super) fn release_path_words(&mut self) {
+    pub(super) fn flush_path_words(&mut self) {
         let words = self.side_word(false) + &self.feed_word();
         if words.is_empty() {
-            self.release_functions();
+            self.flush_functions();
         } else {
             self.with_functions(if self.is_iso { words[1..].to_owned() } else { format!("L{words}") }, false);
         }
@@ -133,7 +133,7 @@ impl Writer<'_> {
 
     /// Opens a block, with the M functions that wait.
     pub(super) fn with_functions(&mut self, mut code: String, positions: bool) {
-        let functions = std::mem::take(&mut self.held.functions);
+        let functions = std::mem::take(&mut self.pending.functions);
         functions.iter().for_each(|function| code.extend([" ", function]));
         // The words behind some functions belong to them.
         let room = if functions.iter().any(|function| function.len() > 3) {
@@ -146,14 +146,14 @@ impl Writer<'_> {
 
     fn path(&mut self, path: &Path) {
         let is_line = path.shape.starts_with('L');
-        if !is_line && self.held.side.is_some() {
-            self.release_path_words();
+        if !is_line && self.pending.side.is_some() {
+            self.flush_path_words();
         }
         let is_rapid = path.is_rapid && (is_line || !self.is_iso);
         let feed = if is_rapid { String::new() } else { self.feed_word() };
         let side = match path.paraxial {
             Some(word) => {
-                self.held.side = self.is_iso.then_some(None);
+                self.pending.side = self.is_iso.then_some(None);
                 self.compensation_word(word)
             }
             None => self.side_word(is_line && is_rapid),
@@ -179,7 +179,7 @@ impl Writer<'_> {
         self.open.iter_mut().for_each(|open| open.positions &= function.is_none());
     }
 
-    /// In conversational form. Its first block takes what waits, and the others are no more than their coordinates.
+    /// Writes a polyline in conversational form. Only its first block has more than coordinates.
     pub(super) fn polyline(&mut self, polyline: &Polyline) {
         let decimals = self.decimals();
         for (index, vertex) in polyline.vertices.iter().enumerate() {
@@ -285,8 +285,8 @@ impl Writer<'_> {
 
     fn lead(&mut self, element: &Element, lead: &Lead, path: &Path) {
         let approaches = matches!(element.shape, Shape::Approach(_));
-        if self.held.feed.is_some() && (approaches || lead.feed.is_none()) || self.held.side.is_some() {
-            self.release_path_words();
+        if self.pending.feed.is_some() && (approaches || lead.feed.is_none()) || self.pending.side.is_some() {
+            self.flush_path_words();
         }
         let (form, sizes) = match &lead.form {
             LeadForm::Tangent { length } => ("LT", format!("LEN{}", self.size(length))),
@@ -303,7 +303,7 @@ impl Writer<'_> {
         self.with_functions(format!("{way} {polar}{form}{to} {sizes}{side}{rate}"), false);
         self.modal.is_uncompensated = lead.side.is_none();
         if let Some(feed) = &lead.feed {
-            (self.held.feed, self.modal.feed) = (None, feed.number());
+            (self.pending.feed, self.modal.feed) = (None, feed.number());
         }
     }
 }

@@ -52,37 +52,37 @@ const LONGEST_DWELL: f64 = 3600.0;
 impl Writer<'_> {
     /// Holds a function that acts at the start of a block for the next one.
     pub(super) fn start_function(&mut self, function: &str) {
-        let held = &self.held.functions;
+        let held = &self.pending.functions;
         if let (Some(spindle @ ("M3" | "M4")), "M8") = (held.last().map(String::as_str), function) {
             let both = format!("M1{}", &spindle[1..]);
-            self.held.functions.pop();
-            return self.held.functions.push(both);
+            self.pending.functions.pop();
+            return self.pending.functions.push(both);
         }
         let is_spindle = |function: &str| matches!(function, "M3" | "M4" | "M13" | "M14");
         if held.len() == MOST_FUNCTIONS
             || held.iter().any(|before| before.len() > 3 || (is_spindle(before) && is_spindle(function)))
         {
-            self.release_functions();
+            self.flush_functions();
         }
-        self.held.functions.push(function.to_owned());
+        self.pending.functions.push(function.to_owned());
     }
 
-    pub(super) fn release_functions(&mut self) {
-        if !self.held.functions.is_empty() {
+    pub(super) fn flush_functions(&mut self) {
+        if !self.pending.functions.is_empty() {
             self.with_functions(if self.is_iso { "" } else { "L" }.to_owned(), false);
         }
     }
 
-    /// A function that acts at the end of a block. In one block they act in a fixed order.
+    /// Writes an M function that acts at the end of a block. Those of one block act in a fixed order.
     pub(super) fn end_function(&mut self, function: &str) {
-        self.release_functions();
+        self.flush_functions();
         let is_in_order = |code: &str| {
             matches!(function, "M5" | "M9" | "M30") && !code.ends_with("M1") && !code.ends_with("M30")
         };
         match self
             .open
             .as_mut()
-            .filter(|open| open.room > 0 && is_in_order(&open.code) && self.held.comment.is_none())
+            .filter(|open| open.room > 0 && is_in_order(&open.code) && self.pending.comment.is_none())
         {
             Some(open) => {
                 (open.code, open.room, open.positions) =
@@ -99,9 +99,9 @@ impl Writer<'_> {
         }
     }
 
-    /// A cycle of consecutive blocks; `iso` is its one block in DIN/ISO.
+    /// Writes a cycle of consecutive blocks, such as 7.0 to 7.3. `iso` is its one block in DIN/ISO.
     pub(super) fn dotted(&mut self, number: u32, name: &str, parts: &[String], iso: &str) {
-        self.either(&format!("CYCL DEF {number}.0 {name}"), iso);
+        self.block_in_either_form(&format!("CYCL DEF {number}.0 {name}"), iso);
         for (index, part) in
             parts.iter().enumerate().filter(|_| !self.is_iso).collect::<Vec<(usize, &String)>>()
         {
@@ -112,12 +112,12 @@ impl Writer<'_> {
     pub(super) fn setting(&mut self, kind: &Kind) {
         match kind {
             Kind::Units(_) | Kind::FeedMode(_) => {}
-            Kind::Feed(rate) => self.held.feed = Some(rate.clone()).filter(|rate| !rate.is_zero()),
+            Kind::Feed(rate) => self.pending.feed = Some(rate.clone()).filter(|rate| !rate.is_zero()),
             Kind::Compensation(side, _) => {
-                if self.held.side.is_some_and(|held| held != *side) {
-                    self.release_path_words();
+                if self.pending.side.is_some_and(|held| held != *side) {
+                    self.flush_path_words();
                 }
-                self.held.side = Some(*side);
+                self.pending.side = Some(*side);
             }
             Kind::Spindle(Some(turn)) => {
                 self.start_function(if *turn == Turn::Clockwise { "M3" } else { "M4" })
@@ -126,7 +126,7 @@ impl Writer<'_> {
             Kind::Coolant(Coolant::Off) => self.end_function("M9"),
             Kind::Coolant(_) => self.start_function("M8"),
             Kind::OptionalStop => self.end_function("M1"),
-            Kind::Stop => self.either("STOP", "G38"),
+            Kind::Stop => self.block_in_either_form("STOP", "G38"),
             Kind::Vendor(vendor) => self.vendor(vendor),
             Kind::Dwell(time) if time.number().is_some_and(|time| time > LONGEST_DWELL) => {
                 self.faults.reject(format!("the target dwells for {LONGEST_DWELL} seconds at most"))
@@ -159,7 +159,7 @@ impl Writer<'_> {
     }
 
     fn retract(&mut self) {
-        self.release_path_words();
+        self.flush_path_words();
         if !self.program.behaviour.end_returns {
             let older = if self.generation() == Generation::Tnc426 {
                 ", which early TNC 426 software lacks"
@@ -174,7 +174,7 @@ impl Writer<'_> {
                     .next_step("for a move with M91, give reference under [target] in a profile"),
             );
         }
-        self.either("L M140 MB MAX", "M140 MB MAX");
+        self.block_in_either_form("L M140 MB MAX", "M140 MB MAX");
     }
 
     pub(super) fn shift(&mut self, to: &Coordinates) {
@@ -183,10 +183,10 @@ impl Writer<'_> {
         self.dotted(7, "DATUM SHIFT", &parts, &format!("G54{}", parts.concat()));
     }
 
-    /// Gives the number of `following` statements that it has written too.
+    /// Returns how many of the `following` statements it has written along with this one.
     pub(super) fn transform(&mut self, transform: &Transform, following: &[Statement]) -> usize {
-        if self.held.side.is_some() {
-            self.release_path_words();
+        if self.pending.side.is_some() {
+            self.flush_path_words();
         }
         self.modal.pole = None;
         match transform {

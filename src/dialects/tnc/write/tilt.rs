@@ -15,12 +15,12 @@ pub(super) struct FiveAxes {
 }
 
 impl Writer<'_> {
-    /// Sees to what must not be active at `kind`, and to what must be again.
-    pub(super) fn suit_five_axes(&mut self, kind: &Kind) {
+    /// Switches off the functions that must not be active at `kind`, and switches on those that must be again.
+    pub(super) fn prepare_five_axes(&mut self, kind: &Kind) {
         let leaves = matches!(kind, Kind::MachineMove(..) | Kind::ChangeTool(_));
         let resumes = kind.moves() || (kind.is_flow() && *kind != Kind::End);
         if self.five_axes.tool_tip && if self.five_axes.is_suspended { resumes } else { leaves } {
-            self.release_functions();
+            self.flush_functions();
             self.block(if leaves { "M129" } else { "M128" });
             self.five_axes.is_suspended = leaves;
         }
@@ -36,13 +36,13 @@ impl Writer<'_> {
 
     pub(super) fn tool_tip(&mut self, is_on: bool) {
         if !std::mem::take(&mut self.five_axes.is_suspended) || is_on {
-            self.release_functions();
+            self.flush_functions();
             self.block(if is_on { "M128" } else { "M129" });
         }
         self.five_axes.tool_tip = is_on;
     }
 
-    /// Gives the number of `following` statements that it has written too.
+    /// Returns how many of the `following` statements it has written along with this one.
     pub(super) fn tilt(&mut self, tilt: Option<&Tilt>, following: &[Statement]) -> usize {
         self.five_axes.is_tilted = tilt.is_some();
         let aligns = match following.first().filter(|next| next.skip == self.skip).map(|next| &next.kind) {
@@ -61,7 +61,7 @@ impl Writer<'_> {
         usize::from(aligns.is_some())
     }
 
-    /// `aligns`: the rotary axes turn, and whether the tip keeps its place.
+    /// `aligns` is given if the rotary axes turn, and says whether the tip keeps its place.
     fn set_plane(&mut self, tilt: Option<&Tilt>, aligns: Option<bool>) {
         let [a, b, c] = [0, 1, 2].map(|axis| self.angle(tilt.map_or(&Expr::ZERO, |tilt| &tilt.angles[axis])));
         if self.generation() == Generation::Tnc426 {
@@ -74,7 +74,7 @@ impl Writer<'_> {
             .and_then(|tilt| tilt.solution)
             .map_or("", |turn| if turn == Turn::Counter { " SEQ+" } else { " SEQ-" });
         let block = format!("PLANE {plane} {ending}{solution}");
-        self.either(&block, &block);
+        self.block_in_either_form(&block, &block);
     }
 
     fn cycle_19(&mut self, tilt: Option<&Tilt>, angles: String) {

@@ -3,7 +3,7 @@
 use super::Writer;
 use crate::ir::{Axis, Coord, Coordinates, Expr, Kind, Motion, Plane, Statement, VendorBlock};
 
-/// How many statements on a tool call looks for its speed.
+/// A tool call looks this many statements ahead for its speed.
 const LOOK_AHEAD: usize = 20;
 
 impl Writer<'_> {
@@ -27,7 +27,7 @@ impl Writer<'_> {
                 let changes = |next: &Statement| matches!(&next.kind, Kind::ChangeTool(change) if change.number.as_ref() == Some(tool));
                 if !following.iter().take(LOOK_AHEAD).find(|next| !is_idle(next)).is_some_and(changes) {
                     let tool = self.size(tool);
-                    self.either(&format!("TOOL DEF {tool}"), &format!("G51 T{tool}"));
+                    self.block_in_either_form(&format!("TOOL DEF {tool}"), &format!("G51 T{tool}"));
                 }
             }
             Kind::ChangeTool(change) => {
@@ -40,7 +40,7 @@ impl Writer<'_> {
                     .first()
                     .and_then(|next| if let Kind::Plane(plane) = next.kind { Some(plane) } else { None });
                 self.modal.plane = plane.or(self.modal.plane).or(self.uses.only_plane);
-                let tool = [self.size(number), std::mem::take(&mut self.held.oversize)];
+                let tool = [self.size(number), std::mem::take(&mut self.pending.oversize)];
                 self.tool_call(Some(&tool), next_speed());
                 (self.modal.tool, self.modal.motion) = (number.number().map(|_| tool), None);
             }
@@ -57,9 +57,9 @@ impl Writer<'_> {
             Kind::Speed(speed)
                 if speed.number().is_none()
                     || speed.number() != self.modal.speed
-                    || !self.held.oversize.is_empty() =>
+                    || !self.pending.oversize.is_empty() =>
             {
-                let words = self.speed_word(Some(speed)) + &std::mem::take(&mut self.held.oversize);
+                let words = self.speed_word(Some(speed)) + &std::mem::take(&mut self.pending.oversize);
                 // A cycle needs a tool axis, which without a tool change no other block gives.
                 let axis = if self.uses.changes_tools
                     || self.program.is_called
@@ -69,7 +69,7 @@ impl Writer<'_> {
                 } else {
                     " Z"
                 };
-                self.either(&format!("TOOL CALL{axis}{words}"), &words[1..]);
+                self.block_in_either_form(&format!("TOOL CALL{axis}{words}"), &words[1..]);
             }
             _ => {}
         }
@@ -89,8 +89,8 @@ impl Writer<'_> {
 
     /// `tool` is its number and its oversizes.
     fn tool_call(&mut self, tool: Option<&[String; 2]>, speed: Option<&Expr>) {
-        if self.held.side.is_some() {
-            self.release_path_words();
+        if self.pending.side.is_some() {
+            self.flush_path_words();
         }
         let [axis, code] = self
             .modal
@@ -98,7 +98,7 @@ impl Writer<'_> {
             .map_or(["", ""], |plane| [[" Z", " G17"], [" Y", " G18"], [" X", " G19"]][plane as usize]);
         let ([number, oversize], speed) = (tool.cloned().unwrap_or_default(), self.speed_word(speed));
         let blank = if tool.is_some() { " " } else { "" };
-        self.either(
+        self.block_in_either_form(
             &format!("TOOL CALL{blank}{number}{axis}{speed}{oversize}"),
             &format!("T{number}{code}{speed}{oversize}"),
         );
@@ -118,13 +118,15 @@ impl Writer<'_> {
         };
         let words: String = vendor.words.iter().map(word).collect();
         match code {
-            "TOOL DEF" => self.either(&format!("TOOL DEF {}", &words[2..]), &format!("G99{words}")),
-            "TOOL CALL" => self.held.oversize = words,
+            "TOOL DEF" => {
+                self.block_in_either_form(&format!("TOOL DEF {}", &words[2..]), &format!("G99{words}"))
+            }
+            "TOOL CALL" => self.pending.oversize = words,
             _ => {}
         }
     }
 
-    /// `corner` is 1 with the tool axis, or 2.
+    /// `corner` is 1 for the first corner, whose block also names the tool axis, and 2 for the other.
     fn blank_form(&mut self, corner: &str, vendor: &VendorBlock) {
         let coord = |(address, value): &(String, Expr)| {
             Some((
@@ -136,6 +138,6 @@ impl Writer<'_> {
         let words = self.coordinates(&words);
         let plane = Plane::ALL.into_iter().find(|plane| corner.ends_with(plane.normal().letter()));
         let code = plane.map_or("G31".to_owned(), |plane| format!("G30 G{}", 17 + plane as u8));
-        self.either(&format!("{}{words}", vendor.code), &format!("{code}{words}"));
+        self.block_in_either_form(&format!("{}{words}", vendor.code), &format!("{code}{words}"));
     }
 }

@@ -11,13 +11,13 @@ const ENDLESS_BREAKS: f64 = 9999.0;
 
 type Words = Vec<(u32, Expr)>;
 
-pub(in crate::dialects) fn spell(cycle: &FixedCycle, spot: &CallSite<'_>) -> Option<CycleWords> {
-    let spelling = cycle.spelling.clone().or_else(|| drilling(cycle, spot))?;
-    is_known(&spelling, spot.options.target.generation).then_some(spelling)
+pub(in crate::dialects) fn choose_cycle(cycle: &FixedCycle, site: &CallSite<'_>) -> Option<CycleWords> {
+    let native = cycle.spelling.clone().or_else(|| drilling(cycle, site))?;
+    is_known(&native, site.options.target.generation).then_some(native)
 }
 
-fn is_known(spelling: &CycleWords, generation: Generation) -> bool {
-    let Some(parameters) = TABLE.cycles.get(&spelling.number) else { return true };
+fn is_known(native: &CycleWords, generation: Generation) -> bool {
+    let Some(parameters) = TABLE.cycles.get(&native.number) else { return true };
     let fits = |(parameter, value): &(u32, Expr)| match parameters.later.get(parameter) {
         Some(&since) if since > generation => value.number() == parameters.defaults.get(parameter).copied(),
         _ => {
@@ -25,16 +25,16 @@ fn is_known(spelling: &CycleWords, generation: Generation) -> bool {
                 || !(matches!(parameter, 208 | 253) && value.number() == Some(RAPID))
         }
     };
-    parameters.since <= generation && spelling.words.iter().all(fits)
+    parameters.since <= generation && native.words.iter().all(fits)
 }
 
 fn difference(a: &Expr, b: &Expr) -> Expr {
     (Value::of(a) - Value::of(b)).expr()
 }
 
-fn drilling(cycle: &FixedCycle, spot: &CallSite<'_>) -> Option<CycleWords> {
+fn drilling(cycle: &FixedCycle, site: &CallSite<'_>) -> Option<CycleWords> {
     let EndLevel::At(end) = &cycle.end else { return None };
-    let (surface, units) = (&spot.surface(cycle), spot.units);
+    let (surface, units) = (&site.surface(cycle), site.units);
     let (clearance, depth) = (difference(&cycle.clearance, surface), difference(surface, &cycle.bottom));
     if depth.number().is_some_and(|depth| depth <= 0.0)
         || clearance.number().is_some_and(|clearance| clearance < 0.0)

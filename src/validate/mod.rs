@@ -128,8 +128,10 @@ fn of_its_moves<'n>(statement: &Statement, by_span: &BTreeMap<Span, &'n Notice>)
 /// Puts each fault at its statement, and says whether the program has changed so that another try may go further.
 pub(crate) fn apply(program: &mut Program, faults: Vec<Fault>) -> bool {
     let mut by_subject: HashMap<Subject, Notice> = HashMap::new();
+    let mut first_of_block: BTreeMap<Span, Subject> = BTreeMap::new();
     for mut fault in faults {
         if let Some(subject) = fault.subject.take() {
+            first_of_block.entry(subject.span).or_insert(subject);
             by_subject.entry(subject).or_insert(Notice { wants_numbers: false, ..*fault });
         }
     }
@@ -139,7 +141,7 @@ pub(crate) fn apply(program: &mut Program, faults: Vec<Fault>) -> bool {
     let unfolded = program.unfold_at(by_subject.keys().map(|subject| subject.span).collect());
     // A writer sees only what has been made of a statement, so its fault names no more than the block.
     let mut by_span: BTreeMap<Span, &Notice> =
-        by_subject.iter().map(|(subject, notice)| (subject.span, notice)).collect();
+        first_of_block.into_iter().map(|(span, subject)| (span, &by_subject[&subject])).collect();
     for statement in program.statements().filter(|statement| by_subject.contains_key(&statement.subject())) {
         by_span.remove(&statement.span);
     }

@@ -190,3 +190,14 @@ fn faults_that_hide_behind_one_another_end_in_an_output() {
         }
     }
 }
+
+#[test]
+fn of_several_faults_in_one_block_the_first_is_given_every_time() {
+    // A Compact 5 can neither feed in so fast, nor then reverse its spindle.
+    let program = "G21|G17 G95|G97 S100 M3|G0 X0. Z4.|G84 X0. Z-10. R4. F1.25|G80|M30";
+    for _ in 0..20 {
+        let conversion = convert(program, Dialect::Nct, Dialect::Emco5);
+        let output = conversion.output().unwrap();
+        assert!(output.contains("F is 1250") && !output.contains("clockwise"), "{output}");
+    }
+}

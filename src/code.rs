@@ -83,6 +83,26 @@ codes! {
     Unchecked = "NB306", "unchecked", Note, "read this block and those that depend on it yourself";
     Differs = "NB401", "differs", Error, "do not run one program in place of the other";
     Unverified = "NB402", "unverified", Warning, "check the rest of the program by hand or in a simulator";
+    StagedRapid = "NB411", "staged-rapid", Note, "check that the way in stages clears the part and the clamps";
+    PeckGap = "NB412", "peck-gap", Note, "nothing to do, unless the drill needs a certain gap";
+    RoundedFeed = "NB413", "rounded-feed", Note, "check that the rounded feed suits the cut";
+    LongerDwell = "NB414", "longer-dwell", Note, "check that the longer dwell does no harm";
+    SpeedByHand = "NB415", "speed-by-hand", Note, "set the speeds of the other program at the machine";
+    SpindlePause = "NB416", "spindle-pause", Note, "check that the operator does not need the spindle turning at this stop";
+    SpindleRunsOn = "NB417", "spindle-runs-on", Note, "end the program with M2 or M30";
+    LateCancellation = "NB418", "late-cancellation", Note, "check that the tool is clear of the wall when it leaves the contour";
+    RepeatedToolCall = "NB419", "repeated-tool-call", Note, "check that the next move does not count on the tool change position";
+    FirstToolByHand = "NB420", "first-tool-by-hand", Note, "load the tool, and set the zero with it before the start";
+    LengthFromTable = "NB421", "length-from-table", Note, "measure the tool, and set the workpiece's zero with its offset active";
+    SizeFromTable = "NB422", "size-from-table", Note, "enter the size that the program gives in the other machine's table";
+    EndReturns = "NB423", "end-returns", Note, "call this program from another one, and do not start it by itself";
+    OtherOffset = "NB431", "other-offset", Warning, "call the tool, and enter the value of that offset for it";
+    OffsetCancelled = "NB432", "offset-cancelled", Warning, "work out where this move takes the tool with its offset active";
+    Oversize = "NB433", "oversize", Warning, "add the oversize to the radius offset for this call";
+    ToolByHand = "NB434", "tool-by-hand", Warning, "split the program here, one file for each tool";
+    NoReturn = "NB435", "no-return", Warning, "convert the program that calls this one";
+    ProgramLeftOut = "NB436", "program-left-out", Warning, "convert it from a file of its own";
+    UnknownFeed = "NB437", "unknown-feed", Warning, "program the feed before this block";
     SpindleStopped = "NB501", "spindle-stopped", Error, "start the spindle before this block";
     NoSpeed = "NB502", "no-speed", Warning, "program the speed with the tool";
     NoToolLength = "NB503", "no-tool-length", Warning, "call up the length offset with the first move of the tool axis";
@@ -108,6 +128,11 @@ impl Code {
         use Code::*;
         matches!(self, Unrecognised | UnsetVariable | Endless | OverLimit | Unchecked)
             || ["NB1", "NB5"].iter().any(|group| self.id().starts_with(group))
+    }
+
+    /// Whether it names something that one of two controls cannot do, which a comparison has found.
+    pub fn is_loss(self) -> bool {
+        (Self::StagedRapid..=Self::UnknownFeed).contains(&self)
     }
 
     /// Whether `word` is its code, the start of its code such as `NB5`, or its name, in any case.

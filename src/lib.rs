@@ -39,7 +39,6 @@
 #[cfg(feature = "archive")]
 mod archive;
 mod code;
-mod compare;
 mod control;
 mod convert;
 mod dialects;
@@ -62,8 +61,7 @@ mod verify;
 #[cfg(feature = "archive")]
 pub use archive::{Batch, BatchReport, convert_archive};
 pub use code::Severity;
-pub use compare::{Comparison, verify};
-pub use convert::{Conversion, convert};
+pub use convert::{Comparison, Conversion, convert, verify};
 pub use dialects::Dialect;
 pub use error::Error;
 pub use files::{DiskFiles, Files, MemoryFiles, save};

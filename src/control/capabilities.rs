@@ -6,7 +6,7 @@ use super::Numbers;
 use crate::ir::{Binary, HoleKind, Unary};
 
 /// The `[capabilities.*]` sections of a table. What a table does not name, the control cannot do.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct Capabilities {
     pub flow: FlowCapabilities,
@@ -19,7 +19,7 @@ pub(crate) struct Capabilities {
 }
 
 /// Jumps, calls, formulas and block skip.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct FlowCapabilities {
     pub style: ControlFlow,
@@ -35,7 +35,7 @@ pub(crate) struct FlowCapabilities {
     pub skip_switches: u8,
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct CycleCapabilities {
     /// The canned cycles that drill one hole in one block.
@@ -55,7 +55,7 @@ pub(crate) struct CycleCapabilities {
 }
 
 /// The contour elements that the control solves by itself.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct ContourCapabilities {
     /// It has a tangent arc, polar points, chamfers and roundings, as the source's control has them.
@@ -67,7 +67,7 @@ pub(crate) struct ContourCapabilities {
 }
 
 /// Work offsets and transforms.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct FrameCapabilities {
     pub work_offsets: u32,
@@ -92,7 +92,7 @@ pub(crate) struct FrameCapabilities {
 }
 
 /// Lines, arcs, threads and moves that leave the workpiece.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct MoveCapabilities {
     /// The letters of its axes.
@@ -129,7 +129,7 @@ pub(crate) struct MoveCapabilities {
 }
 
 /// Tool changes, length offsets and radius compensation.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct ToolCapabilities {
     pub tool_change: bool,
@@ -139,8 +139,6 @@ pub(crate) struct ToolCapabilities {
     pub tool_database: bool,
     /// Length and radius offsets are named by number, not taken from the tool.
     pub offset_registers: bool,
-    /// Each tool of a lathe has one offset, which cannot be cancelled.
-    pub offset_with_tool: bool,
     pub tool_tip: bool,
     pub compensation: bool,
     pub compensation_starts_on_arcs: bool,
@@ -154,7 +152,7 @@ pub(crate) struct ToolCapabilities {
 }
 
 /// Units, feed, spindle, coolant and stops.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct ModeCapabilities {
     /// A program has one unit throughout.

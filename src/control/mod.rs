@@ -4,6 +4,9 @@ mod capabilities;
 mod numbers;
 mod requirements;
 
-pub(crate) use capabilities::{Capabilities, ControlFlow, Helix, Orientation, SpeedLimit};
+pub(crate) use capabilities::{
+    Capabilities, ContourCapabilities, ControlFlow, CycleCapabilities, FlowCapabilities, FrameCapabilities,
+    Helix, ModeCapabilities, MoveCapabilities, Orientation, SpeedLimit, ToolCapabilities,
+};
 pub(crate) use numbers::Numbers;
 pub(crate) use requirements::Requirements;

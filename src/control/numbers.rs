@@ -2,11 +2,9 @@
 
 use serde::Deserialize;
 
-use crate::geometry::arc::CHORD_ERROR;
-use crate::geometry::grid::Grid;
 use crate::ir::Units;
 
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct Numbers {
     pub mm_decimals: u8,
@@ -17,9 +15,6 @@ pub(crate) struct Numbers {
     pub largest_radius: f64,
     /// In millimetres.
     pub largest_length: f64,
-    /// The result of a formula is rounded to the last decimal before the control moves by it.
-    #[serde(default)]
-    pub rounds_formulas: bool,
     /// The decimals are those of a diameter.
     #[serde(default)]
     pub diameters: bool,
@@ -30,13 +25,8 @@ impl Numbers {
         if units == Units::Mm { self.mm_decimals } else { self.inch_decimals }
     }
 
-    pub fn grid(self, units: Units) -> Grid {
-        Grid {
-            step: 10f64.powi(-i32::from(self.decimals(units))),
-            halves_second: self.diameters,
-            mismatch: self.arc_mismatch / units.in_mm(),
-            max_radius: self.largest_radius / units.in_mm(),
-            chord_error: CHORD_ERROR / units.in_mm(),
-        }
+    /// The value of the last decimal.
+    pub fn step(self, units: Units) -> f64 {
+        10f64.powi(-i32::from(self.decimals(units)))
     }
 }

@@ -1,6 +1,8 @@
 //! Writing a program at one level, and checking what was written.
 
-use super::frame;
+use std::collections::HashSet;
+
+use super::{compare, frame};
 use crate::code::{Code, Severity};
 use crate::dialects::{Dialect, Origins, Written};
 use crate::ir::{Fault, Kind, Notice, Program, Span, Statement};
@@ -9,9 +11,7 @@ use crate::lower::{self, Expansion, Lowered, Target};
 use crate::options::{BareNumbers, Options};
 use crate::report::{self, Diagnostic, Locator};
 use crate::source::Source;
-use crate::verify::{self, Difference, Finding, Terms, Verdict};
-
-const UNREADABLE: &str = "the output cannot be read back";
+use crate::verify::{self, Difference, Finding, Loss, LossKind, Terms, Verdict};
 
 pub(super) struct Job<'a> {
     pub source: &'a Source,
@@ -40,23 +40,24 @@ pub(super) struct Attempt {
     /// Those of the lowered program.
     pub notices: Vec<Statement>,
     pub tolerance: f64,
-    /// Of the main program, then of each subprogram that nothing calls.
-    findings: Vec<Finding>,
+    comparison: verify::Outcome,
     fixes_skip: bool,
+    /// The target changes the tool even if it is in the spindle.
+    changes_loaded_tool: bool,
 }
 
 impl Job<'_> {
     pub fn attempt(&self, program: &Program, level: Expansion) -> Outcome {
-        let capabilities = &self.to.table().capabilities;
+        let table = self.to.table();
         let target = Target {
-            dialect: self.to.family(),
-            capabilities,
+            family: self.to.family(),
             same_family: self.from.family() == self.to.family(),
-            cycles: self.to.cycles(),
-            fixed_cycles: self.to.fixed_cycles(),
-            habits: self.to.table().behaviour,
+            behaviour: &table.behaviour,
+            capabilities: &table.capabilities,
+            turning_cycles: self.to.cycles(),
+            stored_cycles: self.to.fixed_cycles(),
         };
-        let Lowered { program: mut lowered, losses, .. } =
+        let Lowered { program: mut lowered, fixes_skip, .. } =
             match lower::lower(program, level, &target, self.options) {
                 Ok(lowered) if lowered.faults.is_empty() => lowered,
                 Ok(lowered) => return Outcome::Faults(lowered.faults),
@@ -85,24 +86,19 @@ impl Job<'_> {
                 None => (None, origins),
             };
         drop(lowered);
-        let terms = Terms {
-            options: self.options,
-            tolerance: verify::tolerance(Some(capabilities.moves.numbers), program),
-            ignores_tools: !capabilities.tools.tool_change,
-            with_skip: self.with_skip && !losses.fixes_skip,
-            rounding: Some(capabilities.moves.numbers)
-                .filter(|numbers| numbers.rounds_formulas && !target.same_family),
-        };
-        let findings = self.check(program, &output, terms, &losses.given_up);
+        let tolerance = compare::tolerance(self.to, self.from, program);
+        let terms = Terms { tolerance, with_skip: self.with_skip && !fixes_skip };
+        let comparison = self.check(program, &output, terms);
         Outcome::Written(Box::new(Attempt {
             level,
             output,
             framed,
             origins,
             notices,
-            tolerance: terms.tolerance,
-            findings,
+            tolerance,
+            comparison,
             fixes_skip: !terms.with_skip,
+            changes_loaded_tool: !table.behaviour.skips_loaded_tool,
         }))
     }
 
@@ -115,8 +111,7 @@ impl Job<'_> {
         }
     }
 
-    /// With the options under which it was read.
-    pub fn read_back(&self, output: &Source) -> (Program, Options) {
+    pub fn read_back(&self, output: &Source) -> Program {
         // The output must state all that it needs, but for what a tool table holds. Were a decimal point
         // missing, this reading would show it.
         let strict = Options {
@@ -126,107 +121,107 @@ impl Job<'_> {
             ..Options::default()
         };
         let mut program = self.to.read(output, &strict);
+        self.to.settle_machine(self.from, &mut program);
         adapt::adapt(&mut program, Machine::Target, self.options);
-        (program, strict)
+        program
     }
 
-    fn check(
-        &self,
-        program: &Program,
-        output: &Source,
-        terms: Terms<'_>,
-        given_up: &[usize],
-    ) -> Vec<Finding> {
-        let (again, _) = self.read_back(output);
+    /// Compares as [`verify`](crate::verify()) does. Before that, the output must be a sound program in itself.
+    fn check(&self, program: &Program, output: &Source, terms: Terms) -> verify::Outcome {
+        let again = self.read_back(output);
         let unreadable = again.statements().find_map(|statement| match &statement.kind {
             // The writer has reported a program that is too long for its control.
             Kind::Notice(notice) if notice.code == Code::Range && !notice.stops() => None,
             Kind::Notice(notice) if notice.refuses() || notice.code.severity() == Severity::Error => {
-                Some((statement.span, notice))
+                Some((Some(statement.span), notice.message.clone()))
             }
             _ => None,
         });
-        if let Some((span, notice)) = unreadable {
-            return vec![Finding::Differs(fault_of_ours(span, &notice.message))];
-        }
-        let roots =
-            program.roots().into_iter().zip(again.roots()).filter(|(root, _)| !given_up.contains(root));
-        roots.map(|(first, second)| verify::compare([program, &again], [first, second], terms)).collect()
+        let Some(fault) = unreadable
+            .or_else(|| (again.runs_out && !program.runs_out).then(|| (None, "it has no end".to_owned())))
+        else {
+            return verify::compare([program, &again], terms);
+        };
+        // What is left of a program that its own control rejects may be rejected too, behind its warning.
+        let after_refusal = program
+            .has(|kind| matches!(kind, Kind::Notice(notice) if notice.refuses() && notice.code.severity() == Severity::Error));
+        let difference = Difference::new(
+            "the output cannot be read back",
+            [(Some(Span::default()), String::new()), fault],
+        );
+        verify::Outcome::of_difference(Difference { after_refusal, ..difference })
     }
 }
 
-fn fault_of_ours(span: Span, reason: &str) -> Difference {
-    let sides = [(Some(Span::default()), String::new()), (Some(span), reason.to_owned())];
-    Difference { message: UNREADABLE.to_owned(), sides, acting_at: None, after_refusal: false }
-}
-
 impl Attempt {
+    /// Whether a difference in the program with this number comes of a block that was not converted. Unrolling puts
+    /// warnings in the place of a subprogram that it cannot run. No other warning explains a difference, so this is
+    /// stricter than [`verify`](crate::verify()).
+    fn is_explained(&self, program: usize, difference: &Difference) -> bool {
+        difference.after_refusal
+            || (self.level >= Expansion::Unrolled && program > 0 && difference.after_warning)
+    }
+
     /// Why a higher level should be tried.
     pub fn objection(&self) -> Option<Fault> {
-        self.findings.iter().enumerate().find_map(|(root, finding)| {
-            let span = match finding {
-                Finding::Differs(difference) if !difference.after_refusal => difference.sides[0].0,
-                Finding::Interrupted(1, fault)
-                    if root == 0 && fault.code != Code::Endless && !fault.wants_numbers =>
-                {
-                    None
-                }
-                _ => return None,
-            };
-            let notice =
-                Notice::remark(Code::Expanded, "the target's rounding or arithmetic would change the path");
-            Some(
-                Notice { subject: span.map(|span| Statement::new(span, Kind::End).subject()), ..notice }
-                    .into(),
-            )
-        })
+        let differing = self.comparison.findings.iter().find_map(|(program, finding)| match finding {
+            Finding::Differs(difference) if !self.is_explained(*program, difference) => {
+                Some(difference.sides[0].0)
+            }
+            Finding::Interrupted(1, fault)
+                if *program == 0 && fault.code != Code::Endless && !fault.wants_numbers =>
+            {
+                Some(None)
+            }
+            _ => None,
+        });
+        // A change that the source does not make would take the tool away from where the next move counts on it.
+        let is_added_change =
+            |loss: &&Loss| loss.kind == LossKind::RepeatedToolCall && self.changes_loaded_tool;
+        let (span, reason) = match (differing, self.comparison.losses.iter().find(is_added_change)) {
+            (Some(span), _) => (span, "the target's rounding or arithmetic would change the path"),
+            (_, Some(loss)) => {
+                (loss.difference.block(0), "the target would change to a tool that is in the spindle")
+            }
+            _ => return None,
+        };
+        let subject = span.map(|span| Statement::new(span, Kind::End).subject());
+        Some(Notice { subject, ..Notice::remark(Code::Expanded, reason) }.into())
     }
 
     /// The blocks at which the source and the output part.
     pub fn parting(&self) -> [Option<Span>; 2] {
-        match self.findings.first() {
-            Some(Finding::Differs(difference)) => {
-                [0, 1].map(|side| difference.acting_at.map(|spans| spans[side]).or(difference.sides[side].0))
-            }
+        match self.comparison.findings.first() {
+            Some((0, Finding::Differs(difference))) => [0, 1].map(|side| difference.block(side)),
             _ => [None; 2],
         }
     }
 
-    /// Adds what the comparison has found to `diagnostics`.
-    pub fn judge(
-        &self,
-        program: &Program,
-        locators: [&Locator<'_>; 2],
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Verdict {
-        let has_refusals = program.has(|kind| matches!(kind, Kind::Notice(notice) if notice.refuses()));
-        let is_broken = program
-            .has(|kind| matches!(kind, Kind::Notice(notice) if notice.refuses() && notice.code.severity() == Severity::Error));
-        let mut verdict =
-            if has_refusals || self.fixes_skip { Verdict::Unverified } else { Verdict::Verified };
-        for (root, finding) in self.findings.iter().enumerate() {
-            match finding {
-                Finding::SameShape if verdict == Verdict::Verified => verdict = Verdict::VerifiedShape,
-                Finding::Same | Finding::SameShape => {}
-                // What is left of a program that its own control rejects may be rejected too, behind its warning.
-                Finding::Differs(difference)
-                    if !(difference.after_refusal || is_broken && difference.message == UNREADABLE) =>
-                {
-                    diagnostics.push(report::from_difference(difference, Code::Differs, locators));
-                    return Verdict::Differs;
-                }
-                Finding::Differs(difference) => {
-                    diagnostics.push(report::from_difference(difference, Code::Unverified, locators))
-                }
-                Finding::Interrupted(side, fault) if root > 0 => {
-                    diagnostics.push(report::from_fault(fault, Code::Unreached, locators[*side]))
-                }
-                Finding::Interrupted(side, fault) => {
-                    diagnostics.push(report::from_fault(fault, Code::Unverified, locators[*side]));
-                    verdict = Verdict::Unverified;
-                }
+    /// The losses that the lowering has said nothing of, in their own words or any others.
+    pub fn untold_losses(&self) -> impl Iterator<Item = &Loss> {
+        let told = self.notices.iter().filter_map(|statement| match &statement.kind {
+            Kind::Notice(notice)
+                if matches!(notice.code, Code::TargetLacks | Code::NoFeed | Code::SetUp | Code::Assumed) =>
+            {
+                Some((statement.span, notice.is_note()))
             }
+            _ => None,
+        });
+        let told: HashSet<(Span, bool)> = told.collect();
+        self.comparison.losses.iter().filter(move |Loss { kind, difference }| {
+            let blocks = [difference.sides[0].0, difference.block(0)].into_iter().flatten();
+            !blocks.into_iter().any(|block| told.contains(&(block, kind.code().severity() == Severity::Note)))
+        })
+    }
+
+    /// Adds what the comparison has found to `diagnostics`.
+    pub fn judge(&self, locators: [&Locator<'_>; 2], diagnostics: &mut Vec<Diagnostic>) -> Verdict {
+        let is_explained = |program, difference: &Difference| self.is_explained(program, difference);
+        diagnostics.extend(self.untold_losses().map(|loss| report::from_loss(loss, locators)));
+        diagnostics.extend(report::from_findings(&self.comparison, is_explained, locators));
+        match self.comparison.verdict(is_explained) {
+            verdict if verdict.holds() && self.fixes_skip => Verdict::Unverified,
+            verdict => verdict,
         }
-        verdict
     }
 }

@@ -1,8 +1,11 @@
-//! The main job: read, validate, lower, write, read back and compare.
+//! The main job: read, validate, lower, write, read back and compare. Also the comparison of two given programs.
 
 mod attempt;
+mod compare;
 mod concessions;
 mod cutoff;
+#[cfg(test)]
+mod feature_tests;
 mod frame;
 #[cfg(test)]
 mod origin_tests;
@@ -12,11 +15,12 @@ mod tests;
 use std::collections::HashSet;
 
 use attempt::{Attempt, Job, Outcome};
+pub use compare::{Comparison, verify};
 
 use crate::code::Code;
 use crate::dialects::Dialect;
 use crate::error::Error;
-use crate::ir::{Fault, Kind, Notice, OLD_STOP_MARK, Program, Statement, Subject, is_stop_mark};
+use crate::ir::{Fault, Kind, Notice, OLD_STOP_MARK, Program, STOP_MARK, Statement, Subject};
 use crate::load::link::{self, Linked, Reading};
 use crate::lower::Expansion;
 use crate::options::Options;
@@ -94,11 +98,7 @@ pub(crate) fn convert_linked(
     let (source, options) = (&source, &options);
     let mut job = Job { source, from, to, options, with_skip: true };
     to.check_machine(from, &mut program)?;
-    for statement in program.statements_mut() {
-        if matches!(&statement.kind, Kind::Comment(text) if is_stop_mark(text)) {
-            statement.kind = Kind::Comment(OLD_STOP_MARK.into());
-        }
-    }
+    program.replace_comment(STOP_MARK, OLD_STOP_MARK);
     let mut last_faults: Vec<Fault> = Vec::new();
     for round in 0..MAX_ROUNDS + cutoff::MAX_CUTS {
         let valid = validate::validate(program, options);
@@ -209,13 +209,17 @@ fn finish(
         )
     });
     let locators = [Locator::new(job.source), Locator::new(&attempt.output)];
-    let statements = program.statements().chain(&attempt.notices).chain(&expanded);
+    // The comparison reports a loss itself, with the blocks of both programs.
+    let is_loss =
+        |statement: &&Statement| matches!(&statement.kind, Kind::Notice(notice) if notice.code.is_loss());
+    let statements =
+        program.statements().chain(&attempt.notices).chain(&expanded).filter(|statement| !is_loss(statement));
     let mut diagnostics = report::from_notices(statements, &locators[0]);
-    let verdict = attempt.judge(program, locators.each_ref(), &mut diagnostics);
+    let verdict = attempt.judge(locators.each_ref(), &mut diagnostics);
     drop(locators);
     let backplots = job.options.wants_review.then(|| {
-        let ([own, other], (again, strict)) = (attempt.parting(), job.read_back(&attempt.output));
-        [Backplot::of(program, job.options, own), Backplot::of(&again, &strict, other)]
+        let ([own, other], again) = (attempt.parting(), job.read_back(&attempt.output));
+        [Backplot::of(program, own), Backplot::of(&again, other)]
     });
     let text = attempt.framed.unwrap_or_else(|| attempt.output.into_text());
     let review = backplots.map(|backplots| Review {

@@ -1,7 +1,7 @@
 //! Each line of an output must point at the source line that it comes from.
 
 use super::convert_linked;
-use crate::link::Reading;
+use crate::load::link::Reading;
 use crate::{Dialect, Options, Source};
 
 /// Each line of the output, with the line of `program` that its origin points into.

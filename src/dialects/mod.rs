@@ -3,8 +3,6 @@
 mod detect;
 mod dinplus;
 mod emco5;
-#[cfg(test)]
-mod features;
 mod files;
 mod foreign;
 mod iso;
@@ -31,10 +29,10 @@ use crate::code::Code;
 use crate::control::Capabilities;
 use crate::control::Requirements;
 use crate::error::Error;
+use crate::expand::CycleWriter;
 use crate::expand::turning::TurningWriter;
 use crate::ir::{Axis, Behaviour, Kind, Notice, Plane, Program, Span, Statement};
 use crate::options::Options;
-use crate::run::machine::CycleWriter;
 use crate::source::Source;
 
 /// The language of a control.
@@ -183,10 +181,10 @@ impl Dialect {
     }
 
     /// Puts drilling and milling cycles into the dialect's words, if it stores a cycle and calls it.
-    pub(crate) fn fixed_cycles(self) -> Option<CycleWriter> {
+    pub(crate) fn fixed_cycles(self) -> Option<CycleWriter<Options>> {
         match self.kin() {
             Family::Tnc { .. } => Some(tnc::choose_cycle),
-            Family::Maho => Some(maho::choose_cycle),
+            Family::Maho => Some(|cycle, site, _| maho::choose_cycle(cycle, site)),
             _ => None,
         }
     }
@@ -215,14 +213,19 @@ impl Dialect {
         }
     }
 
-    /// Refuses a mill's program for a lathe, and the reverse. LinuxCNC is both.
-    pub(crate) fn check_machine(self, from: Self, program: &mut Program) -> Result<(), Error> {
-        let is_lathe = self.table().behaviour.turning;
-        if from == Self::LinuxCnc && is_lathe && !program.behaviour.turning {
+    /// LinuxCNC is both mill and lathe. Its `program` is a lathe's if it could be, and `other` is a lathe.
+    pub(crate) fn settle_machine(self, other: Self, program: &mut Program) {
+        if self == Self::LinuxCnc && other.table().behaviour.turning && !program.behaviour.turning {
             let names_y = |kind: &Kind| kind.moves_plainly(Axis::Y);
             program.behaviour.turning =
                 program.has(|kind| *kind == Kind::Plane(Plane::ZX)) && !program.has(names_y);
         }
+    }
+
+    /// Refuses a mill's program for a lathe, and the reverse.
+    pub(crate) fn check_machine(self, from: Self, program: &mut Program) -> Result<(), Error> {
+        let is_lathe = self.table().behaviour.turning;
+        from.settle_machine(self, program);
         match (program.behaviour.turning, is_lathe) {
             (false, true) => {
                 Err(Error::Dialect(format!("this is a program for a mill, and {self} is a lathe")))

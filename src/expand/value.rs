@@ -1,4 +1,4 @@
-//! Quantities that may hold variables and unknown positions.
+//! The scalar of the lowering, which may hold variables as well as unknown positions.
 //!
 //! A value is a constant plus multiples of formulas. Differences cancel, so the distance between two
 //! points is often a number although neither point is.
@@ -6,9 +6,8 @@
 use std::ops::{Add, Mul, Neg, Sub};
 use std::rc::Rc;
 
+use super::scalar::{NEGLIGIBLE, Scalar};
 use crate::ir::{Binary, Expr, Unary, Variable};
-
-const NEGLIGIBLE: f64 = 1e-9;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Value {
@@ -23,41 +22,8 @@ impl Value {
         Self { constant: 0.0, terms: Some(Rc::new(vec![(formula, 1.0)])) }
     }
 
-    pub fn unknown(anchor: u64) -> Self {
-        Self::term(Variable::Unknown(anchor).into())
-    }
-
-    pub fn of(formula: &Expr) -> Self {
-        match formula {
-            Expr::Number(number) => Self::from(*number),
-            Expr::Unary(Unary::Negate, operand) => -Self::of(operand),
-            Expr::Binary(operator, operands) => match (operator, &**operands) {
-                (Binary::Add, [a, b]) => Self::of(a) + Self::of(b),
-                (Binary::Subtract, [a, b]) => Self::of(a) - Self::of(b),
-                (Binary::Multiply, [a, Expr::Number(factor)] | [Expr::Number(factor), a]) => {
-                    Self::of(a) * *factor
-                }
-                _ => Self::term(formula.clone()),
-            },
-            _ => Self::term(formula.clone()),
-        }
-    }
-
     fn terms(&self) -> &[(Expr, f64)] {
         self.terms.as_deref().map_or(&[], Vec::as_slice)
-    }
-
-    pub fn number(&self) -> Option<f64> {
-        self.terms.is_none().then_some(self.constant)
-    }
-
-    pub fn is_zero(&self) -> bool {
-        self.number().is_some_and(|number| number.abs() < NEGLIGIBLE)
-    }
-
-    /// Whether a program can say it.
-    pub fn is_known(&self) -> bool {
-        !self.mentions(|variable| matches!(variable, Variable::Unknown(_)))
     }
 
     pub fn mentions(&self, mut test: impl FnMut(&Variable) -> bool) -> bool {
@@ -77,8 +43,38 @@ impl Value {
     pub fn with_constant(&self, constant: f64) -> Self {
         Self { constant, terms: self.terms.clone() }
     }
+}
 
-    pub fn times(&self, other: &Self) -> Self {
+impl Scalar for Value {
+    fn unknown(serial: u64) -> Self {
+        Self::term(Variable::Unknown(serial).into())
+    }
+
+    fn of(formula: &Expr) -> Self {
+        match formula {
+            Expr::Number(number) => Self::from(*number),
+            Expr::Unary(Unary::Negate, operand) => -Self::of(operand),
+            Expr::Binary(operator, operands) => match (operator, &**operands) {
+                (Binary::Add, [a, b]) => Self::of(a) + Self::of(b),
+                (Binary::Subtract, [a, b]) => Self::of(a) - Self::of(b),
+                (Binary::Multiply, [a, Expr::Number(factor)] | [Expr::Number(factor), a]) => {
+                    Self::of(a) * *factor
+                }
+                _ => Self::term(formula.clone()),
+            },
+            _ => Self::term(formula.clone()),
+        }
+    }
+
+    fn number(&self) -> Option<f64> {
+        self.terms.is_none().then_some(self.constant)
+    }
+
+    fn is_known(&self) -> bool {
+        !self.mentions(|variable| matches!(variable, Variable::Unknown(_)))
+    }
+
+    fn times(&self, other: &Self) -> Self {
         match (self.number(), other.number()) {
             (Some(factor), _) => other.clone() * factor,
             (_, Some(factor)) => self.clone() * factor,
@@ -86,7 +82,7 @@ impl Value {
         }
     }
 
-    pub fn expr(&self) -> Expr {
+    fn expr(&self) -> Expr {
         let tidy = |number: f64| if number.abs() < 1e6 { (number * 1e9).round() / 1e9 } else { number };
         let Some((first, rest)) = self.terms().split_first() else { return Expr::Number(self.constant) };
         let size = |(formula, factor): &(Expr, f64)| formula.clone() * tidy(factor.abs());
@@ -99,6 +95,18 @@ impl Value {
         };
         let sum = rest.iter().fold(start, |sum, term| append(sum, size(term), term.1));
         append(sum, Expr::Number(constant.abs()), constant)
+    }
+
+    fn plus(&self, other: &Self) -> Self {
+        self + other
+    }
+
+    fn minus(&self, other: &Self) -> Self {
+        self - other
+    }
+
+    fn scaled(&self, factor: f64) -> Self {
+        self.clone() * factor
     }
 }
 
@@ -178,19 +186,5 @@ impl Add for &Value {
 
     fn add(self, other: Self) -> Value {
         self.clone() + other.clone()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_distance_between_unknown_points_is_a_number() {
-        let start = Value::unknown(1);
-        let end = start.clone() * 0.5 + Value::from(3.0) + start.clone() * 0.5;
-        assert!(!end.is_known());
-        assert_eq!((&end - &start).number(), Some(3.0));
-        assert!(!(&end - &Value::unknown(2)).is_known());
     }
 }

@@ -38,6 +38,7 @@ impl Axis {
 pub(crate) struct AxisSet(u16);
 
 impl AxisSet {
+    pub const NONE: Self = Self(0);
     pub const ALL: Self = Self(0b1_1111_1111);
     pub const XYZ: Self = Self(0b111);
     pub const ROTARY: Self = Self(0b11_1000);
@@ -179,6 +180,13 @@ impl Coordinates {
             Self::General(coords) => {
                 AxisSet::of(Axis::ALL.into_iter().filter(|&a| coords[a as usize].is_some()))
             }
+        }
+    }
+
+    pub fn holds_only_numbers(&self) -> bool {
+        match self {
+            Self::Plain { .. } => true,
+            Self::General(coords) => coords.iter().flatten().all(|coord| coord.value.number().is_some()),
         }
     }
 

@@ -28,8 +28,19 @@ pub(crate) struct Behaviour {
     pub stages_rapids: bool,
     /// A call of the tool that is in the spindle changes nothing.
     pub skips_loaded_tool: bool,
-    /// Length and radius are always those of the loaded tool.
-    pub offsets_with_tool: bool,
+    pub offsets: Offsets,
+    /// It has no tool changer, so the operator loads each tool and sets the workpiece's zero with it.
+    pub changes_tools_by_hand: bool,
+    /// It takes a program without an end, and then leaves the spindle as it is.
+    pub needs_no_end: bool,
+    /// A tool call can add an oversize to the tool's radius.
+    pub takes_oversizes: bool,
+    /// A file holds one main program, and no other that can be started.
+    pub holds_one_program: bool,
+    /// A program can neither return to a caller nor start again.
+    pub only_ends: bool,
+    /// In millimetres and in inches: the step that the result of a formula is rounded to before an axis moves by it.
+    pub least_increment: Option<[f64; 2]>,
     /// The spindle stands still during a program stop.
     pub pauses_spindle: bool,
     /// The tool's length acts at right angles to the working plane.
@@ -44,6 +55,26 @@ pub(crate) struct Behaviour {
     pub feeds_in_tenths: bool,
     /// A lathe's machine zero lies at the spindle, not at the far end of its travel.
     pub zero_at_spindle: bool,
+}
+
+/// Where a control takes the length and the radius of a tool from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Offsets {
+    /// The program names an entry of the table, and can cancel it.
+    #[default]
+    Named,
+    /// They are always those of the loaded tool.
+    OfTool,
+    /// It has no table of them.
+    None,
+}
+
+impl Behaviour {
+    /// Whether it is a mill that takes length and radius from the loaded tool.
+    pub fn mills_with_tool_offsets(&self) -> bool {
+        self.offsets == Offsets::OfTool && !self.turning
+    }
 }
 
 /// What a numbered variable holds before the program sets it.

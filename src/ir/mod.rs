@@ -28,6 +28,7 @@ mod notice;
 mod polyline;
 mod program;
 pub(crate) mod rewrite;
+mod setup;
 mod turning;
 mod vendor;
 mod visit;
@@ -36,7 +37,7 @@ mod visit_lathe;
 use std::sync::Arc;
 
 pub(crate) use axis::{Axis, AxisSet, Coord, Coordinates, Plane};
-pub(crate) use behaviour::{Behaviour, Unset};
+pub(crate) use behaviour::{ArcTolerance, Behaviour, Offsets, Unset};
 pub(crate) use contour::{
     Contour, Course, End, Floor, Form, FormKind, LATHE_AXES, Pick, Recess, Role, Section, Sketch, Undercut,
 };
@@ -51,13 +52,14 @@ pub(crate) use motion::{
     Centre, Corner, CornerKind, Element, Free, Lead, LeadForm, Motion, Pitch, Polar, Shape, Side, Spline,
     Thread, Tilt, Turn,
 };
-pub(crate) use notice::{Effect, Fault, Hazard, Notice, OLD_STOP_MARK, STOP_MARK, Subject, is_stop_mark};
+pub(crate) use notice::{Effect, Fault, Hazard, Notice, OLD_STOP_MARK, STOP_MARK, Subject, is_mark};
 pub(crate) use polyline::{Folder, Polyline, Vertex};
 pub(crate) use program::{Program, Routine};
+pub(crate) use setup::{MachinePoint, Setup, ToolFacts};
 pub(crate) use turning::{
     Allowance, Chasing, Clearing, Departure, Exit, Finishing, Flank, GrooveTurning, Grooving, Infeed,
-    InfeedRule, Manner, Nose, Operation, Overrun, Parting, Passes, Pause, Plunge, Plunging, Removal,
-    Repetition, Roughing, Route, SinglePass, Smoothing, Stepping, Stock, Taper, Threading, Tracing, Turning,
+    InfeedRule, Manner, Nose, Operation, Overrun, Parting, Pause, Plunge, Plunging, Repetition, Roughing,
+    Route, SinglePass, Smoothing, Stepping, Stock, Taper, Threading, Tracing, Turning,
 };
 pub(crate) use vendor::{BUILDER, Elsewhere, Reach, VendorBlock};
 pub(crate) use visit_lathe::Visit;
@@ -123,6 +125,7 @@ pub(crate) enum Kind {
     SelectTool(Expr),
     /// Leaves the position unknown.
     ChangeTool(Box<ToolChange>),
+    ToolData(Box<ToolData>),
     /// `None` cancels the length offset.
     ToolLength(Option<Register>),
     /// Acts from the next move on. `None` cancels it.
@@ -172,8 +175,6 @@ pub(crate) enum Kind {
     /// Stands only in a contour.
     Form(Box<Form>),
     Turning(Box<Turning>),
-    /// Opens the passes of a turning or milling cycle; `None` closes them. Only a run makes it.
-    Removal(Option<Box<Removal>>),
 
     Assign(Box<Variable>, Expr),
     Label(u32),
@@ -244,6 +245,15 @@ pub(crate) struct ToolChange {
     /// A turret swivels while the spindle turns; any other change stops it.
     pub keeps_spindle: bool,
     pub mounting: Option<Mounting>,
+}
+
+/// What a program itself says of a tool's size. Other controls take that from their tables.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum ToolData {
+    /// The length and the radius, for each later call of `tool`.
+    Definition { tool: Expr, size: [Option<Expr>; 2] },
+    /// Adds to the radius, and to the corner radius, of the loaded tool until the next tool call.
+    Oversize([Expr; 2]),
 }
 
 /// How a control with a tool database calls the tool.

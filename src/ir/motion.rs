@@ -7,11 +7,6 @@ use crate::geometry::free::Clue;
 pub(crate) enum Motion {
     Rapid,
     Feed,
-    /// The rapid to just above the reached depth in a peck cycle, where the control picks the gap.
-    /// Only a run makes it.
-    PeckReturn,
-    /// A rapid back to a height that only the machine knows. Only a run makes it.
-    Unknown,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,6 +63,20 @@ pub(crate) struct Element {
 impl Element {
     pub fn new(motion: Motion, shape: Shape, to: Coordinates) -> Self {
         Self { motion, shape, to, polar: None, corner: None, plane: None }
+    }
+
+    /// Whether it is a line or an arc of numbers, with no polar point and no corner.
+    pub fn is_plain(&self) -> bool {
+        let centre: &[Expr] = match &self.shape {
+            Shape::Line | Shape::Tangent | Shape::Arc { centre: Centre::Pole, .. } => &[],
+            Shape::Arc { centre: Centre::FromStart(pair) | Centre::At(pair), .. } => pair,
+            Shape::Arc { centre: Centre::Radius(radius), .. } => std::slice::from_ref(radius),
+            _ => return false,
+        };
+        self.polar.is_none()
+            && self.corner.is_none()
+            && self.to.holds_only_numbers()
+            && centre.iter().all(|part| part.number().is_some())
     }
 }
 

@@ -15,14 +15,14 @@ pub(crate) const STOP_MARK: &str = "SEE WARNING";
 /// Takes its place in a source that has been converted before, where the stop is the program's own.
 pub(crate) const OLD_STOP_MARK: &str = "SEE EARLIER WARNING";
 
-/// Writers change the case and the blanks of a comment.
-pub(crate) fn is_stop_mark(comment: &str) -> bool {
+/// Whether `comment` is `mark`. Writers change the case and the blanks of a comment.
+pub(crate) fn is_mark(comment: &str, mark: &str) -> bool {
     let is_visible = |byte: &u8| !byte.is_ascii_whitespace();
     comment
         .bytes()
         .filter(is_visible)
         .map(|byte| byte.to_ascii_uppercase())
-        .eq(STOP_MARK.bytes().filter(is_visible))
+        .eq(mark.bytes().filter(is_visible))
 }
 
 /// Becomes a diagnostic and, unless it is a note, a `WARNING` comment in the output.

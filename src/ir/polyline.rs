@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Axis, AxisSet, Coordinates, Kind, Motion, Span, Statement};
+use super::{Axis, AxisSet, Coordinates, Kind, Motion, Plane, Span, Statement};
+use crate::geometry::{NOISE, Point};
 
 /// A shorter run stays single moves.
 const SHORTEST: usize = 8;
@@ -56,6 +57,20 @@ impl Polyline {
     /// `skip` is that of its statement.
     pub fn moves(&self, skip: u8) -> impl Iterator<Item = Statement> {
         self.vertices.iter().map(move |vertex| vertex.statement(skip))
+    }
+
+    /// The way of its last move in `plane`, if the polyline itself shows where that starts.
+    pub fn last_direction(&self, plane: Plane) -> Option<Point> {
+        let way = |end: usize, axis: Axis| match self.vertices[end].at[axis as usize] {
+            unnamed if unnamed.is_nan() => Some(0.0),
+            to => self.vertices[..end]
+                .iter()
+                .map(|before| to - before.at[axis as usize])
+                .rfind(|way| !way.is_nan()),
+        };
+        let [u, v] = plane.axes();
+        let mut ways = (0..self.vertices.len()).rev().map(|end| Some(Point::new(way(end, u)?, way(end, v)?)));
+        ways.find(|way| way.is_none_or(|way| way.dot(way) > NOISE * NOISE))?
     }
 }
 

@@ -1,6 +1,8 @@
 //! A whole program: its routines, and the behaviour of the control that it was written for.
 
-use super::{Behaviour, Callee, Kind, Span, Statement, Units, Variable};
+use std::sync::Arc;
+
+use super::{Behaviour, Callee, Kind, Setup, Span, Statement, Units, Variable};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
@@ -11,8 +13,7 @@ pub(crate) struct Program {
     pub is_called: bool,
     /// The program has no end, and its control does not stop the spindle after the last block.
     pub runs_out: bool,
-    /// The profile's tool numbers and its place for a tool change have yet to be applied.
-    pub adapts: bool,
+    pub setup: Arc<Setup>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -27,6 +28,15 @@ fn units_of(statement: &Statement) -> Option<Units> {
 }
 
 impl Routine {
+    /// The first block that does more than to comment on the routine or to end it.
+    pub fn first_block(&self) -> Option<Span> {
+        let acts = |statement: &&Statement| {
+            !statement.span.is_empty()
+                && !matches!(statement.kind, Kind::Comment(_) | Kind::End | Kind::Return)
+        };
+        self.body.iter().find(acts).map(|statement| statement.span)
+    }
+
     /// Where the routine starts in the source.
     pub fn first_span(&self) -> Option<Span> {
         self.body.iter().map(|statement| statement.span).find(|span| !span.is_empty())
@@ -35,12 +45,12 @@ impl Routine {
 
 impl Program {
     pub fn new(routines: Vec<Routine>, behaviour: Behaviour) -> Self {
-        Self { routines, behaviour, is_called: false, runs_out: false, adapts: false }
+        Self { routines, behaviour, is_called: false, runs_out: false, setup: Arc::default() }
     }
 
     /// The same program for the same control, with other routines.
     pub fn with_routines(&self, routines: Vec<Routine>) -> Self {
-        Self { routines, ..*self }
+        Self { routines, setup: Arc::clone(&self.setup), ..*self }
     }
 
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {
@@ -177,6 +187,15 @@ impl Program {
             );
         }
         is_held
+    }
+
+    /// Makes each comment that is the mark `old` the mark `new`.
+    pub fn replace_comment(&mut self, old: &str, new: &str) {
+        for statement in self.statements_mut() {
+            if matches!(&statement.kind, Kind::Comment(text) if super::is_mark(text, old)) {
+                statement.kind = Kind::Comment(new.into());
+            }
+        }
     }
 
     /// Puts what `edit` pushes in the place of each statement.

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::{Axis, Contour, Coordinates, Expr, Kind, Section, Side, Statement, Undercut};
-use crate::geometry::Curve;
 
 /// Runs once, from the present position.
 #[derive(Clone, Debug, PartialEq)]
@@ -390,26 +389,6 @@ pub(crate) struct Parting {
     pub slow: Option<[Expr; 2]>,
     /// Sideways, before the way back.
     pub lift: Expr,
-}
-
-/// What a cycle removes, whatever its passes. Lengths are millimetres.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Removal {
-    pub name: &'static str,
-    pub outline: Vec<Curve>,
-    pub values: Vec<(&'static str, f64)>,
-    pub passes: Passes,
-    /// It is a mill's cycle, which has its feeds among its values.
-    pub is_milled: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Passes {
-    Documented,
-    /// The maker gives the shape; the passes are ours.
-    Modelled,
-    /// They need data that only the machine has.
-    Unknown,
 }
 
 impl Turning {

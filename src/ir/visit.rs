@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::{
     Action, Breaks, Centre, Coordinates, Corner, CycleWords, Element, EndLevel, Expr, FixedCycle, Gap, Kind,
-    Layout, LeadForm, PathMode, Pattern, Register, Retract, Shape, Sidestep, Transform, Travel, Variable,
-    Visit,
+    Layout, LeadForm, PathMode, Pattern, Register, Retract, Shape, Sidestep, ToolData, Transform, Travel,
+    Variable, Visit,
 };
 
 pub(crate) type Visitor<'v> = &'v mut dyn FnMut(&mut Expr);
@@ -46,6 +46,12 @@ impl Kind {
                 each(change.number.iter_mut().chain(&mut change.radius), visit);
                 each(change.mounting.iter_mut().map(|mounting| &mut mounting.station), visit);
             }
+            ToolData(data) => match &mut **data {
+                self::ToolData::Definition { tool, size } => {
+                    each(size.iter_mut().flatten().chain([tool]), visit)
+                }
+                self::ToolData::Oversize(sizes) => each(sizes, visit),
+            },
             Element(shape) => element(shape, visit),
             Thread(thread) => {
                 target(&mut thread.to, visit);
@@ -84,7 +90,6 @@ impl Kind {
             | Do
             | EndRepeat
             | Declare(_)
-            | Removal(_)
             | Break
             | Continue
             | SelectRoutine(_)
@@ -103,7 +108,8 @@ impl Kind {
     /// Whether the statement is known at a glance to hold no formula, as nearly all of a CAM file are.
     pub fn is_plain(&self) -> bool {
         match self {
-            Self::Move(_, to) | Self::Pole(to) => matches!(to, Coordinates::Plain { .. }),
+            Self::Move(_, to) | Self::Pole(to) => to.holds_only_numbers(),
+            Self::Element(element) => element.is_plain(),
             Self::Feed(value) => value.number().is_some(),
             Self::Polyline(_) | Self::Comment(_) | Self::Notice(_) => true,
             _ => false,

@@ -31,9 +31,9 @@ fn check_tapping(scene: &mut Scene<'_>, event: &Event, segment: &Segment) {
     let pitch = match (&cycle.action, segment.rate, of.feed_mode) {
         // With a spelling, the cycle states its pitch and has no feed.
         (Action::RigidTap { .. }, Rate::Thread { pitch }, _) if cycle.spelling.is_none() => pitch.abs(),
-        (Action::Tap { .. }, Rate::Feed, FeedMode::PerRevolution) => of.feed.value,
+        (Action::Tap { .. }, Rate::Feed, FeedMode::PerRevolution) => event.feed.value,
         (Action::Tap { .. }, Rate::Feed, FeedMode::PerMinute) if !of.is_surface_speed => {
-            of.feed.value / of.speed.value
+            event.feed.value / of.speed.value
         }
         _ => return,
     };
@@ -44,7 +44,7 @@ fn check_tapping(scene: &mut Scene<'_>, event: &Event, segment: &Segment) {
         && pitch.is_normal()
         && standard.all(|standard| (pitch / standard - 1.0).abs() > PITCH_SLACK)
     {
-        let block = of
+        let block = event
             .feed
             .span
             .filter(|span| !span.is_empty() && scene.requirements.stores_cycles)

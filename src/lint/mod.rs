@@ -14,6 +14,7 @@ mod structure;
 mod tools;
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 pub use catalogue::Rule;
 use inspector::Inspector;
@@ -25,6 +26,7 @@ use crate::dialects::Dialect;
 use crate::error::Error;
 use crate::ir::{Effect, Kind, Name, Notice, Program, Span, Unset, Variable};
 use crate::load::link::{self, Linked, Reading};
+use crate::load::setup;
 use crate::options::{BareNumbers, Options};
 use crate::report::{self, Diagnostic, Locator};
 use crate::source::Source;
@@ -70,7 +72,7 @@ fn check(source: &Source, dialect: Dialect, options: &Options) -> Result<(Vec<Di
     let Linked { source, options, mut program } =
         link::read(source, Reading::of_source(dialect, dialect), options)?;
     // The program is judged as it stands, not as a profile would rewrite it.
-    program.adapts = false;
+    program.setup = Arc::new(setup::of_machine(&options, &program.behaviour));
     if program.behaviour.unset == Unset::Zero {
         program.behaviour.unset = Unset::ZeroInCalls;
     }

@@ -100,8 +100,8 @@ impl Check for Spindle {
         let of = &event.modes;
         let segment = match &event.kind {
             EventKind::Move(segment) if matches!(segment.rate, Rate::Feed | Rate::Thread { .. }) => segment,
-            EventKind::Tool(tool, _) if !scene.behaviour.turning => {
-                (self.is_empty, self.is_oriented) = (*tool == Some(0.0), false);
+            EventKind::ToolChange(call) if !scene.behaviour.turning => {
+                (self.is_empty, self.is_oriented) = (call.number == Some(0.0), false);
                 return (self.may_turn, self.stopped_by) = (false, Some("the tool change"));
             }
             _ => return,
@@ -121,7 +121,7 @@ impl Check for Spindle {
             _ if scene.doing == Doing::Block && self.is_oriented => {}
             _ if scene.doing == Doing::Block
                 && of.feed_mode == FeedMode::PerMinute
-                && of.feed.value >= POSITIONING_FEED => {}
+                && event.feed.value >= POSITIONING_FEED => {}
             _ => self.suspect = self.suspect.or(Some(event.span)),
         }
     }

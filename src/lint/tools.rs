@@ -94,7 +94,8 @@ impl Check for Tools {
 
     fn event(&mut self, scene: &mut Scene<'_>, event: &Event) {
         match &event.kind {
-            EventKind::Tool(tool, _) => {
+            EventKind::ToolChange(call) => {
+                let tool = call.number;
                 if scene.requirements.changes_without_tip && event.modes.tool_tip.value {
                     scene.report(
                         event.span,
@@ -106,12 +107,12 @@ impl Check for Tools {
                     && scene.behaviour.turning
                     && !scene.behaviour.speed_by_hand
                     && self.tool.is_some()
-                    && self.tool != *tool
+                    && self.tool != tool
                 {
                     self.suspect = Some(event.span);
                 }
                 (self.tool, self.lacks_length, self.is_in_cut, self.has_descended) =
-                    (*tool, *tool != Some(0.0), false, false);
+                    (tool, tool != Some(0.0), false, false);
             }
             EventKind::Move(segment) => {
                 let cuts = matches!(segment.rate, Rate::Feed | Rate::Thread { .. });

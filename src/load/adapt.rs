@@ -1,5 +1,8 @@
-//! Putting a profile's M codes and work offsets into a program that has just been read.
+//! Putting a profile's M codes, work offsets and set-up into a program that has just been read.
 
+use std::sync::Arc;
+
+use super::setup;
 use crate::code::Code;
 use crate::ir::{BUILDER, Coolant, Elsewhere, Kind, Notice, Program, Statement, Transform, VendorBlock};
 use crate::options::{Function, Options, WorkOffset};
@@ -15,8 +18,9 @@ pub(crate) fn adapt(program: &mut Program, machine: Machine, options: &Options) 
     if !options.source.m_codes.is_empty() || !options.target.m_codes.is_empty() {
         name_functions(program, machine, options);
     }
+    let setup = if machine == Machine::Source { setup::with_changes } else { setup::of_machine };
+    program.setup = Arc::new(setup(options, &program.behaviour));
     if machine == Machine::Source {
-        program.adapts = true;
         renumber_work_offsets(program, options);
     }
 }

@@ -5,11 +5,11 @@ use std::cmp::Ordering;
 use crate::code::Severity;
 use crate::dialects::{self, Candidates, Dialect};
 use crate::error::Error;
-use crate::ir::{Kind, Program};
+use crate::ir::Kind;
 use crate::options::{BareNumbers, Options};
 use crate::source::{Source, Units};
 use crate::validate;
-use crate::verify::{self, Finding, TOLERANCE, Terms};
+use crate::verify::{self, TOLERANCE, Terms, Verdict};
 
 /// Tells the dialect of a program from its content.
 ///
@@ -73,12 +73,7 @@ fn moves_alike(source: &Source, dialects: [Dialect; 2]) -> bool {
         Options { units: Some(Units::Mm), bare_numbers: Some(BareNumbers::Increments), ..Options::default() };
     let Ok(source) = dialects::abridged(source, usize::MAX) else { return false };
     let programs = dialects.map(|dialect| dialect.read(&source, &options));
-    !toolpaths_differ(programs.each_ref(), dialects, &options)
-}
-
-/// A comparison that cannot be finished has found no difference.
-fn toolpaths_differ(programs: [&Program; 2], dialects: [Dialect; 2], options: &Options) -> bool {
-    let ignores_tools = dialects.contains(&Dialect::Grbl);
-    let terms = Terms { options, tolerance: TOLERANCE, ignores_tools, with_skip: true, rounding: None };
-    matches!(verify::compare(programs, [0, 0], terms), Finding::Differs(_))
+    let outcome = verify::compare(programs.each_ref(), Terms { tolerance: TOLERANCE, with_skip: true });
+    // A comparison that cannot be finished has found no difference.
+    outcome.verdict(|_, _| false) != Verdict::Differs
 }

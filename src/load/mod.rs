@@ -4,5 +4,6 @@
 pub(crate) mod adapt;
 mod detect;
 pub(crate) mod link;
+pub(crate) mod setup;
 
 pub use detect::{detect, identify};

@@ -6,19 +6,18 @@ mod look_ahead;
 mod repeats;
 mod resolve;
 mod share;
+mod stages;
 mod structure;
 mod unroll;
 
 use std::borrow::Cow;
 
-use unroll::Losses;
-
 use crate::code::Code;
 use crate::control::{Capabilities, ControlFlow};
+use crate::expand::CycleWriter;
 use crate::expand::turning::TurningWriter;
 use crate::ir::{Axis, Behaviour, Fault, Hazard, Kind, Notice, Program, Statement, Transform};
 use crate::options::Options;
-use crate::run::machine::CycleWriter;
 
 /// How much of a program's structure is given up. Each level solves more, and is less like the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,21 +31,26 @@ pub(crate) enum Expansion {
     Expanded,
 }
 
+/// The control that a program is lowered for.
+#[derive(Clone, Copy)]
 pub(crate) struct Target<'a> {
-    pub dialect: &'static str,
-    pub capabilities: &'a Capabilities,
-    /// The source is in the same family of dialects.
+    /// Dialects of one family keep each other's own words.
+    pub family: &'static str,
+    /// The source is in that family too.
     pub same_family: bool,
-    pub cycles: Option<TurningWriter>,
-    pub fixed_cycles: Option<CycleWriter>,
-    pub habits: Behaviour,
+    pub behaviour: &'a Behaviour,
+    pub capabilities: &'a Capabilities,
+    pub turning_cycles: Option<TurningWriter>,
+    /// For a control that stores a cycle and calls it.
+    pub stored_cycles: Option<CycleWriter<Options>>,
 }
 
 pub(crate) struct Lowered {
     pub program: Program,
     /// The statements that the target cannot say at this level. With any, `program` must not be written.
     pub faults: Vec<Fault>,
-    pub losses: Losses,
+    /// The program holds only for block skip off.
+    pub fixes_skip: bool,
 }
 
 impl Expansion {
@@ -79,24 +83,19 @@ pub(crate) fn lower(
     target: &Target<'_>,
     options: &Options,
 ) -> Result<Lowered, Vec<Fault>> {
-    let mut losses = Losses::default();
+    let mut fixes_skip = false;
     let program = match level {
         Expansion::AsWritten => Cow::Borrowed(source),
         Expansion::RepeatsUnrolled => Cow::Owned(repeats::unroll(source)),
         Expansion::Unrolled | Expansion::Expanded => {
             let holds_one = target.capabilities.flow.style == ControlFlow::None;
-            Cow::Owned(unroll::unroll(source, holds_one, options, &mut losses)?)
+            Cow::Owned(unroll::unroll(source, holds_one, &mut fixes_skip)?)
         }
     };
-    let mut capabilities = usable(target.capabilities, &program, level, options);
-    capabilities.tools.enters_by_corner &= !target.same_family;
-    capabilities.modes.stop_ends_spindle &= !target.same_family;
-    capabilities.contours.sketches &= target.same_family && !options.flatten;
-    capabilities.contours.elements &= target.same_family && !options.flatten;
-
-    let turning_cycles = target.cycles.filter(|_| !options.flatten && level != Expansion::Expanded);
-    let mut program = resolve::resolve(&program, capabilities, target, turning_cycles, options)
-        .map_err(|fault| vec![fault])?;
+    let capabilities = usable(target, &program, level, options);
+    let turning_cycles = target.turning_cycles.filter(|_| !options.flatten && level != Expansion::Expanded);
+    let restricted = Target { capabilities: &capabilities, turning_cycles, ..*target };
+    let mut program = resolve::resolve(&program, &restricted, options).map_err(|fault| vec![fault])?;
     let faults: Vec<Fault> = program.statements().filter_map(Statement::fault).collect();
     if faults.is_empty() {
         check_depth(&program, target.capabilities.flow.call_depth).map_err(|fault| vec![fault])?;
@@ -116,17 +115,28 @@ pub(crate) fn lower(
         if target.capabilities.tools.short_look_ahead {
             look_ahead::warn_of_gaps(&mut program);
         }
+        // Between controls that need no end, the spindle is left as the source leaves it.
+        if program.runs_out && target.behaviour.needs_no_end {
+            program.routines[0]
+                .body
+                .retain(|statement| !(statement.kind == Kind::End && statement.span.is_empty()));
+        }
         formulas::rewrite(&mut program, target);
     }
-    Ok(Lowered { program, faults, losses })
+    Ok(Lowered { program, faults, fixes_skip })
 }
 
 /// The capabilities that are safe to use for this program.
-fn usable(all: &Capabilities, program: &Program, level: Expansion, options: &Options) -> Capabilities {
+fn usable(target: &Target<'_>, program: &Program, level: Expansion, options: &Options) -> Capabilities {
     let has = |test: fn(&Transform) -> bool| {
         program.has(|kind| matches!(kind, Kind::Transform(transform) if test(transform)))
     };
-    let mut capabilities = all.clone();
+    let mut capabilities = target.capabilities.clone();
+    // What the source's own control does, its programmer has allowed for.
+    capabilities.tools.enters_by_corner &= !target.same_family;
+    capabilities.modes.stop_ends_spindle &= !target.same_family;
+    capabilities.contours.sketches &= target.same_family && !options.flatten;
+    capabilities.contours.elements &= target.same_family && !options.flatten;
     let scales = has(
         |transform| matches!(transform, Transform::Scale { factors, .. } if factors.iter().any(|factor| factor.number() != Some(1.0))),
     );
@@ -144,8 +154,10 @@ fn usable(all: &Capabilities, program: &Program, level: Expansion, options: &Opt
     capabilities.frames.mirror &= capabilities.frames.rotation;
     // The shift goes into the origin of a tilt.
     capabilities.frames.shift &= !tilts;
-    capabilities.frames.shift &=
-        !(all.frames.shift_is_preset && has(|transform| matches!(transform, Transform::Preset(_))));
+    capabilities.frames.shift &= !(target.capabilities.frames.shift_is_preset
+        && has(|transform| matches!(transform, Transform::Preset(_))));
+    // A lathe's writer doubles X move by move.
+    capabilities.moves.polylines &= !program.behaviour.turning;
     // A mill's hole cycles cannot run in the turning plane.
     capabilities.cycles.holes.retain(|_| !program.behaviour.turning);
     if options.flatten {

@@ -1,34 +1,21 @@
-//! Solving every statement for the target, with what is known on all ways into it.
+//! Walking a program through the stages, with what is known on all ways into each statement.
 
 use std::collections::BTreeSet;
 
-use super::share;
+use super::stages::{Lowering, State};
+use super::{Target, share};
 use crate::code::Code;
-use crate::control::Capabilities;
 use crate::ir::rewrite::{self, Outcome, Pass, Place};
-use crate::ir::{Callee, Fault, Kind, Notice, Program, Statement, Variable};
+use crate::ir::{Callee, Fault, Kind, Notice, Program, Statement, Units, Variable};
 use crate::options::Options;
-use crate::run::machine::{Machine, Purpose, State};
 
-pub(super) fn resolve(
-    program: &Program,
-    capabilities: Capabilities,
-    target: &super::Target<'_>,
-    turning_cycles: Option<crate::expand::turning::TurningWriter>,
-    options: &Options,
-) -> Result<Program, Fault> {
-    let selects = capabilities.flow.indirect_calls;
-    let mut pass = Resolve {
-        machine: Machine::new(capabilities, options, program, Purpose::Lower(target.dialect)),
-        flawed: None,
-    };
-    (pass.machine.habits, pass.machine.fixed_cycles, pass.machine.turning_cycles) =
-        (target.habits, target.fixed_cycles, turning_cycles);
-    // A helper that the output turns out to read must be assigned wherever it changes: walk again.
+pub(super) fn resolve(program: &Program, target: &Target<'_>, options: &Options) -> Result<Program, Fault> {
+    let mut pinned: BTreeSet<Variable> = BTreeSet::new();
+    // A helper that the output turns out to read must be assigned wherever it changes, which takes another walk.
     loop {
-        pass.machine.cycles.clear();
-        pass.machine.allow_for(program);
-        let start = pass.machine.start();
+        let lowering = Lowering::new(program, target, options, pinned);
+        let mut pass = Resolve { lowering, units: program.starting_units(), flawed: None };
+        let start = pass.unreached();
         let Outcome { program: mut resolved, cut_short } = rewrite::rewrite(program, &mut pass, start);
         if let Some(span) = cut_short {
             let notice = Notice::refusal(
@@ -37,30 +24,33 @@ pub(super) fn resolve(
             );
             return Err(notice.about(Statement::new(span, Kind::call(Callee::Selected)).subject()).into());
         }
-        share::place_cycles(&mut resolved, &pass.machine.cycles, selects);
+        share::place_cycles(&mut resolved, &pass.lowering.cycles, target.capabilities.flow.indirect_calls);
         let mut read: BTreeSet<Variable> = BTreeSet::new();
         resolved.statements().for_each(|statement| read.extend(statement.kind.variables()));
         read.retain(|variable| pass.is_unpinned(variable));
         if read.is_empty() {
             let starting =
-                pass.machine.starting_values().map(|kind| Statement::new(Default::default(), kind));
+                pass.lowering.starting_values().map(|kind| Statement::new(Default::default(), kind));
             resolved.routines[0].body.splice(..0, starting);
             return Ok(resolved);
         }
-        pass.machine.pinned.append(&mut read);
+        pinned = pass.lowering.pinned;
+        pinned.append(&mut read);
     }
 }
 
 struct Resolve<'a> {
-    machine: Machine<'a>,
+    lowering: Lowering<'a>,
+    /// Those that the program starts in.
+    units: Units,
     /// During a merge attempt: whether the merged form would be worse than the separate ones.
     flawed: Option<bool>,
 }
 
-impl Resolve<'_> {
-    fn solve(&mut self, state: &mut State, statement: &Statement, out: &mut Vec<Statement>) {
+impl<'a> Resolve<'a> {
+    fn solve(&mut self, state: &mut State<'a>, statement: &Statement, out: &mut Vec<Statement>) {
         let pushed = out.len();
-        let result = self.machine.step(state, statement, out);
+        let result = state.step(&mut self.lowering, statement, out);
         if self.flawed == Some(false) {
             self.flawed =
                 Some(result.is_err() || out[pushed..].iter().any(|solved| self.needs_new_helper(solved)));
@@ -74,41 +64,41 @@ impl Resolve<'_> {
     }
 
     fn is_unpinned(&self, variable: &Variable) -> bool {
-        matches!(variable, Variable::Helper(_)) && !self.machine.pinned.contains(variable)
+        matches!(variable, Variable::Helper(_)) && !self.lowering.pinned.contains(variable)
     }
 
     fn needs_new_helper(&self, statement: &Statement) -> bool {
         match &statement.kind {
             Kind::Call(call) => {
-                matches!(call.callee, Callee::Cycle(index) if self.machine.cycles[index].here.iter().any(|part| self.needs_new_helper(part)))
+                matches!(call.callee, Callee::Cycle(index) if self.lowering.cycles[index].here.iter().any(|part| self.needs_new_helper(part)))
             }
             kind => kind.reads(|variable| self.is_unpinned(variable)),
         }
     }
 }
 
-impl Pass for Resolve<'_> {
-    type State = State;
+impl<'a> Pass for Resolve<'a> {
+    type State = State<'a>;
     const MERGES: bool = true;
 
-    fn join(&mut self, into: &mut State, other: &State) {
+    fn join(&mut self, into: &mut State<'a>, other: &State<'a>) {
         into.join(other);
     }
 
-    fn resume(&mut self, state: &mut State) {
-        self.machine.resume(state);
+    fn resume(&mut self, state: &mut State<'a>) {
+        state.resume(&mut self.lowering);
     }
 
-    fn unreached(&mut self) -> State {
-        self.machine.start()
+    fn unreached(&mut self) -> State<'a> {
+        State::at_start(self.lowering.target.capabilities, self.units, &mut self.lowering)
     }
 
-    fn change_scope(&mut self, state: &mut State) {
-        self.machine.change_scope(state);
+    fn change_scope(&mut self, state: &mut State<'a>) {
+        state.change_scope(&mut self.lowering);
     }
 
-    fn rewrite(&mut self, state: &mut State, statement: &Statement, _: Place, out: &mut Vec<Statement>) {
-        match self.machine.must_unfold(state, statement) {
+    fn rewrite(&mut self, state: &mut State<'a>, statement: &Statement, _: Place, out: &mut Vec<Statement>) {
+        match state.must_unfold(statement) {
             Some(polyline) => polyline.moves(statement.skip).for_each(|block| self.solve(state, &block, out)),
             None => self.solve(state, statement, out),
         }

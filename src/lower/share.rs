@@ -5,8 +5,8 @@
 
 use std::collections::HashMap;
 
+use super::stages::CycleBody;
 use crate::ir::{Callee, Kind, Program, Routine, Span, Statement};
-use crate::run::machine::CycleBody;
 
 /// Whether a call's output is worth a subprogram, if it is needed twice.
 fn is_long(cycle: &CycleBody) -> bool {

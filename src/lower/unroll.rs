@@ -3,55 +3,37 @@
 use std::collections::HashSet;
 
 use crate::code::Code;
+use crate::expand::MAX_EXPANSION;
 use crate::ir::{Effect, Fault, Kind, Notice, Program, Routine, Statement, Subject};
-use crate::options::Options;
 use crate::run::flow::{Flow, Step, Switches};
-use crate::run::machine::MAX_EXPANSION;
-
-/// What unrolling could not keep, and a comparison must therefore leave out.
-#[derive(Default)]
-pub(crate) struct Losses {
-    /// The result holds only for block skip off.
-    pub fixes_skip: bool,
-    /// The subprograms that nothing calls and that have become warnings.
-    pub given_up: Vec<usize>,
-}
 
 /// `holds_one` is for a target that knows no second program in a file, and would run on into it.
+/// `fixes_skip` is set if the result holds only for block skip off.
 pub(super) fn unroll(
     program: &Program,
     holds_one: bool,
-    options: &Options,
-    losses: &mut Losses,
+    fixes_skip: &mut bool,
 ) -> Result<Program, Vec<Fault>> {
     let mut routines: Vec<Routine> = Vec::new();
     for root in program.roots() {
         let Routine { name, number, body } = &program.routines[root];
         if let Some(main) = routines.first_mut().filter(|_| holds_one) {
             let end = main.body.len().saturating_sub(1);
-            main.body.splice(end..end, left_out(body));
+            main.body.splice(end..end, left_out(&program.routines[root]));
             continue;
         }
-        let body = match run(program, root, options, &mut losses.fixes_skip) {
+        let body = match run(program, root, fixes_skip) {
             Ok(body) => body,
             Err(faults) if root == 0 => return Err(faults),
-            Err(_) => {
-                losses.given_up.push(root);
-                as_warnings(body)
-            }
+            Err(_) => as_warnings(body),
         };
         routines.push(Routine { name: name.clone(), number: *number, body });
     }
     Ok(program.with_routines(routines))
 }
 
-fn run(
-    program: &Program,
-    root: usize,
-    options: &Options,
-    fixes_skip: &mut bool,
-) -> Result<Vec<Statement>, Vec<Fault>> {
-    let mut flow = Flow::new(program, program.is_called, root, Switches::None, options);
+fn run(program: &Program, root: usize, fixes_skip: &mut bool) -> Result<Vec<Statement>, Vec<Fault>> {
+    let mut flow = Flow::new(program, program.is_called, root, Switches::None);
     let mut body: Vec<Statement> = Vec::new();
     let mut faults: Vec<Fault> = Vec::new();
     let mut at_fault: HashSet<Option<Subject>> = HashSet::new();
@@ -100,15 +82,10 @@ fn run(
     if faults.is_empty() && !(root > 0 && flow.relied_on_unset()) { Ok(body) } else { Err(faults) }
 }
 
-fn left_out(body: &[Statement]) -> Option<Statement> {
-    let first = body.iter().find(|statement| {
-        !statement.span.is_empty() && !matches!(statement.kind, Kind::Comment(_) | Kind::End | Kind::Return)
-    })?;
+fn left_out(routine: &Routine) -> Option<Statement> {
     let message = "the target's file holds one program; this one, which nothing calls, is left out";
     let notice = Notice::remark(Code::TargetLacks, message).next_step("convert it from a file of its own");
-    let mut blocks: Vec<Statement> = Vec::new();
-    first.clone().unfold(&mut blocks);
-    Some(Statement::new(blocks.first()?.span, notice.into()))
+    Some(Statement::new(routine.first_block()?, notice.into()))
 }
 
 fn as_warnings(body: &[Statement]) -> Vec<Statement> {

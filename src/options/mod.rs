@@ -165,10 +165,6 @@ impl Options {
         self.tools.iter().map(entry).collect()
     }
 
-    pub(crate) fn renumbers_tools(&self) -> bool {
-        self.tools.iter().any(|(key, tool)| tool.number.is_some() && key.parse::<u32>().is_ok())
-    }
-
     /// The target's number for the tool that has this one in the source.
     pub(crate) fn tool_number(&self, number: f64) -> f64 {
         let stated =

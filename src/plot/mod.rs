@@ -11,8 +11,7 @@ use crate::load::link::{self, Linked, Reading};
 use crate::options::Options;
 use crate::report::{self, Diagnostic, Locator};
 use crate::run::event::{EventKind, Path, Place, Rate, Segment};
-use crate::run::machine::Purpose;
-use crate::run::trace::{Setup, Trace};
+use crate::run::{Mode, Run, Start};
 use crate::source::Source;
 use crate::validate::{self, Valid};
 
@@ -40,10 +39,10 @@ pub(crate) struct Backplot {
 
 impl Backplot {
     /// The mark is set where the tool stands when the block `marked` first acts.
-    pub fn of(program: &Program, options: &Options, marked: Option<Span>) -> Self {
+    pub fn of(program: &Program, marked: Option<Span>) -> Self {
         let mut backplot = Self { is_turning: program.behaviour.turning, ..Self::default() };
         let mut is_in_zx = true;
-        for event in Trace::new(program, Setup::new(options, Purpose::Check)) {
+        for event in Run::new(program, Start::main(Mode::Check)) {
             if let EventKind::Move(segment) = &event.kind {
                 let place = |at: Place| {
                     let at = [Axis::X, Axis::Y, Axis::Z].map(|axis| at[axis as usize]);
@@ -114,5 +113,5 @@ pub fn plot(
     }
     let mut diagnostics = report::from_notices(program.statements(), &Locator::new(&source));
     diagnostics.retain(|diagnostic| diagnostic.severity() != crate::Severity::Note);
-    Ok((draw(&[Backplot::of(&program, &options, None)], source.name()), diagnostics))
+    Ok((draw(&[Backplot::of(&program, None)], source.name()), diagnostics))
 }

@@ -8,7 +8,7 @@ use crate::code::Code;
 use crate::error::Error;
 use crate::ir::{Fault, Kind, Notice, Span, Statement};
 use crate::source::Source;
-use crate::verify::Difference;
+use crate::verify::{Difference, Finding, Loss, Outcome};
 
 /// Bytes of a line that are shown before and from the marked place.
 const BEFORE: usize = 120;
@@ -135,27 +135,44 @@ pub(crate) fn limit(source: &Source, fault: Option<&Fault>) -> Error {
 }
 
 /// Why a comparison ended early.
-pub(crate) fn from_fault(fault: &Notice, code: Code, locator: &Locator<'_>) -> Diagnostic {
+fn from_fault(fault: &Notice, code: Code, locator: &Locator<'_>) -> Diagnostic {
     let notice =
         Notice::remark(code, format!("the toolpath could be compared only up to here: {}", fault.message));
     locator.diagnostic(&notice, fault.subject.map(|subject| subject.span), "")
 }
 
-pub(crate) fn from_difference(
-    difference: &Difference,
-    code: Code,
+/// One for each program whose comparison has ended early. `is_explained` is as for [`Outcome::verdict`].
+pub(crate) fn from_findings(
+    outcome: &Outcome,
+    is_explained: impl Fn(usize, &Difference) -> bool,
     locators: [&Locator<'_>; 2],
-) -> Diagnostic {
+) -> Vec<Diagnostic> {
+    let diagnostic = |(program, finding): &(usize, Finding)| match finding {
+        Finding::Interrupted(side, fault) => from_fault(fault, Code::Unverified, locators[*side]),
+        Finding::Differs(difference) if is_explained(*program, difference) => {
+            let mut found = from_difference(difference, Code::Unverified, locators);
+            found.message.push_str(", after a block that was not converted");
+            found
+        }
+        Finding::Differs(difference) => from_difference(difference, Code::Differs, locators),
+    };
+    outcome.findings.iter().map(diagnostic).collect()
+}
+
+pub(crate) fn from_loss(loss: &Loss, locators: [&Locator<'_>; 2]) -> Diagnostic {
+    from_difference(&loss.difference, loss.kind.code(), locators)
+}
+
+fn from_difference(difference: &Difference, code: Code, locators: [&Locator<'_>; 2]) -> Diagnostic {
     let mut places: Vec<Excerpt> = Vec::new();
     for (side, (span, what)) in difference.sides.iter().enumerate() {
         places.push(locators[side].excerpt(*span, what, true));
         let acting = difference.acting_at.map(|spans| spans[side]).filter(|acting| Some(*acting) != *span);
         places.extend(acting.map(|acting| locators[side].excerpt(Some(acting), "it first acts here", false)));
     }
-    let after = if difference.after_refusal { ", after a block that was not converted" } else { "" };
     Diagnostic {
         code,
-        message: format!("{}{after}", difference.message),
+        message: difference.message.clone(),
         next_step: code.next_step().to_owned(),
         setting: None,
         places,

@@ -3,7 +3,7 @@
 mod collect;
 mod render;
 
-pub(crate) use collect::{Locator, from_difference, from_fault, from_notices, limit, printable};
+pub(crate) use collect::{Locator, from_findings, from_loss, from_notices, limit, printable};
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use crate::code::{Code, Severity};

@@ -6,8 +6,10 @@ use std::sync::Arc;
 
 use super::variables::{Content, Variables};
 use crate::code::Code;
-use crate::ir::{Callee, Expr, Fault, FixedCycle, Kind, Links, Notice, Program, Statement, Subject};
-use crate::options::Options;
+use crate::ir::{
+    Axis, Callee, Coord, Coordinates, Expr, Fault, FixedCycle, Kind, Links, Notice, Program, Statement,
+    Subject, Units,
+};
 
 /// Statements run, beyond the program's own length.
 const MAX_STEPS: u32 = 5_000_000;
@@ -61,6 +63,7 @@ pub(crate) struct Flow<'p> {
     stack: Vec<Frame>,
     variables: Variables,
     skipping: Switches,
+    units: Units,
     max_steps: u32,
     steps_left: usize,
     /// The statement that last sent the run backward: the one to blame if it never ends.
@@ -75,14 +78,8 @@ pub(crate) struct Flow<'p> {
 }
 
 impl<'p> Flow<'p> {
-    pub fn new(
-        program: &'p Program,
-        is_called: bool,
-        root: usize,
-        skipping: Switches,
-        options: &Options,
-    ) -> Self {
-        let max_steps = options.max_steps.map_or(MAX_STEPS, u32::from);
+    pub fn new(program: &'p Program, is_called: bool, root: usize, skipping: Switches) -> Self {
+        let max_steps = program.setup.max_steps.unwrap_or(MAX_STEPS);
         Self {
             program,
             links: program.routines.iter().map(|routine| Links::of(&routine.body)).collect(),
@@ -95,6 +92,7 @@ impl<'p> Flow<'p> {
             }],
             variables: Variables::new(program.behaviour, is_called),
             skipping,
+            units: program.starting_units(),
             max_steps,
             steps_left: max_steps as usize + program.len(),
             last_loop: None,
@@ -230,7 +228,26 @@ impl<'p> Flow<'p> {
             return None;
         }
         kind.visit(&mut |formula| *formula = Expr::Number(formula.number().unwrap_or(0.0)));
+        if let (Kind::Move(_, given), Kind::Move(_, to)) = (&statement.kind, &mut kind) {
+            self.round_increments(given, to);
+        }
         Some(Step::Act(Cow::Owned(statement.with(kind))))
+    }
+
+    /// Rounds the increments of `to` that `given` has as formulas, where the control does. Their errors add up.
+    fn round_increments(&self, given: &Coordinates, to: &mut Coordinates) {
+        let behaviour = &self.program.behaviour;
+        let Some(steps) = behaviour.least_increment else { return };
+        for (axis, _) in given.iter().filter(|(_, coord)| coord.incremental && coord.value.number().is_none())
+        {
+            let Some(way) = to.get(axis).and_then(|coord| coord.value.number()) else { continue };
+            let step = steps[usize::from(self.units == Units::Inch && !axis.is_rotary())];
+            // A lathe counts in steps of the diameter.
+            let per_unit =
+                step.recip().round() * if behaviour.turning && axis == Axis::X { 2.0 } else { 1.0 };
+            // A half goes away from zero, though as a float it may lie just below.
+            to.set(axis, Coord::incremental((way * per_unit * (1.0 + 1e-12)).round() / per_unit));
+        }
     }
 
     /// Hands out the cycle's definition in front of `call`, if its values have changed.
@@ -270,6 +287,10 @@ impl<'p> Flow<'p> {
                 let result = self.variables.evaluate(formula);
                 self.variables.set(variable, *result.as_ref().unwrap_or(&Some(f64::NAN)));
                 result.err().map(|fault| Step::Fault(fault.about(statement.subject()).into()))
+            }
+            Kind::Units(units) => {
+                self.units = *units;
+                Some(Step::Act(Cow::Borrowed(statement)))
             }
             Kind::DefineCycle(_) => {
                 self.cycle = Some(statement);

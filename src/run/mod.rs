@@ -1,12 +1,178 @@
-//! The interpreter: a program becomes a stream of toolpath events.
+//! The interpreter: one program, on the control that it was written for, becomes a stream of [`event`]s.
 //!
-//! [`flow`] follows calls and loops and works out formulas. [`machine`] solves contours, transforms and
-//! cycles into plain moves, with [`turning`] and [`milling`] for the passes of those cycles.
-//! [`trace`] turns those into [`event`]s.
+//! It knows of no other program and no target. [`flow`] follows calls and loops and works out formulas,
+//! `machine` carries out the statements that result, and `toolpath` records what the tool does.
 
 pub(crate) mod event;
 pub(crate) mod flow;
-pub(crate) mod machine;
-pub(crate) mod trace;
+mod frame;
+mod machine;
+mod toolpath;
 mod variables;
 pub(crate) mod watch;
+
+use std::collections::HashSet;
+
+use event::Event;
+use flow::{Flow, Step, Switches};
+use machine::Machine;
+use toolpath::Toolpath;
+use watch::Watch;
+
+use crate::code::Code;
+use crate::ir::{Fault, Kind, Notice, Program, Span, Statement, Subject};
+
+/// What a run does about the faults of its program.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// It finds as many as it can. After a block that was refused, it no longer trusts the position.
+    Check,
+    /// As `Check`, and such a block may have set the feed too.
+    Lint,
+    /// It follows the path as far as there is one, and ends at the first fault. A refused block changes nothing,
+    /// and an arc may miss its circle, as the next one after a refused block does.
+    Follow,
+}
+
+/// Where and how a run starts.
+#[derive(Clone, Copy)]
+pub(crate) struct Start {
+    pub mode: Mode,
+    /// The routine that it starts in.
+    pub root: usize,
+    pub skipping: Switches,
+}
+
+impl Start {
+    /// In the main program, with block skip off.
+    pub fn main(mode: Mode) -> Self {
+        Self { mode, root: 0, skipping: Switches::None }
+    }
+}
+
+pub(crate) struct Run<'p> {
+    mode: Mode,
+    /// Another file calls this one, and gives it a feed and its arguments.
+    is_called: bool,
+    flow: Flow<'p>,
+    machine: Machine<'p>,
+    /// One for each statement at fault.
+    pub faults: Vec<Fault>,
+    at_fault: HashSet<Option<Subject>>,
+}
+
+impl<'p> Run<'p> {
+    pub fn new(program: &'p Program, start: Start) -> Self {
+        let is_called =
+            if start.mode == Mode::Follow { program.is_called } else { program.is_called(start.root) };
+        Self {
+            mode: start.mode,
+            is_called,
+            flow: Flow::new(program, is_called, start.root, start.skipping),
+            machine: Machine::new(program, start),
+            faults: Vec::new(),
+            at_fault: HashSet::new(),
+        }
+    }
+
+    /// Whether the run has relied on what an unset variable holds on its control.
+    pub fn relied_on_unset(&self) -> bool {
+        self.flow.relied_on_unset()
+    }
+
+    /// Whether it has passed a block that was refused.
+    pub fn passed_refusal(&self) -> bool {
+        self.machine.passed_refusal
+    }
+
+    /// Whether it has passed a program stop that a conversion has put behind a warning.
+    pub fn passed_warning_stop(&self) -> bool {
+        self.machine.warning_stop.is_some()
+    }
+
+    /// The block that has started the spindle, if it turns.
+    pub fn spindle_start(&self) -> Option<Span> {
+        let spindle = self.machine.toolpath.modes().spindle;
+        spindle.value.and(spindle.span)
+    }
+
+    /// Runs to the end, and lends each statement and event to `watch`.
+    pub fn show(&mut self, watch: &mut impl Watch) {
+        while let Some(step) = self.next_step() {
+            match &step {
+                Step::Act(statement) => watch.statement(statement),
+                _ => watch.lose_track(),
+            }
+            self.follow(step);
+            self.machine.toolpath.show(watch);
+        }
+    }
+
+    /// Passes the plain moves that both runs have next, as far as they name the same axes and end within
+    /// `tolerance` millimetres of each other. The modal state does not change on the way.
+    pub fn pass_alike(first: &mut Self, second: &mut Self, tolerance: f64) {
+        Toolpath::pass_alike([&mut first.machine.toolpath, &mut second.machine.toolpath], tolerance);
+    }
+
+    fn next_step(&mut self) -> Option<Step<'p>> {
+        let goes_on = |fault: &Fault| self.mode != Mode::Follow && fault.code != Code::TooLarge;
+        if self.faults.last().is_none_or(goes_on) { self.flow.next() } else { None }
+    }
+
+    fn record(&mut self, fault: Fault) {
+        if self.at_fault.insert(fault.subject) {
+            self.faults.push(fault);
+        }
+    }
+
+    fn follow(&mut self, step: Step<'_>) {
+        match step {
+            Step::Act(statement) => match &statement.kind {
+                Kind::Polyline(polyline) if !self.machine.take_whole(polyline) => {
+                    polyline.moves(statement.skip).for_each(|block| self.act(&block))
+                }
+                Kind::Polyline(_) => {}
+                _ => self.act(&statement),
+            },
+            Step::Fault(fault) | Step::Halt(fault) => {
+                self.machine.lose_track();
+                self.record(fault);
+            }
+            Step::Blind(statement) if self.is_called && self.mode == Mode::Follow => {
+                let notice =
+                    Notice::remark(Code::Unverified, "this block uses a value that the caller gives");
+                self.record(notice.about(statement.subject()).into());
+            }
+            Step::Blind(Statement { kind: Kind::Feed(_), .. }) => self.machine.toolpath.doubt_feed(),
+            Step::Blind(_) => self.machine.lose_track(),
+        }
+    }
+
+    fn act(&mut self, statement: &Statement) {
+        let result = self.machine.step(statement);
+        let lacked_feed = std::mem::take(&mut self.machine.toolpath.lacked_feed);
+        match result {
+            Err(fault) => self.record(fault),
+            Ok(()) if lacked_feed && self.mode != Mode::Follow && !self.is_called => {
+                let notice = Notice::caution(Code::NoFeed, "the tool cuts, but no feed has been programmed");
+                self.record(notice.about(statement.subject()).into());
+                self.machine.toolpath.doubt_feed();
+            }
+            Ok(()) => {}
+        }
+    }
+}
+
+impl Iterator for Run<'_> {
+    type Item = Event;
+
+    fn next(&mut self) -> Option<Event> {
+        loop {
+            if let Some(event) = self.machine.toolpath.next_event() {
+                return Some(event);
+            }
+            let step = self.next_step()?;
+            self.follow(step);
+        }
+    }
+}

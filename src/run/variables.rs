@@ -11,12 +11,49 @@ pub(super) type Content = Option<f64>;
 /// No control holds larger numbers, and beyond this a float has no decimals left.
 const LARGEST: f64 = 1e15;
 
+/// Variables with a higher number are looked up as named ones are.
+const SLOTS: u32 = 2048;
+
+/// The variables of one scope that have been set.
+#[derive(Default)]
+struct Store {
+    /// A numbered variable is found by its number, with no hashing.
+    slots: Vec<Option<Content>>,
+    named: HashMap<Variable, Content>,
+}
+
+impl Store {
+    fn slot(variable: &Variable) -> Option<usize> {
+        match variable {
+            Variable::Global(Name::Number(number @ ..SLOTS))
+            | Variable::Local(Name::Number(number @ ..SLOTS)) => Some(*number as usize),
+            _ => None,
+        }
+    }
+
+    fn get(&self, variable: &Variable) -> Option<Content> {
+        match Self::slot(variable) {
+            Some(slot) => *self.slots.get(slot)?,
+            None => self.named.get(variable).copied(),
+        }
+    }
+
+    fn set(&mut self, variable: &Variable, content: Content) {
+        let Some(slot) = Self::slot(variable) else {
+            self.named.insert(variable.clone(), content);
+            return;
+        };
+        self.slots.resize(self.slots.len().max(slot + 1), None);
+        self.slots[slot] = Some(content);
+    }
+}
+
 pub(super) struct Variables {
     behaviour: Behaviour,
     is_called: bool,
-    globals: HashMap<Variable, Content>,
+    globals: Store,
     /// The main program's first.
-    scopes: Vec<HashMap<Variable, Content>>,
+    scopes: Vec<Store>,
     /// Whether the run has relied on what an unset variable holds on this control.
     pub relied_on_unset: bool,
 }
@@ -26,13 +63,13 @@ impl Variables {
         Self {
             behaviour,
             is_called,
-            globals: HashMap::new(),
-            scopes: vec![HashMap::new()],
+            globals: Store::default(),
+            scopes: vec![Store::default()],
             relied_on_unset: false,
         }
     }
 
-    fn home(&mut self, variable: &Variable) -> &mut HashMap<Variable, Content> {
+    fn home(&mut self, variable: &Variable) -> &mut Store {
         match (variable, self.scopes.last_mut()) {
             (Variable::Local(_), Some(scope)) => scope,
             _ => &mut self.globals,
@@ -42,14 +79,16 @@ impl Variables {
     pub fn set(&mut self, variable: &Variable, content: Content) {
         // An empty word is no word, so the modal value that it would have replaced stays.
         if content.is_some() || !matches!(variable, Variable::Helper(_)) {
-            self.home(variable).insert(variable.clone(), content);
+            self.home(variable).set(variable, content);
         }
     }
 
     pub fn enter(&mut self, arguments: impl IntoIterator<Item = (u32, Content)>) {
-        let locals =
-            arguments.into_iter().map(|(number, content)| (Variable::Local(Name::Number(number)), content));
-        self.scopes.push(locals.collect());
+        let mut locals = Store::default();
+        for (number, content) in arguments {
+            locals.set(&Variable::Local(Name::Number(number)), content);
+        }
+        self.scopes.push(locals);
     }
 
     pub fn leave(&mut self) {
@@ -57,7 +96,7 @@ impl Variables {
     }
 
     fn get(&mut self, variable: &Variable) -> Result<Content, Fault> {
-        if let Some(&content) = self.home(variable).get(variable) {
+        if let Some(content) = self.home(variable).get(variable) {
             return Ok(content);
         }
         match (self.behaviour.unset, variable) {
@@ -96,7 +135,7 @@ impl Variables {
                     (&**operands, self.behaviour.unset, self.scopes.len())
                 {
                     self.relied_on_unset = true;
-                    let is_set = self.home(variable).contains_key(variable);
+                    let is_set = self.home(variable).get(variable).is_some();
                     return Ok(Some(f64::from(is_set == (*operator == Binary::NotEqual))));
                 }
                 let (a, b) = (self.evaluate(&operands[0])?, self.evaluate(&operands[1])?);

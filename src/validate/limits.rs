@@ -5,13 +5,13 @@ use std::collections::HashSet;
 use crate::code::Code;
 use crate::ir::{Axis, FeedMode, Notice, Span, Statement};
 use crate::options::{Limits, Travel};
-use crate::run::event::{Event, EventKind, ModalState, Path, Rate, Segment};
+use crate::run::event::{Event, EventKind, Path, Rate, Segment};
 use crate::run::watch::Watch;
 
 /// In millimetres.
 const SLACK: f64 = 1e-3;
 
-pub(super) struct Gauge<'a> {
+pub(super) struct LimitCheck<'a> {
     limits: &'a Limits,
     is_turning: bool,
     /// The lowest and highest position of each axis in the active work offset.
@@ -22,7 +22,7 @@ pub(super) struct Gauge<'a> {
     pub found: Vec<Statement>,
 }
 
-impl<'a> Gauge<'a> {
+impl<'a> LimitCheck<'a> {
     pub fn new(limits: &'a Limits, is_turning: bool) -> Self {
         Self {
             limits,
@@ -40,7 +40,8 @@ impl<'a> Gauge<'a> {
         }
     }
 
-    fn rates(&mut self, of: &ModalState, segment: &Segment, span: Span) {
+    fn rates(&mut self, event: &Event, segment: &Segment) {
+        let (of, span) = (&*event.modes, event.span);
         let speed = if of.is_surface_speed { of.speed_limit.value } else { of.speed.value };
         if let Some(most) = self.limits.speed.filter(|most| speed > most.0) {
             let set_at = if of.is_surface_speed { of.speed_limit.span } else { of.speed.span };
@@ -51,10 +52,10 @@ impl<'a> Gauge<'a> {
             );
         }
         let (feed, set_at) = match (segment.rate, of.feed_mode) {
-            (Rate::Feed, FeedMode::PerMinute) => (of.feed.value, of.feed.span),
+            (Rate::Feed, FeedMode::PerMinute) => (event.feed.value, event.feed.span),
             _ if of.is_surface_speed => return,
             (Rate::Thread { pitch }, _) => (pitch * speed, None),
-            (_, FeedMode::PerRevolution) => (of.feed.value * speed, of.feed.span),
+            (_, FeedMode::PerRevolution) => (event.feed.value * speed, event.feed.span),
             _ => return,
         };
         if let Some(most) = self.limits.feed.filter(|most| feed > most.0 + SLACK) {
@@ -114,7 +115,7 @@ impl<'a> Gauge<'a> {
     }
 }
 
-impl Watch for Gauge<'_> {
+impl Watch for LimitCheck<'_> {
     /// Feed and speed are those of the move before.
     fn sees_moves(&self) -> bool {
         !self.limits.travel.is_empty()
@@ -127,10 +128,11 @@ impl Watch for Gauge<'_> {
                     self.travel(segment, event);
                 }
                 if matches!(segment.rate, Rate::Feed | Rate::Thread { .. }) {
-                    self.rates(&event.modes, segment, event.span);
+                    self.rates(event, segment);
                 }
             }
-            &EventKind::Tool(Some(tool), _) => {
+            EventKind::ToolChange(call) => {
+                let Some(tool) = call.number else { return };
                 if let Some(last) = self.limits.tools.filter(|&last| tool > f64::from(last)) {
                     self.report(
                         format!("T{tool}"),

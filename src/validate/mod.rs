@@ -12,9 +12,8 @@ use crate::code::Code;
 use crate::ir::{Corner, Fault, Kind, Notice, Operation, Program, Span, Statement, Subject};
 use crate::options::Options;
 use crate::run::flow::Switches;
-use crate::run::machine::Purpose;
-use crate::run::trace::{Setup, Trace};
 use crate::run::watch::Watch;
+use crate::run::{Mode, Run, Start};
 
 /// Each round refuses all that it finds; only faults that hide behind one another need more than two.
 pub(crate) const MAX_ROUNDS: usize = 50;
@@ -42,20 +41,20 @@ pub(crate) fn watched<W: Watch>(
     let (mut beyond_limits, mut watches): (Vec<Statement>, Vec<W>) = (Vec::new(), Vec::new());
     for _ in 0..MAX_ROUNDS {
         program = dependents::refuse_dependents(program);
-        let mut limits = limits::Gauge::new(&options.limits, program.behaviour.turning);
+        let mut limits = limits::LimitCheck::new(&options.limits, program.behaviour.turning);
         let mut faults: Vec<Fault> = Vec::new();
         watches.clear();
+        let mode = if options.lints { Mode::Lint } else { Mode::Check };
         let roots = if options.lints && program.routines.len() > 1 { program.roots() } else { vec![0] };
         for skipping in Switches::worth_trying(&[&program]) {
             for &root in &roots {
-                let mut trace =
-                    Trace::new(&program, Setup { skipping, root, ..Setup::new(options, Purpose::Check) });
+                let mut run = Run::new(&program, Start { mode, root, skipping });
                 let mut both = (limits, watch(&program, root));
-                trace.show(&mut both);
+                run.show(&mut both);
                 limits = both.0;
                 watches.push(both.1);
-                relies_on_unset |= trace.flow.relied_on_unset();
-                faults.append(&mut trace.faults);
+                relies_on_unset |= run.relied_on_unset();
+                faults.append(&mut run.faults);
             }
         }
         if let Some(index) = faults.iter().position(|fault| fault.code == Code::TooLarge) {
@@ -73,7 +72,7 @@ pub(crate) fn watched<W: Watch>(
 }
 
 /// Puts each notice in front of its block, unless it stands there from an earlier validation.
-fn put_before_blocks(program: &mut Program, mut notices: Vec<Statement>) {
+pub(crate) fn put_before_blocks(program: &mut Program, mut notices: Vec<Statement>) {
     notices.retain(|notice| {
         !program
             .statements()

@@ -21,7 +21,7 @@ impl Watch for Counts {
     }
 
     fn event(&mut self, event: &Event) {
-        if let (EventKind::Tool(..), Some([_, changes])) = (&event.kind, self.0.get_mut(&event.span)) {
+        if let (EventKind::ToolChange(_), Some([_, changes])) = (&event.kind, self.0.get_mut(&event.span)) {
             *changes += 1;
         }
     }

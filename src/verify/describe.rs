@@ -1,12 +1,17 @@
 //! Events in a machinist's words.
 
 use super::Difference;
-use crate::ir::{Axis, Span, Turn};
-use crate::run::event::{Event, EventKind, Path, Rate, Segment};
+use crate::expand::removal::{Mismatch, Process, Removal};
+use crate::ir::{Axis, Motion, Span, Turn};
+use crate::run::event::{Action, AxisValues, Event, EventKind, Path, Rate, Segment, ToolCall};
 
 /// To four decimals, without trailing zeros.
 pub(super) fn short(number: f64) -> f64 {
     (number * 1e4).round() / 1e4 + 0.0
+}
+
+pub(super) fn is_return(event: &Event) -> bool {
+    matches!(event.kind, EventKind::Action(Action::Return))
 }
 
 pub(super) fn unlike(events: [Option<&Event>; 2]) -> Difference {
@@ -16,27 +21,82 @@ pub(super) fn unlike(events: [Option<&Event>; 2]) -> Difference {
         [Some(_), Some(_)] => "the programs do different things",
         _ => "one program ends while the other goes on",
     };
-    let sides = events.map(|event| {
+    let side = |event: Option<&Event>| {
         (event.map(|event| event.span), event.map_or("the program has ended".to_owned(), describe))
-    });
-    Difference { message: message.to_owned(), sides, acting_at: None, after_refusal: false }
+    };
+    Difference::new(message, events.map(side))
+}
+
+pub(super) fn unlike_cycles(
+    spans: [Option<Span>; 2],
+    cycles: [&Removal; 2],
+    mismatch: Mismatch,
+) -> Difference {
+    let message = match mismatch {
+        Mismatch::Process => "the cycles do different things".to_owned(),
+        Mismatch::Value(_) => "a value of the cycle differs".to_owned(),
+        Mismatch::Outline(at) if cycles[0].process == Process::Milling => {
+            format!("the contours of the cycles differ at {}, {}", short(at.x), short(at.y))
+        }
+        Mismatch::Outline(at) => {
+            format!("the contours of the cycles differ at X{} Z{}", short(2.0 * at.y), short(at.x))
+        }
+    };
+    let what = |cycle: &Removal| match mismatch {
+        Mismatch::Value(index) => format!("{}: {}", cycle.values[index].0, short(cycle.values[index].1)),
+        _ => format!("{} cycle", cycle.process.name()),
+    };
+    Difference::new(message, [0, 1].map(|side| (spans[side], what(cycles[side]))))
 }
 
 fn describe(event: &Event) -> String {
     match &event.kind {
         EventKind::Move(segment) => movement(segment),
         EventKind::Dwell(seconds) => format!("dwell of {} s", short(*seconds)),
-        EventKind::Tool(_, Some(name)) => format!("change to tool T{name}"),
-        EventKind::Tool(number, None) => {
-            number.map_or("change to tool".to_owned(), |number| format!("change to tool T{number}"))
-        }
-        EventKind::Removal(removal) => {
-            removal.as_ref().map_or("end of a cycle".to_owned(), |removal| format!("{} cycle", removal.name))
-        }
-        EventKind::Action(action) => action
-            .values
+        EventKind::ToolChange(call) => tool_change(call),
+        EventKind::Action(what) => action(what),
+        EventKind::CycleStart(cycle) => format!("{} cycle", cycle.process.name()),
+        EventKind::CycleEnd => "end of a cycle".to_owned(),
+    }
+}
+
+fn tool_change(call: &ToolCall) -> String {
+    match (&call.mounting, call.number) {
+        (Some((station, edge, id)), _) => format!("change to tool T{station}.{edge} ({id})"),
+        (_, Some(number)) => format!("change to tool T{number}"),
+        _ => "change to tool".to_owned(),
+    }
+}
+
+fn action(action: &Action) -> String {
+    let words = |to: &AxisValues| -> String {
+        let mark = |axis: Axis| if to.incremental.contains(axis) { "I" } else { "" };
+        to.named
             .iter()
-            .fold(action.name.clone(), |text, (letter, value)| format!("{text} {letter}{}", short(*value))),
+            .map(|axis| format!(" {}{}{}", mark(axis), axis.letter(), short(to.values[axis as usize])))
+            .collect()
+    };
+    match action {
+        Action::Stop => "program stop".to_owned(),
+        Action::OptionalStop => "optional stop".to_owned(),
+        Action::Return => "return to the caller, or to the start".to_owned(),
+        Action::Orient(angle) => format!("spindle orientation to {}°", short(*angle)),
+        Action::ThreadAngle(angle) => format!("start of the thread at {}°", short(*angle)),
+        Action::MachineMove(Motion::Rapid, to) => format!("rapid to the machine position{}", words(to)),
+        Action::MachineMove(Motion::Feed, to) => format!("feed move to the machine position{}", words(to)),
+        Action::Home(point, axes) => format!(
+            "move of {} to reference point {point}",
+            axes.iter().map(Axis::letter).collect::<String>()
+        ),
+        Action::AlignTool => "turn of the rotary axes to the working plane".to_owned(),
+        Action::SetWorkOffset(number, origin) => {
+            format!("setting of work offset {number} to{}", words(origin))
+        }
+        Action::Preset(to) => format!("setting of the position to{}", words(to)),
+        Action::ClearPreset => "end of the set position".to_owned(),
+        Action::Vendor(function, words) => words
+            .iter()
+            .fold(function.clone(), |text, (address, value)| format!("{text} {address}{}", short(*value))),
     }
 }
 
@@ -63,14 +123,4 @@ fn movement(segment: &Segment) -> String {
         (true, value) => format!(" {}(unknown){value:+}", axis.letter()),
     };
     format!("{kind} to{} mm", Axis::ALL.map(word).concat())
-}
-
-/// The second program has no end that would stop the spindle, which it starts at `start`.
-pub(super) fn runs_on(start: Span) -> Difference {
-    Difference {
-        message: "the spindle runs on after the last block".to_owned(),
-        sides: [(None, "the program has ended".to_owned()), (Some(start), "nothing stops this".to_owned())],
-        acting_at: None,
-        after_refusal: false,
-    }
 }

@@ -1,18 +1,24 @@
 //! Comparing the toolpaths of two programs.
+//!
+//! Each program runs alone, on its own control. The comparison sees the two streams of events, the behaviour of
+//! the two controls and a tolerance, and nothing of how either program was made. It treats both sides alike.
+//! Every difference that it finds is either one of a closed list of [`Loss`]es, or a [`Difference`].
 
-mod conditions;
 mod describe;
-mod follow;
-mod removal;
+mod loss;
+mod modes;
+mod offsets;
+mod paths;
+mod side;
+mod walk;
 
-use crate::code::Code;
-use crate::control::Numbers;
-use crate::expand::turning::{self, Site};
-use crate::ir::{Fault, Kind, Notice, Program, Span, Statement, Turning, Units};
-use crate::options::Options;
+pub(crate) use loss::{Loss, LossKind};
+use walk::Walk;
+
+use crate::code::Severity;
+use crate::ir::{Fault, Kind, Program, STOP_MARK, Span, is_mark};
 use crate::run::flow::Switches;
-use crate::run::machine::Purpose;
-use crate::run::trace::{Setup, Trace};
+use crate::run::{Mode, Run, Start};
 
 /// Millimetres.
 pub(crate) const TOLERANCE: f64 = 0.002;
@@ -23,7 +29,8 @@ pub(crate) const TOLERANCE: f64 = 0.002;
 pub enum Verdict {
     /// Both give the same events within the tolerance, with block skip on and off.
     Verified,
-    /// The comparison could not be finished, or blocks were refused.
+    /// The comparison could not be finished, blocks were refused, or one control cannot do something that the
+    /// other program does.
     Unverified,
     /// The toolpaths are not the same.
     Differs,
@@ -49,88 +56,128 @@ impl std::fmt::Display for Verdict {
     }
 }
 
+#[derive(Clone, Copy)]
+pub(crate) struct Terms {
+    /// In millimetres.
+    pub tolerance: f64,
+    /// It also compares with the block-skip switches on.
+    pub with_skip: bool,
+}
+
+/// All that the comparison of two files has found.
+#[derive(Default)]
+pub(crate) struct Outcome {
+    /// At most one for each program in the files, with its number; the main program is 0.
+    pub findings: Vec<(usize, Finding)>,
+    pub losses: Vec<Loss>,
+    /// It has passed a cycle whose passes the maker does not document.
+    by_shape: bool,
+    /// One of the files holds a block that was refused.
+    has_refusals: bool,
+}
+
+/// Why the comparison of two programs has ended early.
 pub(crate) enum Finding {
-    Same,
-    SameShape,
     /// The run of the first (0) or second (1) program could not go on.
     Interrupted(usize, Fault),
     Differs(Difference),
 }
 
+/// Two events, or their modal states, that are not the same.
+#[derive(Clone)]
 pub(crate) struct Difference {
     pub message: String,
     /// For each program: the block, if it has not ended, and what it does.
     pub sides: [(Option<Span>, String); 2],
-    /// The moves at which a differing condition acts.
+    /// The moves at which a differing mode acts.
     pub acting_at: Option<[Span; 2]>,
     /// A refused block came before, so the paths may well part.
     pub after_refusal: bool,
+    /// One program has come to a stop that stands behind the warning of a conversion.
+    pub after_warning: bool,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Terms<'a> {
-    pub options: &'a Options,
-    pub tolerance: f64,
-    pub ignores_tools: bool,
-    /// Also compares with the block-skip switches on.
-    pub with_skip: bool,
-    /// How the second program's control rounds increments.
-    pub rounding: Option<Numbers>,
+impl Difference {
+    pub fn new(message: impl Into<String>, sides: [(Option<Span>, String); 2]) -> Self {
+        Self { message: message.into(), sides, acting_at: None, after_refusal: false, after_warning: false }
+    }
+
+    /// The block at which the program on `side` does something else.
+    pub fn block(&self, side: usize) -> Option<Span> {
+        self.acting_at.map(|spans| spans[side]).or(self.sides[side].0)
+    }
 }
 
-/// The tolerance for a program written in these numbers: two roundings, such as of a shift and a
-/// coordinate, may add up.
-pub(crate) fn tolerance(numbers: Option<Numbers>, program: &Program) -> f64 {
-    let is_inch = program.has(|kind| *kind == Kind::Units(Units::Inch));
-    let units = if is_inch { Units::Inch } else { Units::Mm };
-    numbers.map_or(TOLERANCE, |numbers| TOLERANCE.max(1.5 * numbers.grid(units).step * units.in_mm()))
-}
+impl Outcome {
+    /// For files that cannot be run against each other.
+    pub fn of_difference(difference: Difference) -> Self {
+        Self { findings: vec![(0, Finding::Differs(difference))], ..Self::default() }
+    }
 
-/// Whether two cycles, called at one `site`, remove the same.
-pub(crate) fn remove_alike(cycles: [&Turning; 2], site: &Site) -> bool {
-    let [first, second] = cycles.map(|cycle| turning::removal(cycle, None, site));
-    removal::difference([(Span::default(), &first), (Span::default(), &second)], 1e-4 * site.mm).is_none()
-}
-
-/// Compares the runs that start in the routines `roots`.
-pub(crate) fn compare(programs: [&Program; 2], roots: [usize; 2], terms: Terms<'_>) -> Finding {
-    let mut trust = follow::Trust::default();
-    for skipping in if terms.with_skip { Switches::worth_trying(&programs) } else { vec![Switches::None] } {
-        let mut traces = [0, 1].map(|side| {
-            let rounding = terms.rounding.filter(|_| side == 1);
-            let setup = Setup {
-                judged_by: Some(programs[1].behaviour),
-                ..Setup::new(terms.options, Purpose::Compare)
-            };
-            Trace::new(
-                programs[side],
-                Setup { root: roots[side], skipping, ignores_tools: terms.ignores_tools, rounding, ..setup },
-            )
-        });
-        let difference = follow::first_difference(&mut traces, terms.tolerance, &mut trust);
-        if let Some((side, span)) = trust.unknown {
-            let notice =
-                Notice::remark(Code::Unverified, "the passes of this cycle depend on data of the machine");
-            return Finding::Interrupted(
-                side,
-                notice.about(Statement::new(span, Kind::End).subject()).into(),
-            );
-        }
-        let ended =
-            |side: usize| difference.as_ref().is_none_or(|difference| difference.sides[side].0.is_none());
-        if let Some(side) = (0..2).find(|&side| ended(side) && !traces[side].faults.is_empty()) {
-            return Finding::Interrupted(side, traces[side].faults.swap_remove(0));
-        }
-        let runs_on = |side: usize| traces[side].spindle_start().filter(|_| programs[side].runs_out);
-        let difference =
-            difference.or_else(|| runs_on(1).filter(|_| runs_on(0).is_none()).map(describe::runs_on));
-        if let Some(mut difference) = difference {
-            difference.after_refusal = traces.iter().any(|trace| trace.passed_refusal);
-            if skipping != Switches::None {
-                difference.message.push_str(" when block skip is on");
-            }
-            return Finding::Differs(difference);
+    /// `is_explained` says whether a difference in the program with this number comes of a block that is known not
+    /// to have been converted. Such a difference leaves the programs unverified.
+    pub fn verdict(&self, is_explained: impl Fn(usize, &Difference) -> bool) -> Verdict {
+        let differs = |(program, finding): &(usize, Finding)| matches!(finding, Finding::Differs(difference) if !is_explained(*program, difference));
+        let needs_person = self.losses.iter().any(|loss| loss.kind.code().severity() > Severity::Note);
+        if self.findings.iter().any(differs) {
+            Verdict::Differs
+        } else if !self.findings.is_empty() || needs_person || self.has_refusals {
+            Verdict::Unverified
+        } else if self.by_shape {
+            Verdict::VerifiedShape
+        } else {
+            Verdict::Verified
         }
     }
-    if trust.by_shape { Finding::SameShape } else { Finding::Same }
+}
+
+/// Compares the main programs of two files, and then in their order the programs that nothing in the file calls.
+pub(crate) fn compare(files: [&Program; 2], terms: Terms) -> Outcome {
+    let refuses = |kind: &Kind| matches!(kind, Kind::Notice(notice) if notice.refuses());
+    let mut outcome =
+        Outcome { has_refusals: files.iter().any(|file| file.has(refuses)), ..Outcome::default() };
+    let mut losses = loss::Losses::default();
+    let switches = if terms.with_skip { Switches::worth_trying(&files) } else { vec![Switches::None] };
+    let roots = files.map(Program::roots);
+    for number in 0..roots[0].len().max(roots[1].len()) {
+        let finding = match [0, 1].map(|side| roots[side].get(number).copied()) {
+            [Some(first), Some(second)] => switches.iter().find_map(|&skipping| {
+                let starts = [first, second].map(|root| Start { mode: Mode::Follow, root, skipping });
+                let mut walk = Walk::new(files, starts, terms.tolerance, &mut losses);
+                let finding = walk.finish(skipping != Switches::None);
+                outcome.by_shape |= walk.by_shape;
+                finding
+            }),
+            [first, _] => {
+                let side = usize::from(first.is_none());
+                unpaired(files, side, roots[side][number], &mut losses)
+            }
+        };
+        outcome.findings.extend(finding.map(|finding| (number, finding)));
+    }
+    Outcome { losses: losses.into_found(), ..outcome }
+}
+
+/// For the program that starts in `root` on `side`, and that the other file lacks.
+fn unpaired(files: [&Program; 2], side: usize, root: usize, losses: &mut loss::Losses) -> Option<Finding> {
+    let block = files[side].routines[root].first_block()?;
+    let mut run = Run::new(files[side], Start { root, ..Start::main(Mode::Follow) });
+    let does_nothing = run.all(|event| describe::is_return(&event)) && run.faults.is_empty();
+    if does_nothing {
+        return None;
+    }
+    let mut sides =
+        [(Some(block), "a further program begins here".to_owned()), (None, "the file has ended".to_owned())];
+    sides.rotate_left(side);
+    let difference = Difference::new("one file holds a program that the other lacks", sides);
+    if files[1 - side].behaviour.holds_one_program {
+        losses.add(LossKind::ProgramLeftOut, [Some(block), None], || difference);
+        return None;
+    }
+    // A call that was not converted leaves its subprogram as a further one.
+    let is_warning = |kind: &Kind| matches!(kind, Kind::Comment(text) if is_mark(text, STOP_MARK));
+    Some(Finding::Differs(Difference {
+        after_warning: files.iter().any(|file| file.has(is_warning)),
+        ..difference
+    }))
 }

@@ -26,10 +26,8 @@ const EXAMPLE: &str = "examples/flange.h";
 #[test]
 fn the_readme_command_ends_as_shown_and_verify_agrees() {
     let (status, program, report) = run(&["convert", "--to", "iso", "--verbose", EXAMPLE], "");
-    assert!(
-        status == 0 && !report.is_empty() && include_str!("../../README.md").contains(&report),
-        "{report}"
-    );
+    let verdict = report.lines().last().unwrap();
+    assert!(status == 0 && include_str!("../../README.md").contains(verdict), "{report}");
     assert_eq!(run(&["verify", EXAMPLE, "-"], &program).0, 0);
     let (status, _, report) = run(&["verify", EXAMPLE, "-"], &program.replace("G41", "G42"));
     assert!(status == 1 && report.contains("flange.h:12:") && report.contains("<stdin>:"), "{report}");

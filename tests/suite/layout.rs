@@ -21,7 +21,7 @@ const LAYOUT: &[(&str, &str)] = &[
     ("expand", "geometry ir"),
     ("run", "geometry ir expand"),
     ("validate", "geometry ir expand run options"),
-    ("verify", "geometry ir expand run options"),
+    ("verify", "geometry ir expand run"),
     ("control", "ir"),
     ("lower", "geometry ir expand control options"),
     ("dialects", "geometry ir expand control options"),
@@ -29,7 +29,6 @@ const LAYOUT: &[(&str, &str)] = &[
     ("report", "ir verify"),
     ("plot", "geometry ir expand run validate verify control options dialects load report"),
     ("lint", "geometry ir expand run validate verify control options dialects load report"),
-    ("compare", "geometry ir expand run validate verify control options dialects load report"),
     (
         "convert",
         "geometry ir expand run validate verify control options lower dialects load report plot lint",
@@ -41,22 +40,6 @@ const LAYOUT: &[(&str, &str)] = &[
 
 /// Imports that the design grants to a single file. Unrolling a program means running it.
 const GRANTED: &[(&str, &str)] = &[("lower/unroll.rs", "run")];
-
-/// Imports against the layout that are yet to be removed, by file or folder. Never add to this list.
-const EXCEPTIONS: &[(&str, &str)] = &[
-    ("control/numbers.rs", "geometry"),
-    ("dialects/dinplus/write/cycles.rs", "verify"),
-    ("dialects/features.rs", "convert"),
-    ("dialects/iso/write/cycles.rs", "verify"),
-    ("dialects/maho/write/cycles.rs", "run"),
-    ("dialects/mod.rs", "run"),
-    ("dialects/tnc/write/spell.rs", "run"),
-    ("expand/turning/", "options"),
-    ("lower/", "run"),
-    ("run/", "control"),
-    ("run/", "options"),
-    ("verify/mod.rs", "control"),
-];
 
 /// The folders that may touch the disk.
 const ON_DISK: [&str; 3] = ["files", "archive", "cli"];
@@ -181,15 +164,7 @@ fn violations(sources: &BTreeMap<String, String>) -> BTreeSet<(String, String)> 
 #[test]
 fn imports_follow_the_layout() {
     let found = violations(&sources());
-    let covers = |(place, imported): &(&str, &str), (file, folder): &(String, String)| {
-        file.starts_with(place) && imported == folder
-    };
-    let new: Vec<_> =
-        found.iter().filter(|import| !EXCEPTIONS.iter().any(|each| covers(each, import))).collect();
-    assert!(new.is_empty(), "these imports go against the layout: {new:?}");
-    let stale: Vec<_> =
-        EXCEPTIONS.iter().filter(|each| !found.iter().any(|import| covers(each, import))).collect();
-    assert!(stale.is_empty(), "these exceptions are no longer needed; remove them: {stale:?}");
+    assert!(found.is_empty(), "these imports go against the layout: {found:?}");
 }
 
 #[test]

@@ -18,6 +18,7 @@ mod lathe;
 mod layout;
 mod linking;
 mod lint;
+mod losses;
 mod maho;
 mod milling;
 mod mutants;

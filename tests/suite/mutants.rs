@@ -21,7 +21,9 @@ const SWAPS: [(&str, &str); 6] =
     [("RL", "RR"), ("DR-", "DR+"), ("FMAX", "F900"), (" IX", " X"), (" Xi", " X"), (" U", " X")];
 
 /// Why a mutant changes nothing, and the marks of those mutants.
-const IDLE: [(&str, &str); 7] = [
+const IDLE: [(&str, &str); 9] = [
+    ("the end of a Grbl program, which draws the note NB417", "M30 -> dropped"),
+    ("a change to the tool that is in the spindle, which draws the note NB419", "M05 -> M06|M5 -> M6"),
     (
         "a comment, a tape mark or the program's name",
         ") -> dropped|% -> dropped|%PM ->|\u{4} ->|N` G`|PGM 2 MM|%2 G71|O0001 ->|O0001 (1) ->|%1.nc ->",

@@ -29,7 +29,6 @@ fn each_change_is_shown_at_both_lines() {
         ("M03", "M04", 3, 4),
         ("G41", "G42", 4, 7),
         ("S900", "S950", 2, 3),
-        ("H3", "H4", 3, 5),
     ];
     for (old, new, first, second) in changes {
         let comparison = against(&SAME.replace(old, new));

@@ -81,7 +81,6 @@ pub(super) struct Style {
     pub work_offsets: Vec<Number>,
     pub end: Number,
     pub starts_rapid: bool,
-    pub needs_no_end: bool,
     pub longest_line: usize,
     pub comment_width: usize,
     pub upper_case: bool,

@@ -1,7 +1,7 @@
 //! Pockets of any outline with their islands, and open contours.
 
 use super::pockets::finish;
-use super::track::{Track, directed, with_leads};
+use super::toolpath::{Toolpath, directed, with_leads};
 use super::{Job, SLACK, faulty, number};
 use crate::geometry::region::{self, Chain, Region};
 use crate::geometry::{Curve, Point};
@@ -24,7 +24,7 @@ pub(super) fn cut(
     task: &Task,
     drawings: &[Drawing],
     rounding: f64,
-    track: &mut Track,
+    path: &mut Toolpath,
 ) -> Result<(), Fault> {
     let solved = drawings
         .iter()
@@ -32,9 +32,9 @@ pub(super) fn cut(
     let outlines: Vec<&Outline> = solved.collect();
     let [wall, floor] = job.milling.allowances.each_ref().map(number);
     match task {
-        Task::Train => train(job, outlines[0], wall, track)?,
-        Task::Walls => walls(job, &Reach::of(&area(&outlines)?, job.radius + wall, rounding)?, track)?,
-        Task::Pilot(_) => pilot(job, &area(&outlines)?, [wall, floor], rounding, track)?,
+        Task::Train => train(job, outlines[0], wall, path)?,
+        Task::Walls => walls(job, &Reach::of(&area(&outlines)?, job.radius + wall, rounding)?, path)?,
+        Task::Pilot(_) => pilot(job, &area(&outlines)?, [wall, floor], rounding, path)?,
         Task::Rough | Task::Floor => {
             let tours = Reach::of(&area(&outlines)?, job.radius + wall, rounding)?.tours(job, job.radius)?;
             let (mut cleared, levels) = match task {
@@ -42,18 +42,18 @@ pub(super) fn cut(
                 _ => (floor - job.depth, vec![-job.depth]),
             };
             for level in levels {
-                for tour in tours.iter().take(if track.is_full() { 0 } else { usize::MAX }) {
-                    track.cross(tour[0][0].from, job.safe, job);
+                for tour in tours.iter().take(if path.is_full() { 0 } else { usize::MAX }) {
+                    path.cross(tour[0][0].from, job.safe, job);
                     // The level before has cleared this spot.
-                    track.height((cleared + job.clearance).min(job.clearance));
-                    track.descend(&tour[0], [cleared, level], job.slope(), job);
-                    tour.iter().for_each(|lap| track.follow(lap, job.feeds[0]));
+                    path.height((cleared + job.clearance).min(job.clearance));
+                    path.descend(&tour[0], [cleared, level], job.slope(), job);
+                    tour.iter().for_each(|lap| path.follow(lap, job.feeds[0]));
                 }
                 cleared = level;
             }
         }
     }
-    track.height(job.safe);
+    path.height(job.safe);
     Ok(())
 }
 
@@ -158,7 +158,7 @@ fn started_near(lap: &[Curve], point: Point) -> Chain {
     all.into_iter().filter(|curve| curve.length() > 1e-6).collect()
 }
 
-fn walls(job: &Job<'_>, reach: &Reach, track: &mut Track) -> Result<(), Fault> {
+fn walls(job: &Job<'_>, reach: &Reach, path: &mut Toolpath) -> Result<(), Fault> {
     for border in &reach.borders {
         let longest =
             border.iter().copied().max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or(border[0]);
@@ -168,7 +168,7 @@ fn walls(job: &Job<'_>, reach: &Reach, track: &mut Track) -> Result<(), Fault> {
         let fits = |pass: &Chain| {
             reach.holds(pass[0].part(0.0, 0.9)) && reach.holds(pass[pass.len() - 1].part(0.1, 1.0))
         };
-        finish(job, &directed(passes.find(fits).unwrap_or(lap.clone()), job), job.safe, track)?;
+        finish(job, &directed(passes.find(fits).unwrap_or(lap.clone()), job), job.safe, path)?;
     }
     Ok(())
 }
@@ -178,25 +178,25 @@ fn pilot(
     area: &Region,
     [wall, floor]: [f64; 2],
     rounding: f64,
-    track: &mut Track,
+    path: &mut Toolpath,
 ) -> Result<(), Fault> {
     for tour in Reach::of(area, job.follower_radius + wall, rounding)?.tours(job, job.follower_radius)? {
         if distance(&area.borders(), tour[0][0].from) < job.radius - SLACK {
             return faulty("the drill is too large for a place where the roughing tool plunges");
         }
-        track.cross(tour[0][0].from, job.safe, job);
+        path.cross(tour[0][0].from, job.safe, job);
         let mut reached: f64 = 0.0;
         for level in job.levels(job.depth - floor, 0)? {
-            track.height(reached + job.clearance);
-            track.plunge(level, job.plunging_feed);
-            track.height(job.clearance);
+            path.height(reached + job.clearance);
+            path.plunge(level, job.plunging_feed);
+            path.height(job.clearance);
             reached = level;
         }
     }
     Ok(())
 }
 
-fn train(job: &Job<'_>, outline: &Outline, allowance: f64, track: &mut Track) -> Result<(), Fault> {
+fn train(job: &Job<'_>, outline: &Outline, allowance: f64, path: &mut Toolpath) -> Result<(), Fault> {
     let both_ways = job.milling.climb.is_zero();
     let passes = match outline.side {
         None => vec![outline.curves.clone()],
@@ -212,11 +212,11 @@ fn train(job: &Job<'_>, outline: &Outline, allowance: f64, track: &mut Track) ->
     }
     for mut pass in passes.into_iter().filter(|pass| !pass.is_empty()) {
         for (index, level) in job.levels(job.depth, 0)?.into_iter().enumerate() {
-            if index == 0 || track.at.is_some_and(|at| (at - pass[0].from).length() > GAP) {
-                track.cross(pass[0].from, job.safe, job);
+            if index == 0 || path.at.is_some_and(|at| (at - pass[0].from).length() > GAP) {
+                path.cross(pass[0].from, job.safe, job);
             }
-            track.plunge(level, job.plunging_feed);
-            track.follow(&pass, job.feeds[0]);
+            path.plunge(level, job.plunging_feed);
+            path.follow(&pass, job.feeds[0]);
             pass = if both_ways { region::reversed(&pass) } else { pass };
         }
     }

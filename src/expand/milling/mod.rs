@@ -3,13 +3,17 @@
 //! Makers describe the shape and hardly the passes, so these are ours. They stay inside the shape, clear it, and
 //! keep to the infeed and the step aside. Points count from the cycle's place, and heights from its surface.
 
+mod call;
 mod contours;
 mod faces;
+mod outline;
 mod pockets;
-mod track;
+mod toolpath;
 
-pub(crate) use track::Cut;
-use track::Track;
+pub(crate) use call::{MillingSite, lost_axes, passes, place, radii, removal, sizes};
+pub(crate) use outline::with_outlines;
+pub(crate) use toolpath::Cut;
+use toolpath::Toolpath;
 
 use super::turning::number;
 use crate::code::Code;
@@ -23,7 +27,7 @@ const SLACK: f64 = 1e-4;
 const MAX_CUTS: usize = 200_000;
 
 /// One call of a cycle whose values are all numbers.
-pub(crate) struct Job<'m> {
+struct Job<'m> {
     pub milling: &'m Milling,
     pub depth: f64,
     pub clearance: f64,
@@ -83,7 +87,7 @@ impl Job<'_> {
     }
 }
 
-pub(crate) fn plan(job: &Job<'_>) -> Result<Vec<Cut>, Fault> {
+fn plan(job: &Job<'_>) -> Result<Vec<Cut>, Fault> {
     let milling = job.milling;
     if job.radius < SLACK && !milling.figure.is_face() && !matches!(milling.figure, Figure::Bore { .. }) {
         return faulty("the cycle needs a tool with a radius above 0");
@@ -92,42 +96,42 @@ pub(crate) fn plan(job: &Job<'_>) -> Result<Vec<Cut>, Fault> {
     if floor < 0.0 || floor > job.depth || job.clearance < 0.0 || wall <= -job.radius.max(SLACK) {
         return faulty("the clearance or an allowance is out of range");
     }
-    let (mut track, mut offset) = (Track::default(), pair(&milling.offset));
+    let (mut path, mut offset) = (Toolpath::default(), pair(&milling.offset));
     match &milling.figure {
         Figure::Groove { length, width } => {
             let (length, width) = (number(length), number(width).abs());
             offset.x += length / 2.0 - job.radius.copysign(length);
-            pockets::rectangle(job, Point::new(length, width), width / 2.0, &mut track)?
+            pockets::rectangle(job, Point::new(length, width), width / 2.0, &mut path)?
         }
-        Figure::Pocket { size, corner } => pockets::rectangle(job, pair(size), number(corner), &mut track)?,
-        Figure::Stud { size, corner } => pockets::stud(job, pair(size), number(corner), &mut track)?,
+        Figure::Pocket { size, corner } => pockets::rectangle(job, pair(size), number(corner), &mut path)?,
+        Figure::Stud { size, corner } => pockets::stud(job, pair(size), number(corner), &mut path)?,
         Figure::ArcSlot { radius, width, span, count: slots, step } => {
             for slot in 0..count(slots, "slots")? {
                 let angles = [number(step) * slot as f64, number(span)];
-                pockets::arc_slot(job, number(radius), number(width), angles, &mut track)?;
-                track.height(job.safe);
+                pockets::arc_slot(job, number(radius), number(width), angles, &mut path)?;
+                path.height(job.safe);
             }
         }
-        Figure::Bore { diameter } => pockets::bore(job, number(diameter), &mut track)?,
-        Figure::Face { size, cuts } => faces::face(job, pair(size), count(cuts, "cuts")?, &mut track),
+        Figure::Bore { diameter } => pockets::bore(job, number(diameter), &mut path)?,
+        Figure::Face { size, cuts } => faces::face(job, pair(size), count(cuts, "cuts")?, &mut path),
         Figure::Ruled { corners, cuts } => {
             let corners = corners.each_ref().map(|corner| corner.each_ref().map(number));
-            faces::ruled(job, corners, count(cuts, "cuts")?, &mut track)
+            faces::ruled(job, corners, count(cuts, "cuts")?, &mut path)
         }
         Figure::Contours { task, drawings, rounding } => {
-            contours::cut(job, task, drawings, number(rounding), &mut track)?
+            contours::cut(job, task, drawings, number(rounding), &mut path)?
         }
     }
     let angle = number(&milling.angle).to_radians();
     // A face cycle has its own height at the end.
     if !milling.figure.is_face() || milling.returns {
-        track.height(job.safe);
+        path.height(job.safe);
     }
     if milling.returns {
-        track.rapid(-offset);
+        path.rapid(-offset);
     }
-    if track.is_full() {
+    if path.is_full() {
         return faulty(format!("the cycle needs more than {MAX_CUTS} moves"));
     }
-    Ok(track.placed(|point| (point + offset).rotated(angle)))
+    Ok(path.placed(|point| (point + offset).rotated(angle)))
 }

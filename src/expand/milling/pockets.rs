@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::track::{Track, directed, with_leads};
+use super::toolpath::{Toolpath, directed, with_leads};
 use super::{Job, SLACK, faulty, number};
 use crate::geometry::region::{self, Chain};
 use crate::geometry::{Curve, Point};
@@ -26,13 +26,13 @@ fn rounded_rectangle(half: Point, corner: f64) -> Chain {
     chain
 }
 
-pub(super) fn rectangle(job: &Job<'_>, size: Point, corner: f64, track: &mut Track) -> Result<(), Fault> {
+pub(super) fn rectangle(job: &Job<'_>, size: Point, corner: f64, path: &mut Toolpath) -> Result<(), Fault> {
     let half = Point::new(size.x.abs(), size.y.abs()) * 0.5;
     let width = half.x.min(half.y);
     if corner > width + SLACK || corner < 0.0 {
         return faulty("the corner radius does not fit the sides");
     }
-    hollow(job, width, track, |room| {
+    hollow(job, width, path, |room| {
         let inset = width - room;
         rounded_rectangle(half - Point::new(inset, inset), corner - inset)
     })
@@ -44,14 +44,14 @@ pub(super) fn arc_slot(
     radius: f64,
     width: f64,
     angles: [f64; 2],
-    track: &mut Track,
+    path: &mut Toolpath,
 ) -> Result<(), Fault> {
     if radius < width / 2.0 || angles[1] == 0.0 || angles[1].abs() > 360.0 {
         return faulty("the slot needs a span up to 360 degrees, on a circle wider than itself");
     }
     let (first, span) = (Point::at_degrees(angles[0] + angles[1].min(0.0)), angles[1].abs().to_radians());
     let last = first.rotated(span);
-    hollow(job, width / 2.0, track, |room| {
+    hollow(job, width / 2.0, path, |room| {
         let lap = [
             Curve::swept(first * (radius + room), Point::ORIGIN, span),
             Curve::swept(last * (radius + room), last * radius, PI),
@@ -63,7 +63,7 @@ pub(super) fn arc_slot(
 }
 
 /// Cuts a figure whose walls lie `width` from its spine. `lap` runs around the spine at a given distance.
-fn hollow(job: &Job<'_>, width: f64, track: &mut Track, lap: impl Fn(f64) -> Chain) -> Result<(), Fault> {
+fn hollow(job: &Job<'_>, width: f64, path: &mut Toolpath, lap: impl Fn(f64) -> Chain) -> Result<(), Fault> {
     let (room, scope) = (width - job.radius, number(&job.milling.scope));
     let [wall, floor] = job.milling.allowances.each_ref().map(number);
     if room < -SLACK {
@@ -89,39 +89,39 @@ fn hollow(job: &Job<'_>, width: f64, track: &mut Track, lap: impl Fn(f64) -> Cha
     }
     let mut cleared = if scope == 2.0 { floor - job.depth } else { 0.0 };
     if !stages.is_empty() {
-        track.cross(entry[0].from, travel, job);
+        path.cross(entry[0].from, travel, job);
     }
     for (levels, feed) in &stages {
         for &level in levels {
             let swings = || (cleared - level) / region::length(entry);
             let slope = if job.milling.entry == Entry::Swing { Some(swings()) } else { job.slope() };
-            track.descend(entry, [cleared, level], slope, job);
-            laps.iter().for_each(|lap| track.follow(lap, *feed));
-            track.line(entry[0].from, *feed);
+            path.descend(entry, [cleared, level], slope, job);
+            laps.iter().for_each(|lap| path.follow(lap, *feed));
+            path.line(entry[0].from, *feed);
             cleared = level;
-            if track.is_full() {
+            if path.is_full() {
                 return Ok(());
             }
         }
     }
     if scope == 2.0 || (scope != 1.0 && rough_room < room - SLACK) {
         let pass = directed(with_leads(&lap(room), (wall.max(0.0) + job.radius).min(room) / 2.0), job);
-        finish(job, &pass, if stages.is_empty() { travel } else { job.clearance }, track)?;
+        finish(job, &pass, if stages.is_empty() { travel } else { job.clearance }, path)?;
     }
     Ok(())
 }
 
 /// Runs the closed `pass` at each finishing level.
-pub(super) fn finish(job: &Job<'_>, pass: &[Curve], travel: f64, track: &mut Track) -> Result<(), Fault> {
-    track.cross(pass[0].from, travel, job);
+pub(super) fn finish(job: &Job<'_>, pass: &[Curve], travel: f64, path: &mut Toolpath) -> Result<(), Fault> {
+    path.cross(pass[0].from, travel, job);
     for level in job.levels(job.depth, 1)? {
-        track.plunge(level, job.plunging_feed);
-        track.follow(pass, job.feeds[1]);
+        path.plunge(level, job.plunging_feed);
+        path.follow(pass, job.feeds[1]);
     }
     Ok(())
 }
 
-pub(super) fn stud(job: &Job<'_>, size: Point, corner: f64, track: &mut Track) -> Result<(), Fault> {
+pub(super) fn stud(job: &Job<'_>, size: Point, corner: f64, path: &mut Toolpath) -> Result<(), Fault> {
     let half = Point::new(size.x.abs(), size.y.abs()) * 0.5;
     if corner > half.x.min(half.y) + SLACK || corner < 0.0 {
         return faulty("the corner radius does not fit the sides");
@@ -129,17 +129,17 @@ pub(super) fn stud(job: &Job<'_>, size: Point, corner: f64, track: &mut Track) -
     let lap = rounded_rectangle(half + Point::new(job.radius, job.radius), corner + job.radius);
     // The tool plunges 3.5 radii from the wall, and further out if the blank reaches there.
     let reach = (2.5 * job.radius).max(number(&job.milling.allowances[0]) + job.radius);
-    finish(job, &directed(with_leads(&region::reversed(&lap), reach / 2.0), job), job.safe, track)
+    finish(job, &directed(with_leads(&region::reversed(&lap), reach / 2.0), job), job.safe, path)
 }
 
-pub(super) fn bore(job: &Job<'_>, diameter: f64, track: &mut Track) -> Result<(), Fault> {
+pub(super) fn bore(job: &Job<'_>, diameter: f64, path: &mut Toolpath) -> Result<(), Fault> {
     let (room, feed) = (diameter / 2.0 - job.radius, job.plunging_feed);
     if room < -SLACK {
         return faulty(format!("a tool of radius {} does not fit the bore", job.radius));
     }
-    track.cross(Point::ORIGIN, job.clearance, job);
+    path.cross(Point::ORIGIN, job.clearance, job);
     if room < SLACK {
-        track.plunge(-job.depth, feed);
+        path.plunge(-job.depth, feed);
         return Ok(());
     }
     let sign = if job.climbs() { 1.0 } else { -1.0 };
@@ -150,10 +150,10 @@ pub(super) fn bore(job: &Job<'_>, diameter: f64, track: &mut Track) -> Result<()
         return faulty("the helix does not reach the depth in 10000 turns");
     }
     let circle = Curve::arc(start, start, Point::ORIGIN, TAU * sign);
-    track.follow(&[Curve::swept(Point::ORIGIN, start * 0.5, PI * sign)], feed);
+    path.follow(&[Curve::swept(Point::ORIGIN, start * 0.5, PI * sign)], feed);
     for turn in 1..=turns as usize {
-        track.go(Some(circle), Some(job.clearance - drop * turn as f64 / turns), Some(feed));
+        path.go(Some(circle), Some(job.clearance - drop * turn as f64 / turns), Some(feed));
     }
-    track.follow(&[circle, Curve::swept(start, start * 0.5, PI * sign)], feed);
+    path.follow(&[circle, Curve::swept(start, start * 0.5, PI * sign)], feed);
     Ok(())
 }

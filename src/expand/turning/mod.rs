@@ -11,6 +11,7 @@ mod outline;
 mod path;
 mod plain;
 mod removal;
+mod repetition;
 mod rough_area;
 mod roughing;
 mod simple;
@@ -22,17 +23,19 @@ pub(crate) use finishing::way_back;
 pub(crate) use outline::{Outline, draft, unsolved};
 pub(crate) use path::{Path, Step};
 pub(crate) use plain::{as_chasing, chasing};
-pub(crate) use removal::{removal, returns};
+pub(crate) use removal::{removal, remove_alike, returns};
+pub(crate) use repetition::{RepeatedBlocks, fault_of_block, unfinished_pass};
 pub(crate) use rough_area::Area;
 pub(crate) use threading::{Crest, METRIC_DEPTH};
-pub(crate) use tracing::{as_finishing, traced_shifts};
+pub(crate) use tracing::as_finishing;
+use tracing::traced_shifts;
 
 use crate::code::Code;
 use crate::geometry::Point;
+use crate::ir::ToolFacts;
 use crate::ir::{
     Axis, Coord, Coordinates, Expr, Fault, Kind, LATHE_AXES, Notice, Operation, Section, Turning,
 };
-use crate::options::Tool;
 
 /// No real cycle takes more.
 const MAX_PASSES: f64 = 5000.0;
@@ -48,7 +51,7 @@ pub(crate) struct Site {
     pub feed: f64,
     pub per_revolution: bool,
     pub rpm: Option<f64>,
-    pub tool: Tool,
+    pub tool: ToolFacts,
     /// The tool's key in a profile.
     pub tool_key: String,
     /// How far the values of an element may disagree.
@@ -114,7 +117,7 @@ impl Site {
             feed: 0.0,
             per_revolution: true,
             rpm: None,
-            tool: Tool::default(),
+            tool: ToolFacts::default(),
             tool_key: String::new(),
             tolerance,
         }
@@ -186,25 +189,7 @@ pub(crate) fn passes(cycle: &Turning, site: &Site) -> Result<Path, Fault> {
     }
 }
 
-/// The shift of each pass of a repetition.
-pub(crate) fn shifts(
-    cycle: &Turning,
-    target: &Coordinates,
-    steps: &[Expr; 2],
-    site: &Site,
-) -> Result<Vec<Point>, Fault> {
-    if !cycle.allowance.all_round.is_zero() {
-        return unexpanded("an allowance all round a repeated contour is not written out");
-    }
-    let allowance = pair(&cycle.allowance.axes);
-    let (way, step) = (site.start()? - site.point(target)? - allowance, pair(steps));
-    let parts = [(way.x, step.x.abs()), (way.y, step.y.abs())];
-    let count = |(way, step): (f64, f64)| if step > 0.0 { pass_count(way.abs(), step) } else { Ok(1) };
-    let shift = |pass: usize| {
-        let left = |(way, step): (f64, f64)| {
-            if step > 0.0 { (way.abs() - step * pass as f64).max(0.0).copysign(way) } else { 0.0 }
-        };
-        allowance + Point::new(left(parts[0]), left(parts[1]))
-    };
-    Ok((1..=count(parts[0])?.max(count(parts[1])?)).map(shift).collect())
+/// The key in a profile of the tool with this number or ID, or `N` for any.
+pub(crate) fn tool_key(number: Option<f64>, id: Option<&str>) -> String {
+    number.map_or_else(|| id.unwrap_or("N").to_owned(), |number| number.to_string())
 }

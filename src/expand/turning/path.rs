@@ -1,16 +1,34 @@
 //! Collecting the moves of a cycle, in a frame in which all cycles look alike.
 
+use crate::expand::{CurrentPoint, Scalar};
 use crate::geometry::{Curve, Point};
-use crate::ir::{Axis, Notice, Side};
+use crate::ir::{Axis, Coord, Notice, Pitch, Side, Thread};
 
 /// A feed of `None` is the modal one.
 pub(crate) enum Step {
     Rapid(Point),
     Cut(Curve, Option<f64>),
-    Thread { to: Point, pitch: f64, axis: Axis, returns: bool },
+    Thread(ThreadPass),
     Dwell(f64),
     Compensation(Option<Side>),
     Notice(Notice),
+}
+
+/// A move in step with the spindle, whose pitch is measured along `axis`.
+pub(crate) struct ThreadPass {
+    pub(super) to: Point,
+    pitch: f64,
+    axis: Axis,
+    returns: bool,
+}
+
+impl ThreadPass {
+    /// As a statement that names only the axes which move from `point`.
+    pub fn from<N: Scalar>(&self, point: &CurrentPoint<N>) -> Thread {
+        let moves = |(axis, coord): &(Axis, Coord)| *point.of(*axis) != N::of(&coord.value);
+        let to = super::target(self.to).iter().filter(moves).collect();
+        Thread { measured: Pitch::Axis(self.axis), ..Thread::new(to, self.pitch.into(), self.returns) }
+    }
 }
 
 /// Its x runs along the cut, and its y away from the material.
@@ -115,12 +133,12 @@ impl Path {
 
     pub(super) fn thread(&mut self, to: Point, pitch: f64, returns: bool) {
         if (to - self.at).length() > self.least {
-            self.steps.push(Step::Thread {
+            self.steps.push(Step::Thread(ThreadPass {
                 to: self.frame.real(to),
                 pitch,
                 axis: self.frame.axis(),
                 returns,
-            });
+            }));
             self.at = if returns { self.at } else { to };
         }
     }

@@ -1,6 +1,6 @@
 //! Cycles that follow a documented rule: one pass round a box, rows of pecks, and a thread from its root.
 
-use super::path::{Frame, Path, Step};
+use super::path::{Frame, Path, Step, ThreadPass};
 use super::{Crest, Site, invalid, number, optional, pass_count, target};
 use crate::geometry::Point;
 use crate::geometry::skyline::LEVEL;
@@ -123,7 +123,7 @@ fn stops(cycles: &[Turning], site: &Site) -> Option<Vec<(Point, bool)>> {
         cycles.iter().map(|cycle| super::passes(cycle, site).ok()).collect::<Option<_>>()?;
     let stop = |step: Step| match step {
         Step::Rapid(to) => Some((to, false)),
-        Step::Thread { to, .. } => Some((to, true)),
+        Step::Thread(ThreadPass { to, .. }) => Some((to, true)),
         _ => None,
     };
     Some(paths.into_iter().flat_map(|path| path.steps).filter_map(stop).collect())

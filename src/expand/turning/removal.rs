@@ -1,12 +1,13 @@
 //! What a cycle removes, in terms that hold whatever its passes are.
 
 use super::{Area, Crest, Outline, Path, Site, grooving, number, optional, pair};
+use crate::expand::removal::{Passes, Process, Removal};
 use crate::geometry::{Curve, Point};
+use crate::ir::ToolFacts;
 use crate::ir::{
-    Departure, Exit, Expr, Fault, Flank, Grooving, InfeedRule, Manner, Nose, Operation, Passes, Pause,
-    Removal, Roughing, Smoothing, Threading, Turning, Visit,
+    Departure, Exit, Expr, Fault, Flank, Grooving, InfeedRule, Manner, Nose, Operation, Pause, Roughing,
+    Smoothing, Threading, Turning, Visit,
 };
-use crate::options::Tool;
 
 type Values = Vec<(&'static str, f64)>;
 
@@ -31,7 +32,7 @@ pub(crate) fn returns(cycle: &Turning) -> bool {
 
 fn roughed(cycle: &Turning, roughing: &Roughing, site: &Site) -> Result<(Vec<Curve>, Values), Fault> {
     // The room that a tool needs belongs to the passes, not to the shape.
-    let tool = Tool { radius: Some(0.0), plunge_angle: None, ..site.tool };
+    let tool = ToolFacts { radius: Some(0.0), plunge_angle: None, ..site.tool };
     let area = Area::of(cycle, roughing, 0.0, &Site { tool, tool_key: String::new(), ..*site })?;
     let values = vec![
         ("greatest infeed", number(&roughing.infeed)),
@@ -118,20 +119,20 @@ fn as_given(cycle: &Turning, site: &Site) -> (Vec<Curve>, Values) {
 
 /// In the program's unit.
 pub(crate) fn removal(cycle: &Turning, path: Option<&Path>, site: &Site) -> Removal {
-    let (name, shape, is_documented) = match &cycle.operation {
-        Operation::Rough(roughing) => ("roughing", roughed(cycle, roughing, site).ok(), false),
-        Operation::Groove(groove) => ("grooving", grooved(cycle, groove, site).ok(), false),
+    let (process, shape, is_documented) = match &cycle.operation {
+        Operation::Rough(roughing) => (Process::Roughing, roughed(cycle, roughing, site).ok(), false),
+        Operation::Groove(groove) => (Process::Grooving, grooved(cycle, groove, site).ok(), false),
         Operation::Thread(thread) => {
             let is_plain = thread.flank == Flank::Middle
                 && thread.infeed.rule != InfeedRule::Own
                 && !thread.infeed.splits_last
                 && thread.infeed.first.iter().chain(&thread.infeed.count).next().is_some();
-            ("threading", threaded(cycle, thread, site).ok(), is_plain && cycle.section.is_none())
+            (Process::Threading, threaded(cycle, thread, site).ok(), is_plain && cycle.section.is_none())
         }
-        Operation::Finish(finishing) => ("finishing", None, finishing.departure == Departure::Stay),
-        Operation::Drill(_) => ("drilling", None, true),
-        Operation::Pass(_) | Operation::Step(_) => ("turning", None, true),
-        _ => ("turning", None, false),
+        Operation::Finish(finishing) => (Process::Finishing, None, finishing.departure == Departure::Stay),
+        Operation::Drill(_) => (Process::Drilling, None, true),
+        Operation::Pass(_) | Operation::Step(_) => (Process::Turning, None, true),
+        _ => (Process::Turning, None, false),
     };
     let (outline, mut values) = shape.unwrap_or_else(|| as_given(cycle, site));
     let end = path.map(Path::end).or(site.at.filter(|_| returns(cycle)));
@@ -141,5 +142,11 @@ pub(crate) fn removal(cycle: &Turning, path: Option<&Path>, site: &Site) -> Remo
         Some(_) if is_documented => Passes::Documented,
         Some(_) => Passes::Modelled,
     };
-    Removal { name, outline, values, passes, is_milled: false }
+    Removal { process, outline, values, passes }
+}
+
+/// Whether two cycles, called at one `site`, remove the same.
+pub(crate) fn remove_alike(cycles: [&Turning; 2], site: &Site) -> bool {
+    let [first, second] = cycles.map(|cycle| removal(cycle, None, site));
+    first.mismatch(&second, 1e-4 * site.mm).is_none()
 }

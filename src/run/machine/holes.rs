@@ -1,243 +1,146 @@
-//! Using the target's own drilling cycles, where they drive the same path.
+//! Drilling and milling cycles, and patterns of their calls.
 
-use super::drilling::Levels;
-use super::element::Leg;
-use super::{Work, agreed, refused};
+use std::sync::Arc;
+
+use super::{Machine, number};
 use crate::code::Code;
-use crate::expand::value::Value;
-use crate::ir::{
-    Action, AxisSet, Base, Breaks, Expr, Fault, FeedMode, FixedCycle, Gap, Hole, HoleKind, Kind, Motion,
-    Notice, Pecking, Retract, Turn,
-};
+use crate::expand::holes::{self, HoleSite, HoleStep, Levels};
+use crate::expand::milling::{self, MillingSite};
+use crate::expand::patterns::{self, PatternStep};
+use crate::expand::removal::Passes;
+use crate::expand::{Measure, Scalar, in_plane, put_in_plane};
+use crate::ir::{AxisSet, Fault, FixedCycle, Motion, Notice, Pattern};
+use crate::run::event::{EventKind, Rate};
 
-/// One hole, before the heights are put into the output's coordinates.
-pub(super) struct Plan {
-    pub kind: HoleKind,
-    pub step: Option<Value>,
-    pub dwell: Expr,
-    pub feed: Option<Value>,
-    pub rigid: Option<Value>,
-}
+/// In degrees. Where the profile gives none, every run assumes the same.
+const USUAL_POINT_ANGLE: f64 = 90.0;
 
-impl Plan {
-    pub fn drill(cycle: &FixedCycle, dwell: &Expr) -> Self {
-        let kind = if dwell.is_zero() { HoleKind::Drill } else { HoleKind::DrillDwell };
-        Self { kind, step: None, dwell: dwell.clone(), feed: cycle.feed.as_ref().map(Value::of), rigid: None }
-    }
-}
-
-fn tap_kind(hand: Turn) -> HoleKind {
-    if hand == Turn::Clockwise { HoleKind::Tap } else { HoleKind::TapLeft }
-}
-
-impl Work<'_, '_> {
-    pub(super) fn has(&self, plan: &Plan) -> bool {
-        let capabilities = &self.machine.capabilities;
-        capabilities.cycles.holes.contains(&plan.kind)
-            && (plan.dwell.is_zero() || capabilities.cycles.holes_with_dwell.contains(&plan.kind))
-            && self.state.feed_mode.is_some_and(|mode| mode != FeedMode::InverseTime)
+impl Machine<'_> {
+    pub(super) fn cycle(&self) -> Result<Arc<FixedCycle>, Fault> {
+        self.cycle.clone().ok_or_else(|| Notice::unset(Code::Cycle, "no cycle has been defined"))
     }
 
-    /// Says whether the target has a cycle for this call.
-    pub(super) fn native_hole(&mut self, cycle: &FixedCycle, levels: &Levels) -> Result<bool, Fault> {
-        if self.machine.capabilities.cycles.holes.is_empty() {
-            return Ok(false);
+    pub(super) fn height(&self) -> Measure {
+        *self.point.of(self.plane.normal())
+    }
+
+    fn levels(&self, cycle: &FixedCycle) -> Levels<Measure> {
+        let mut levels =
+            Levels::of(cycle, &self.height(), &self.initial_level, self.setup.pecks_from_clearance);
+        if let Some(diameter) = holes::spot_diameter(cycle) {
+            levels.spot(diameter, self.tool_facts().point_angle.unwrap_or(USUAL_POINT_ANGLE));
         }
-        let Some(plan) = self.plan(cycle, levels)?.filter(|plan| self.has(plan)) else { return Ok(false) };
-        let feeds_out = cycle.retract == Retract::FeedToEnd;
-        let at_end = self.height()? == levels.end;
-        let above_end = (&self.height()? - &levels.end).number().is_some_and(|above| above > 0.0);
-        let target_feeds_out = self.machine.capabilities.cycles.holes_feeding_to_start.contains(&plan.kind);
-        let to_start = levels.end != levels.clearance
-            && (at_end || above_end)
-            && feeds_out == target_feeds_out
-            && !self.state.due.length;
-        // These do more at the end level than to arrive there.
-        let acts_at_end = feeds_out || matches!(plan.kind, HoleKind::FineBore | HoleKind::BackBore);
-        if acts_at_end && !to_start && levels.end != levels.clearance {
-            return Ok(false);
-        }
-        let (clearance, to_start) = match &cycle.action {
-            Action::BackBore(bore) if at_end || above_end => {
-                (&levels.bottom + &(Value::of(&bore.start) - Value::of(&cycle.bottom)), true)
+        levels
+    }
+
+    pub(super) fn lift_for_cycle(&mut self) -> Result<(), Fault> {
+        let levels = self.levels(&*self.cycle()?);
+        if levels.is_too_low(&self.height()) { self.go(Rate::Rapid, levels.end) } else { Ok(()) }
+    }
+
+    /// Moves along the tool axis.
+    fn go(&mut self, rate: Rate, height: Measure) -> Result<(), Fault> {
+        let axis = self.plane.normal();
+        let path =
+            self.point.along(if rate == Rate::Feed { Motion::Feed } else { Motion::Rapid }, axis, &height);
+        match path.step(axis) {
+            way if way.is_zero() => return Ok(()),
+            way if !way.is_known() && !height.is_known() => {
+                let segment = self.toolpath.leave(axis);
+                self.toolpath.push(self.span, EventKind::Move(segment));
             }
-            Action::BackBore(_) => return Ok(false),
-            _ => (levels.clearance.clone(), to_start),
-        };
-        if let (Action::Tap { .. }, HoleKind::Tap | HoleKind::TapLeft) = (&cycle.action, plan.kind) {
-            self.ensure_spindle(Some(if plan.kind == HoleKind::Tap {
-                Turn::Clockwise
-            } else {
-                Turn::Counter
-            }));
+            _ if rate == Rate::PeckReturn => self.emit_at(rate, &path, false)?,
+            _ => self.emit(&path)?,
         }
-        if to_start {
-            self.go(Motion::Rapid, &levels.end)?;
-        }
-        self.hole(&plan, &clearance, &levels.bottom, to_start)?;
-        if plan.rigid.is_some() {
-            self.spindle(None);
-        }
-        self.go(Motion::Rapid, &levels.end)?;
-        Ok(true)
-    }
-
-    fn plan(&mut self, cycle: &FixedCycle, levels: &Levels) -> Result<Option<Plan>, Fault> {
-        let drill = Plan::drill(cycle, &cycle.dwell);
-        let at_rapid = cycle.retract == Retract::Rapid;
-        let at_same_feed = match &cycle.retract {
-            Retract::Rapid => false,
-            Retract::Feed(rate) => self.plunges_at(cycle, rate),
-            Retract::FeedToEnd => true,
-        };
-        let plain = |drill: Plan| match (at_rapid, at_same_feed, drill.kind) {
-            (true, ..) => Some(drill),
-            (_, true, HoleKind::Drill) => Some(Plan { kind: HoleKind::Ream, ..drill }),
-            (_, true, _) => Some(Plan { kind: HoleKind::ReamDwell, ..drill }),
-            _ => None,
-        };
-        Ok(match &cycle.action {
-            Action::Drill | Action::Spot(_) => plain(drill),
-            Action::Peck(pecks) if self.is_one_pass(pecks, levels) => plain(drill),
-            Action::Peck(pecks) => self
-                .peck_plan(pecks, levels)
-                .filter(|_| at_rapid)
-                .map(|(kind, step)| Plan { kind, step: Some(step), ..drill }),
-            Action::Tap { hand } => Some(Plan { kind: tap_kind(self.hand(*hand)?), ..drill }),
-            Action::RigidTap { pitch, step, .. }
-                if step.is_zero() && self.machine.capabilities.cycles.rigid_tapping_holes =>
-            {
-                let (hand, pitch) = self.pitch(pitch)?;
-                Some(Plan { dwell: cycle.dwell.clone(), ..self.rigid_plan(hand, &pitch)? })
-            }
-            Action::Bore { sidestep: None, .. }
-                if at_rapid && matches!(self.state.spindle, Some(Some(_))) =>
-            {
-                Some(Plan { kind: HoleKind::Bore, ..drill })
-            }
-            Action::Bore { sidestep: Some(aside), .. } if aside.direction.is_none() => {
-                Some(Plan { kind: HoleKind::FineBore, step: Some(Value::of(&aside.distance)), ..drill })
-            }
-            Action::BackBore(bore) if bore.sidestep.direction.is_none() => Some(Plan {
-                kind: HoleKind::BackBore,
-                step: Some(Value::of(&bore.sidestep.distance)),
-                ..drill
-            }),
-            _ => None,
-        })
-    }
-
-    /// The target counts equal pecks from the clearance, so it must reach the same depths that way.
-    fn peck_plan(&mut self, pecks: &Pecking, levels: &Levels) -> Option<(HoleKind, Value)> {
-        let step = Value::of(&pecks.step);
-        let kind = match (&pecks.breaks, &pecks.lift) {
-            (Breaks::Always, Gap::Own) => HoleKind::ChipBreak,
-            (Breaks::Between(breaks) | Breaks::Every(breaks), _) if breaks.is_zero() => HoleKind::Peck,
-            _ => return None,
-        };
-        if !pecks.decrement.is_zero()
-            || !pecks.top_dwell.is_zero()
-            || step.number().is_some_and(|step| step <= 0.0)
-        {
-            return None;
-        }
-        let air = &levels.clearance - &levels.surface;
-        let in_two =
-            (&levels.surface - &levels.bottom - step.clone() * 2.0).number().is_some_and(|rest| rest < 1e-9);
-        match (air.is_zero(), in_two) {
-            (true, _) => Some((kind, step)),
-            (_, true) => Some((kind, step + air)),
-            _ => None,
-        }
-    }
-
-    fn rigid_plan(&mut self, hand: Turn, pitch: &Value) -> Result<Plan, Fault> {
-        let speed = self.speed("rigid tapping")?;
-        // The speed is written as a whole number, and the feed must agree with what is written.
-        let speed = speed.number().map_or(speed, |speed| speed.round().into());
-        let per_turn = agreed(self.state.feed_mode, "the unit of the feed")? == FeedMode::PerRevolution;
-        let feed = if per_turn { pitch.clone() } else { pitch.times(&speed) };
-        Ok(Plan { kind: tap_kind(hand), step: None, dwell: Expr::ZERO, feed: Some(feed), rigid: Some(speed) })
-    }
-
-    /// A rigid-tapping move, for a control that has it only as a cycle.
-    pub(super) fn tap_as_hole(&mut self, leg: &Leg, hand: Turn, pitch: &Value) -> Result<(), Fault> {
-        let plane = self.plane()?;
-        let axis = plane.normal() as usize;
-        let downward = (&leg.to[axis] - &leg.from[axis]).number().is_none_or(|rise| rise < 0.0);
-        if !downward
-            || AxisSet::ALL
-                .iter()
-                .any(|other| other as usize != axis && leg.from[other as usize] != leg.to[other as usize])
-        {
-            return refused(Code::TargetLacks, "the target taps only down the tool axis");
-        }
-        if self.machine.fixed_cycles.is_some() {
-            let (top, bottom) = (leg.from[axis].expr(), leg.to[axis].expr());
-            let action =
-                Action::RigidTap { pitch: pitch.expr() * -hand.sign(), step: Expr::ZERO, lift: Expr::ZERO };
-            let cycle = FixedCycle::new(String::new(), Base::Origin, [top.clone(), top, bottom], action);
-            if !self.call_spelled(&cycle)? {
-                return Err(Notice::needs_position("the target's tapping cycle").into());
-            }
-        } else {
-            let plan = self.rigid_plan(hand, pitch)?;
-            self.hole(&plan, &leg.from[axis], &leg.to[axis], false)?;
-        }
-        self.spindle(Some(hand));
+        self.point.arrive(&path, Some(self.plane));
         Ok(())
     }
 
-    pub(super) fn hole(
-        &mut self,
-        plan: &Plan,
-        clearance: &Value,
-        bottom: &Value,
-        to_start: bool,
-    ) -> Result<(), Fault> {
-        self.count_move()?;
-        let axis = self.plane()?.normal();
-        // A length offset is taken up on a plain move, never in a cycle block.
-        if self.state.due.length && !to_start {
-            self.go(Motion::Rapid, clearance)?;
+    pub(super) fn call(&mut self, cycle: &FixedCycle) -> Result<(), Fault> {
+        self.leave_contour();
+        let levels = self.levels(cycle);
+        let has_depth = holes::check(cycle, &levels)?;
+        if cycle.milling().is_some() {
+            return if has_depth { self.mill(cycle, &levels) } else { Ok(()) };
         }
-        self.before_move(Motion::Rapid, AxisSet::of([axis]), false)?;
-        self.use_feed(plan.feed.as_ref())?;
-        let placed = |height: &Value| {
-            let mut point = self.state.at.clone();
-            point[axis as usize] = height.clone();
-            self.placed(&point).map(|point| point[axis as usize].clone())
-        };
-        let (start, top, low) = (placed(&self.height()?)?, placed(clearance)?, placed(bottom)?);
-        let incremental = !(top.is_known() && low.is_known());
-        let (first, second) = if incremental { (&top - &start, &low - &top) } else { (top.clone(), low) };
-        if !(first.is_known() && second.is_known()) {
-            return Err(Notice::needs_position("the height of the cycle").into());
+        let modes = self.toolpath.modes();
+        let site = HoleSite { spindle: Some(modes.spindle.value), units: Some(modes.units) };
+        holes::steps(cycle, &levels, &site)?.into_iter().try_for_each(|step| self.hole_step(step))
+    }
+
+    fn hole_step(&mut self, step: HoleStep<Measure>) -> Result<(), Fault> {
+        let down_to = |height: &Measure| self.point.along(Motion::Feed, self.plane.normal(), height);
+        match step {
+            HoleStep::Rapid(to) => self.go(Rate::Rapid, to)?,
+            HoleStep::PeckReturn(to) => self.go(Rate::PeckReturn, to)?,
+            HoleStep::Feed { to, rate } => {
+                self.at_feed(rate.and_then(|rate| rate.number()), |machine| machine.go(Rate::Feed, to))?
+            }
+            HoleStep::Dwell(seconds) => self.dwell(number(&seconds)),
+            HoleStep::Spindle(turn) => self.turn_spindle(turn),
+            HoleStep::EnsureSpindle(turn) => self.ensure_spindle(turn),
+            HoleStep::Orient(angle) => self.orient(angle.number().unwrap_or_default()),
+            HoleStep::Sidestep { distance, degrees, back } => {
+                // Where the profile gives no direction, every run assumes the same.
+                let degrees = degrees.unwrap_or(self.setup.boring_direction.unwrap_or(0.0).into());
+                self.travel(holes::sidestep(&self.point, self.plane, &distance, &degrees, back))?
+            }
+            HoleStep::Tap { to, pitch } => self.tap(&down_to(&to), pitch)?,
+            HoleStep::Thread { to, pitch } => self.synchronised(&down_to(&to), pitch)?,
         }
-        [&first, &second].iter().try_for_each(|height| self.check_length(&height.expr()))?;
-        let scale = self.worked_in()?.matrix[axis as usize][axis as usize];
-        if scale < 0.0 {
-            return refused(Code::Cycle, "the tool axis is mirrored");
+        Ok(())
+    }
+
+    pub(super) fn pattern(&mut self, pattern: &Pattern) -> Result<(), Fault> {
+        let cycle = self.cycle()?;
+        let (levels, height) = (self.levels(&cycle), self.height());
+        patterns::steps(pattern, &cycle, &levels, &height, |step| match step {
+            PatternStep::Rapid(to) => self.go(Rate::Rapid, to),
+            PatternStep::LiftIfBelow { surface, to } => match self.height().above(&surface) {
+                Some(..0.0) => self.go(Rate::Rapid, to),
+                _ => Ok(()),
+            },
+            PatternStep::Travel { motion, to, rate } => {
+                let path = self.point.across(motion, self.plane, to);
+                self.at_feed(rate.and_then(|rate| rate.number()), |machine| machine.travel(path))
+            }
+            PatternStep::Call(cycle) => self.call(&cycle),
+        })
+    }
+
+    fn mill(&mut self, cycle: &FixedCycle, levels: &Levels<Measure>) -> Result<(), Fault> {
+        let (site, plane) = (self.contour_site(), self.plane);
+        let cycle = milling::with_outlines(cycle, &site)?;
+        let Some(figure) = cycle.milling() else { return Ok(()) };
+        let (radii, place) =
+            (milling::radii::<Measure>(figure, &site), milling::place(figure, &self.point, plane));
+        let mut on_workpiece = self.point.at;
+        put_in_plane(&mut on_workpiece, plane, place);
+        let on_workpiece = in_plane(&self.placement.point(&on_workpiece), plane)
+            .map(|part| part.number().unwrap_or_default());
+        let passes = if radii.is_ok() { Passes::Modelled } else { Passes::Unknown };
+        let removal = milling::removal(&cycle, self.placement.affine, on_workpiece, passes);
+        self.toolpath.push(self.span, EventKind::CycleStart(Box::new(removal)));
+        if let Ok(radii) = radii {
+            let site = MillingSite {
+                feed: Some(self.toolpath.modal.feed.value),
+                plunge_angle: self.tool_facts().plunge_angle,
+                is_mirrored: self.frame.transforms.is_mirrored(plane),
+            };
+            for cut in milling::passes(&cycle, figure, levels, radii, &site)? {
+                let Some(path) = cut.as_move(&self.point, plane, &place, &levels.surface) else { continue };
+                self.at_feed(cut.feed, |machine| machine.travel(path))?;
+            }
+        } else {
+            // The control takes the radius from its own table, so only the ends of its passes are known.
+            self.toolpath.forget(AxisSet::XYZ);
+            self.point.at[plane.normal() as usize] = levels.end;
+            self.forget(milling::lost_axes(figure, plane));
+            if figure.returns {
+                put_in_plane(&mut self.point.at, plane, place);
+            }
         }
-        let above = (&start - &top).number();
-        self.push(Kind::Hole(Box::new(Hole {
-            kind: plan.kind,
-            axis,
-            clearance: first.expr(),
-            bottom: second.expr(),
-            incremental,
-            to_start,
-            step: plan.step.clone().map(|step| (step * scale).expr()),
-            dwell: plan.dwell.clone(),
-            rigid: plan.rigid.as_ref().map(Value::expr),
-            from_above: to_start || above.is_some_and(|above| above > -1e-9),
-            height: start.number(),
-        })));
-        if !to_start {
-            self.state.at[axis as usize] = clearance.clone();
-        }
-        self.state.due.speed |= plan.rigid.is_some();
-        self.state.was_rapid = Some(true);
+        self.toolpath.push(self.span, EventKind::CycleEnd);
         Ok(())
     }
 }

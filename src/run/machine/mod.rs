@@ -1,334 +1,220 @@
-//! Solving statements into those that a given control can say.
-//!
-//! For a run, that control is an ideal one with no cycles or transforms, and all values are numbers. For
-//! lowering it is the target, and values may be formulas. Both therefore share every line of geometry.
+//! Carrying out statements whose values are all numbers.
 
-mod arcs;
-mod boring;
-mod contour;
-mod drilling;
-mod element;
-mod emit;
-mod free;
+mod contours;
+mod frames;
 mod holes;
-mod kept;
-mod lathe;
-mod lead;
-mod lines;
-mod milling;
 mod modes;
-mod native;
-mod pattern;
-mod pecking;
-mod polyline;
-mod shift;
-mod sketch;
-mod speed;
-mod spelled;
-mod state;
-mod tilt;
+mod moves;
 mod tools;
-mod tracing;
-mod transform;
+mod turning;
 
-use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
-pub(crate) use drilling::CycleBody;
-pub(crate) use pecking::OWN_GAP;
-pub(crate) use spelled::{CallSite, CycleWriter};
-use state::Slot;
-pub(crate) use state::State;
+use contours::Waiting;
+use tools::Tools;
 
+use super::event::{Action, EventKind};
+use super::frame::{Frame, Placement};
+use super::toolpath::Toolpath;
+use super::{Mode, Start};
 use crate::code::Code;
-use crate::control::Capabilities;
-use crate::expand::value::Value;
-use crate::geometry::grid::Grid;
+use crate::expand::open::OpenContour;
+use crate::expand::spindle::Speeds;
+use crate::expand::{CurrentPoint, MAX_EXPANSION, Measure};
 use crate::ir::{
-    AxisSet, Behaviour, Effect, Expr, Fault, Kind, Notice, Plane, Polyline, Program, Span, Statement, Units,
-    Variable,
+    AxisSet, Behaviour, Effect, Elsewhere, Expr, Fault, FixedCycle, Kind, Notice, Plane, Program, Reach,
+    STOP_MARK, Setup, Span, Statement, VendorBlock, is_mark,
 };
-use crate::options::Options;
 
-/// The moves that cycles, patterns and loops may add to those of a program's own blocks.
-pub(crate) const MAX_EXPANSION: usize = 3_000_000;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Purpose {
-    /// Finding the faults of a program.
-    Check,
-    /// Comparing toolpaths. Both programs must lose track of the position at the same places, so a refused
-    /// block, which only the source knows of, changes nothing.
-    Compare,
-    /// Writing for the dialect of this name.
-    Lower(&'static str),
-}
-
-pub(crate) struct Machine<'a> {
-    capabilities: Capabilities,
-    options: &'a Options,
-    behaviour: Behaviour,
-    adapts: bool,
-    pub habits: Behaviour,
-    pub fixed_cycles: Option<CycleWriter>,
-    pub turning_cycles: Option<crate::expand::turning::TurningWriter>,
-    purpose: Purpose,
-    anchors: u64,
-    /// The moves being written are passes that we have planned.
-    makes_own_passes: bool,
-    first_unit: Units,
-    /// The unit of an output that can have only one.
-    only_unit: Option<Units>,
-    /// How many more moves it may work out.
-    pub moves_left: usize,
-    /// The helpers that the output keeps in variables.
-    pub pinned: BTreeSet<Variable>,
-    /// What each `Callee::Cycle` stands for.
-    pub cycles: Vec<CycleBody>,
-}
-
-/// The machine at work on one statement.
-struct Work<'w, 'a> {
-    machine: &'w mut Machine<'a>,
-    state: &'w mut State,
-    out: &'w mut Vec<Statement>,
+/// The state of a control between two statements.
+pub(super) struct Machine<'p> {
+    behaviour: &'p Behaviour,
+    setup: &'p Setup,
+    mode: Mode,
+    pub toolpath: Toolpath,
+    /// The block in hand.
     span: Span,
-    skip: u8,
+    point: CurrentPoint<Measure>,
+    /// How many unknown positions there have been.
+    unknowns: u64,
+    plane: Plane,
+    frame: Frame,
+    /// What `frame` and `plane` come to.
+    placement: Placement,
+    /// The axes whose position the program has set.
+    preset: AxisSet,
+    speeds: Speeds,
+    tools: Tools,
+    cycle: Option<Arc<FixedCycle>>,
+    /// The height at which the cycle mode began.
+    initial_level: Measure,
+    open: OpenContour,
+    waiting: Option<Box<Waiting>>,
+    /// How many more moves cycles and patterns may make.
+    moves_left: usize,
+    pub passed_refusal: bool,
+    /// The last block whose comment marks its stop as one behind a warning.
+    pub warning_stop: Option<Span>,
 }
 
-impl<'a> Machine<'a> {
-    pub fn new(
-        capabilities: Capabilities,
-        options: &'a Options,
-        program: &Program,
-        purpose: Purpose,
-    ) -> Self {
+/// The flow leaves only numbers.
+fn number(formula: &Expr) -> f64 {
+    formula.number().unwrap_or_default()
+}
+
+impl<'p> Machine<'p> {
+    pub fn new(program: &'p Program, start: Start) -> Self {
+        // Some dialects say it once for the whole file, so a subprogram that is run alone needs it too.
+        let plane = if program.behaviour.turning && start.root > 0 { Plane::ZX } else { Plane::XY };
+        let mut unknowns: u64 = 0;
+        let initial_level = CurrentPoint::unknown(&mut unknowns).at[0];
         Self {
-            capabilities,
-            options,
-            behaviour: program.behaviour,
-            adapts: program.adapts,
-            habits: Behaviour::default(),
-            fixed_cycles: None,
-            turning_cycles: None,
-            purpose,
-            anchors: 0,
-            moves_left: 0,
-            makes_own_passes: false,
-            first_unit: Units::Mm,
-            only_unit: None,
-            pinned: BTreeSet::new(),
-            cycles: Vec::new(),
+            behaviour: &program.behaviour,
+            setup: &program.setup,
+            mode: start.mode,
+            toolpath: Toolpath::new(program.starting_units()),
+            span: Span::default(),
+            point: CurrentPoint::unknown(&mut unknowns),
+            unknowns,
+            plane,
+            frame: Frame::AT_DATUM,
+            placement: Frame::AT_DATUM.placement(plane),
+            preset: AxisSet::NONE,
+            speeds: Speeds::default(),
+            tools: Tools::default(),
+            cycle: None,
+            initial_level,
+            open: OpenContour::default(),
+            waiting: None,
+            moves_left: MAX_EXPANSION + 8 * program.len(),
+            passed_refusal: false,
+            warning_stop: None,
         }
     }
 
-    /// For a run or a walk of `program`.
-    pub fn allow_for(&mut self, program: &Program) {
-        self.moves_left = MAX_EXPANSION + 8 * program.len();
-        self.first_unit = program.starting_units();
-    }
-
-    pub fn start(&mut self) -> State {
-        let mut state = State::at_start(&mut self.anchors);
-        state.units = Some(self.first_unit);
-        state
-    }
-
-    /// What the output must assign before its first block.
-    pub fn starting_values(&self) -> impl Iterator<Item = Kind> {
-        let pinned = Slot::all().iter().filter(|(slot, _)| self.pinned.contains(slot));
-        pinned.map(|(slot, start)| Kind::assign(slot.clone(), Expr::Number(*start)))
-    }
-
-    pub fn resume(&mut self, state: &mut State) {
-        state.resume(&mut self.anchors);
-    }
-
-    pub fn change_scope(&mut self, state: &mut State) {
-        state.renew(&mut self.anchors, |variable| matches!(variable, Variable::Local(_)));
+    /// A statement at fault leaves no event.
+    pub fn step(&mut self, statement: &Statement) -> Result<(), Fault> {
+        let (recorded, was_open) = (self.toolpath.events.len(), self.open.is_open());
+        self.span = statement.span;
+        let Err(fault) = self.dispatch(&statement.kind) else { return Ok(()) };
+        if was_open {
+            self.lose_track();
+        }
+        // Where the fault lies with the corner or approach before, this statement still sets the position.
+        let has_run = fault.subject.is_some() && {
+            (self.waiting, self.span) = (None, statement.span);
+            self.dispatch(&statement.kind).is_ok()
+        };
+        if !has_run && statement.kind.moves() {
+            self.lose_track();
+        }
+        self.toolpath.events.truncate(recorded);
+        Err(fault.about(statement.subject()).into())
     }
 
     /// For a statement that could not be run.
-    pub fn lose_track(&mut self, state: &mut State) {
-        state.forget(AxisSet::ALL, &mut self.anchors);
-        (state.pending, state.open) = (None, None);
+    pub fn lose_track(&mut self) {
+        self.forget(AxisSet::ALL);
+        (self.waiting, self.open) = (None, OpenContour::default());
     }
 
-    /// The polyline of `statement`, if its moves must be stepped one by one.
-    pub fn must_unfold<'s>(&mut self, state: &mut State, statement: &'s Statement) -> Option<&'s Polyline> {
-        let Kind::Polyline(polyline) = &statement.kind else { return None };
-        let work =
-            Work { machine: self, state, out: &mut Vec::new(), span: statement.span, skip: statement.skip };
-        (!work.takes_whole(polyline)).then_some(polyline)
-    }
-
-    /// Pushes what stands for `statement`; on a fault, nothing. Ask [`Self::must_unfold`] first.
-    pub fn step(
-        &mut self,
-        state: &mut State,
-        statement: &Statement,
-        out: &mut Vec<Statement>,
-    ) -> Result<(), Fault> {
-        let pushed = out.len();
-        let mut work = Work { machine: self, state, out, span: statement.span, skip: statement.skip };
-        let was_open = work.state.open.is_some();
-        let Err(fault) = work.dispatch(&statement.kind) else { return Ok(()) };
-        if was_open {
-            self.lose_track(state);
-        }
-        if fault.subject.is_some() {
-            // The fault lies with the corner or approach before; this statement still sets the position.
-            state.pending = None;
-            let _ = self.step(state, statement, out);
-        } else if statement.kind.moves() {
-            self.lose_track(state);
-        }
-        out.truncate(pushed);
-        Err(fault.about(statement.subject()).into())
-    }
-}
-
-impl Work<'_, '_> {
     /// Runs `kind`, unless an element before it is not finished yet.
     fn dispatch(&mut self, kind: &Kind) -> Result<(), Fault> {
-        match (&self.state.open, &self.state.pending) {
-            (Some(open), _) if matches!(open[0].kind, Kind::Free(_)) => self.while_free(kind),
-            (Some(_), _) => self.while_open(kind),
-            (_, Some(_)) => self.while_pending(kind),
-            _ => self.run(kind),
+        if self.open.is_open() {
+            self.add_to_open_contour(kind)
+        } else if self.waiting.is_some() {
+            self.while_waiting(kind)
+        } else {
+            self.run(kind)
         }
     }
 
     fn run(&mut self, kind: &Kind) -> Result<(), Fault> {
-        if self.skip > self.machine.capabilities.flow.skip_switches && !kind.is_text() {
-            let message = "the target has no such block-skip switch, so this block would always run";
-            return Err(Notice::refusal(Code::TargetLacks, message).into());
-        }
         match kind {
-            Kind::Move(motion, to) => self.plain_move(*motion, to),
-            Kind::Polyline(polyline) => self.polyline(polyline),
-            Kind::Element(element) => self.element(element),
-            Kind::Sketch(sketch) => self.sketch(sketch),
-            Kind::Free(_) => self.while_free(kind),
-            Kind::Spline(spline) => self.spline(spline),
-            Kind::AlignTool { keeps_tip } => self.align_tool(*keeps_tip),
-            Kind::ToolTip(is_on) => self.tool_tip(*is_on),
-            Kind::Turning(cycle) => self.turning(cycle),
-            Kind::Pole(centre) => self.set_pole(centre),
-            Kind::Thread(thread) => self.thread(thread),
-            Kind::Transform(transform) => self.transform(transform),
-            Kind::Compensation(side, register) => self.compensation(*side, register),
-            Kind::ChangeTool(change) => self.change_tool(change),
-            Kind::CallCycle(condition) => self.call_cycle(condition.as_ref()),
-            Kind::LiftForCycle => self.lift_for_cycle(),
-            Kind::Pattern(pattern) => self.pattern(pattern),
-            _ => self.mode(kind),
+            Kind::Move(motion, to) => self.plain_move(*motion, to)?,
+            Kind::Element(element) => self.element(element)?,
+            Kind::Sketch(sketch) => self.sketch(sketch, kind)?,
+            Kind::Free(_) => self.add_to_open_contour(kind)?,
+            Kind::Spline(spline) => self.spline(spline)?,
+            Kind::Pole(centre) => self.point.set_pole(centre, Some(self.plane))?,
+            Kind::Thread(thread) => self.thread(thread)?,
+            Kind::MachineMove(motion, to) => self.machine_move(*motion, to),
+            Kind::Home(point, axes) => self.home(*point, *axes),
+            Kind::Transform(transform) => self.transform(transform)?,
+            Kind::Plane(plane) => self.set_plane(*plane),
+            Kind::AlignTool { .. } => self.align_tool(),
+            Kind::DefineCycle(cycle) => self.cycle = Some(Arc::clone(cycle)),
+            Kind::MarkInitialLevel => self.initial_level = self.height(),
+            Kind::LiftForCycle => self.lift_for_cycle()?,
+            Kind::CallCycle(condition) if condition.as_ref().is_some_and(Expr::is_zero) => {}
+            Kind::CallCycle(_) => self.call(&*self.cycle()?)?,
+            Kind::Pattern(pattern) => self.pattern(pattern)?,
+            Kind::Turning(cycle) => self.turning(cycle)?,
+            Kind::SelectTool(tool) => self.select_tool(tool)?,
+            Kind::ChangeTool(change) => self.change_tool(change)?,
+            Kind::ToolData(data) => self.set_tool_data(data),
+            Kind::ToolLength(register) => self.set_length(register.as_ref()),
+            Kind::Compensation(side, register) => self.compensate(*side, register),
+            Kind::Vendor(block) => self.vendor_block(block)?,
+            Kind::Notice(notice) => self.notice(notice),
+            Kind::Comment(text) if is_mark(text, STOP_MARK) => self.warning_stop = Some(self.span),
+            _ => self.set_mode(kind)?,
         }
-    }
-
-    fn push(&mut self, kind: impl Into<Kind>) {
-        self.out.push(Statement { span: self.span, skip: self.skip, kind: kind.into() });
-    }
-
-    /// Pushes `kind` as it is, but for the helpers whose values are known.
-    fn pass(&mut self, kind: &Kind) {
-        self.push(self.with_helpers(kind));
-    }
-
-    fn with_helpers(&self, kind: &Kind) -> Kind {
-        let mut kind = kind.clone();
-        if !kind.is_plain() {
-            kind.visit(&mut |formula| *formula = self.formula(formula));
-        }
-        kind
-    }
-
-    fn formula(&self, formula: &Expr) -> Expr {
-        formula.substitute(&mut |variable| self.state.helpers.get(variable).map(Value::expr))
-    }
-
-    fn value(&self, formula: &Expr) -> Value {
-        formula.number().map_or_else(|| Value::of(&self.formula(formula)), Value::from)
-    }
-
-    fn number(&self, formula: &Expr, what: &str) -> Result<f64, Fault> {
-        agreed(self.value(formula).number(), what)
-    }
-
-    fn set(&mut self, slot: Slot, value: Value) {
-        self.set_helper(slot.variable(), value);
-    }
-
-    fn set_helper(&mut self, helper: &Variable, value: Value) {
-        if self.machine.pinned.contains(helper) {
-            self.push(Kind::assign(helper.clone(), value.expr()));
-        }
-        // Nothing can be known in terms of a helper whose value was known.
-        if !self.state.helpers.contains_key(helper) {
-            self.state.renew(&mut self.machine.anchors, |variable| variable == helper);
-        }
-        let helpers = Rc::make_mut(&mut self.state.helpers);
-        if value.mentions(|variable| variable == helper) || value.is_unwieldy() {
-            helpers.remove(helper);
-        } else if let Some(known) = helpers.get_mut(helper) {
-            *known = value;
-        } else {
-            helpers.insert(helper.clone(), value);
-        }
-    }
-
-    fn notice(&mut self, notice: &Notice) {
-        if notice.effect == Effect::Moved && self.machine.purpose != Purpose::Compare {
-            self.forget(AxisSet::ALL);
-        }
-        self.push(notice.clone());
-    }
-
-    fn forget(&mut self, axes: AxisSet) {
-        self.state.forget(axes, &mut self.machine.anchors);
-    }
-
-    fn count_move(&mut self) -> Result<(), Fault> {
-        self.machine.moves_left =
-            self.machine.moves_left.checked_sub(1).ok_or_else(|| Notice::too_large(MAX_EXPANSION))?;
         Ok(())
     }
 
-    fn is_lowering(&self) -> bool {
-        matches!(self.machine.purpose, Purpose::Lower(_))
+    fn act(&mut self, action: Action) {
+        self.toolpath.push(self.span, EventKind::Action(action));
     }
 
-    fn plane(&self) -> Result<Plane, Fault> {
-        agreed(self.state.plane, "the working plane")
+    /// The program no longer knows where `axes` stand. The toolpath goes on from where they were.
+    fn forget(&mut self, axes: AxisSet) {
+        if !axes.is_empty() {
+            self.point.forget(axes, Some(self.plane), &mut self.unknowns);
+        }
     }
 
-    /// Whether the target would take a change of plane for one of the tool axis, and the source does not.
-    fn keeps_tool_axis(&self) -> bool {
-        self.machine.habits.plane_is_tool_axis && !self.machine.behaviour.plane_is_tool_axis
+    /// The machine has moved `axes` to a place that only it knows.
+    fn lose(&mut self, axes: AxisSet) {
+        self.forget(axes);
+        self.toolpath.forget(axes);
     }
 
-    /// The plane that the target works in.
-    fn tool_plane(&self) -> Result<Plane, Fault> {
-        if self.keeps_tool_axis() { Ok(Plane::XY) } else { self.plane() }
+    fn notice(&mut self, notice: &Notice) {
+        self.passed_refusal |= notice.refuses();
+        if notice.code == Code::NoFeed && self.mode == Mode::Follow {
+            self.toolpath.doubt_feed();
+        }
+        if notice.effect == Effect::Moved && self.mode != Mode::Follow {
+            self.forget(AxisSet::ALL);
+            if self.mode == Mode::Lint && self.toolpath.modal.feed.value == 0.0 {
+                self.toolpath.doubt_feed();
+            }
+        }
     }
 
-    fn units(&self) -> Result<Units, Fault> {
-        agreed(self.state.units, "the unit")
+    fn vendor_block(&mut self, block: &VendorBlock) -> Result<(), Fault> {
+        if let Elsewhere::Means(kinds) = &block.elsewhere {
+            return kinds.iter().try_for_each(|kind| self.dispatch(kind));
+        }
+        if block.is_hint() {
+            self.forget(block.lost_axes());
+            return Ok(());
+        }
+        // Mill dialects of one family give the same function different codes.
+        let function = if self.behaviour.turning { &block.code } else { &block.meaning };
+        let words = block.words.iter().map(|(address, value)| (address.clone(), number(value)));
+        self.act(Action::Vendor(function.clone(), words.collect()));
+        self.lose(block.lost_axes());
+        let sets_anything = block.reach == Reach::Everything;
+        if sets_anything {
+            self.speeds.fixed = 0.0;
+        }
+        if self.mode != Mode::Follow
+            && (sets_anything || block.words.iter().any(|(address, _)| address == "F"))
+        {
+            self.toolpath.doubt_feed();
+        }
+        Ok(())
     }
-
-    fn numbers(&self) -> Option<crate::control::Numbers> {
-        self.is_lowering().then_some(self.machine.capabilities.moves.numbers)
-    }
-
-    fn grid(&self) -> Result<Option<Grid>, Fault> {
-        self.numbers().map(|numbers| Ok(numbers.grid(self.units()?))).transpose()
-    }
-}
-
-fn agreed<T>(value: Option<T>, what: &str) -> Result<T, Fault> {
-    value.ok_or_else(|| Notice::needs_numbers(what).into())
-}
-
-fn refused<T>(code: Code, message: impl Into<String>) -> Result<T, Fault> {
-    Err(Notice::refusal(code, message).into())
 }

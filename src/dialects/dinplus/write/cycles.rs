@@ -13,7 +13,6 @@ use crate::ir::{
     Pause, Plunge, Plunging, Reach, Role, Roughing, Route, Section, Side, Span, Stock, Taper, Threading,
     Turning, Unary, VendorBlock,
 };
-use crate::verify;
 
 /// A cycle block, and the blocks around it.
 #[derive(Default)]
@@ -111,7 +110,7 @@ fn planned(cycle: &Turning, roughing: &Roughing, situation: &Situation<'_>) -> O
             allowance,
             clearance: cycle.clearance.clone(),
         })
-        .find(|own| verify::remove_alike([cycle, own], site))
+        .find(|own| turning::remove_alike([cycle, own], site))
 }
 
 /// The point that `to` names, from where the tool stands.

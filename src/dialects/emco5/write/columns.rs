@@ -5,7 +5,7 @@ use crate::dialects::emco5::read;
 use crate::dialects::emco5::table::{Op, Software, TABLE};
 use crate::dialects::emco5::tape::Tape;
 use crate::dialects::lines::Lines;
-use crate::ir::{OLD_STOP_MARK, Span, Units, is_stop_mark};
+use crate::ir::{OLD_STOP_MARK, STOP_MARK, Span, Units, is_mark};
 use crate::options::Options;
 
 /// The block of software 004 that does `op`, with those of `values` that it has columns for.
@@ -62,7 +62,7 @@ pub(super) fn copy(source: &Tape<'_>, units: Units, options: &Options) -> Option
         let own = line.block.as_ref().ok()?;
         let mut values = own.values();
         values[1] = arc_ends.get(&index).copied().unwrap_or(values[1]);
-        let comment = if is_stop_mark(line.comment) { OLD_STOP_MARK } else { line.comment };
+        let comment = if is_mark(line.comment, STOP_MARK) { OLD_STOP_MARK } else { line.comment };
         let block = match source.software {
             Software::New => own.clone(),
             Software::Old => block(own.op, values).filter(|_| own.op != Op::Output)?,

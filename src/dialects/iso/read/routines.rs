@@ -72,7 +72,7 @@ impl FlowBuilder<'_> {
             |statement: &Statement| matches!(statement.kind, Kind::End | Kind::Return | Kind::Jump(_, None));
         let only_defines = self.routines.len() > 1
             && self.body().iter().all(|statement| matches!(statement.kind, Kind::Comment(_)));
-        let needs_none = self.context.table.style.needs_no_end || (is_main && only_defines);
+        let needs_none = self.context.table.common.behaviour.needs_no_end || (is_main && only_defines);
         if !needs_none && !self.body().iter().any(ends) {
             let what =
                 if is_main { "the program has no end, M30 or M02" } else { "the subprogram has no end" };
@@ -84,7 +84,7 @@ impl FlowBuilder<'_> {
         }
         let last = self.body().iter().rfind(|statement| !matches!(statement.kind, Kind::Comment(_)));
         if !last.is_some_and(|last| ends(last) && last.skip == 0) {
-            self.runs_out |= is_main && self.context.table.style.needs_no_end;
+            self.runs_out |= is_main && self.context.table.common.behaviour.needs_no_end;
             self.push(if is_main { Kind::End } else { Kind::Return });
         }
     }

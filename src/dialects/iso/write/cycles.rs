@@ -12,7 +12,6 @@ use crate::ir::{
     Operation, Plane, Plunge, Reach, Role, Roughing, Section, Shape, SinglePass, Sketch, Smoothing, Span,
     Statement, Stepping, Stock, Tracing, Turning, VendorBlock,
 };
-use crate::verify;
 
 /// The tool angles that a Fanuc takes in G76.
 const TOOL_ANGLES: [f64; 6] = [0.0, 29.0, 30.0, 55.0, 60.0, 80.0];
@@ -166,7 +165,7 @@ impl CycleWords<'_> {
                 clearance: cycle.clearance.clone(),
                 ..Turning::new(Operation::Rough(own), Some(Section::whole(Arc::new(contour))))
             };
-            (!is_behind && verify::remove_alike([cycle, &own], self.site)).then_some(own)
+            (!is_behind && turning::remove_alike([cycle, &own], self.site)).then_some(own)
         };
         [(curves, signed), (area.reached(), [Expr::ZERO, Expr::ZERO])].into_iter().find_map(candidate)
     }

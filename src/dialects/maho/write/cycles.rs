@@ -4,24 +4,25 @@ use super::Writer;
 use crate::dialects::maho::table::G;
 use crate::dialects::maho::{ANGLE, FAMILY, SURFACE};
 use crate::dialects::text::decimal;
+use crate::expand::CallSite;
+use crate::expand::pecking::OWN_GAP;
 use crate::ir::{
     Action, Breaks, Coord, Coordinates, CycleWords, Expr, FixedCycle, Gap, Kind, Plane, Retract, Statement,
 };
-use crate::run::machine::{CallSite, OWN_GAP};
 
 /// These keys stand beside the letters in a cycle's words. They give the point of its call, and whether the
 /// tool comes from above.
 const PLACE: [u32; 2] = [3, 4];
 const FROM_ABOVE: u32 = 5;
 
-pub(in crate::dialects) fn choose_cycle(cycle: &FixedCycle, site: &CallSite<'_>) -> Option<CycleWords> {
+pub(in crate::dialects) fn choose_cycle(cycle: &FixedCycle, site: &CallSite) -> Option<CycleWords> {
     let mut native = cycle.spelling.clone().or_else(|| drilling(cycle, site))?;
     native.words.extend(PLACE.into_iter().zip(site.at?.map(Expr::Number)));
     native.words.extend(site.from_above.then_some((FROM_ABOVE, Expr::ZERO)));
     Some(native)
 }
 
-fn drilling(cycle: &FixedCycle, site: &CallSite<'_>) -> Option<CycleWords> {
+fn drilling(cycle: &FixedCycle, site: &CallSite) -> Option<CycleWords> {
     let (surface, clearance, bottom) =
         (site.surface(cycle).number()?, cycle.clearance.number()?, cycle.bottom.number()?);
     let (is_rapid, feeds_out) = (cycle.retract == Retract::Rapid, cycle.retract == Retract::Feed(Expr::ZERO));

@@ -58,7 +58,7 @@ fn next_direction(at: [Option<f64>; 2], following: &[Statement], plane: Plane) -
 
 /// The first block of a finely divided curve whose points lie between the target's steps.
 pub(super) fn roughened_curve(program: &Program, units: Units) -> Option<Span> {
-    let step = TABLE.common.capabilities.moves.numbers.grid(units).step;
+    let step = TABLE.common.capabilities.moves.numbers.step(units);
     let (mut at, mut cuts): ([Option<f64>; 2], Vec<(Span, Point)>) = ([None; 2], Vec::new());
     let mut roughened =
         program.statements().filter(|statement| statement.kind.moves()).filter_map(|statement| {

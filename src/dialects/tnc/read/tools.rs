@@ -10,7 +10,8 @@ use crate::code::Code;
 use crate::dialects::syntax::{self, parts};
 use crate::dialects::tnc::FAMILY;
 use crate::ir::{
-    Axis, Elsewhere, Expr, Fault, Hazard, Kind, Notice, Plane, Register, ToolChange, Transform, VendorBlock,
+    Axis, Elsewhere, Expr, Fault, Hazard, Kind, Notice, Plane, Register, ToolChange, ToolData, Transform,
+    VendorBlock,
 };
 
 /// Tools that have only a name, and no number in the profile, are numbered from here.
@@ -120,6 +121,8 @@ impl Reader<'_> {
                 "the target takes length and radius from its offset table; enter those of each TOOL DEF there",
             )
         };
+        let definition =
+            ToolData::Definition { tool: number.clone(), size: [length.clone(), radius.clone()] };
         let sizes = [
             ("T", Some(number.number().map_or(number, |own| self.options.tool_number(own).into()))),
             ("L", length),
@@ -128,7 +131,7 @@ impl Reader<'_> {
         self.push(own_words(
             "TOOL DEF",
             sizes.into_iter().filter_map(|(address, size)| Some((address, size?))),
-            vec![comment(node.as_str()), notice.into()],
+            vec![comment(node.as_str()), notice.into(), Kind::ToolData(Box::new(definition))],
         ));
         if let Some(radius) = radius.filter(|_| !key.is_empty()) {
             let name = format!("radius of tool {key}");
@@ -189,8 +192,17 @@ impl Reader<'_> {
             ));
         }
         let changes = tool.is_some();
+        let added = [&oversize, &corner_oversize].map(|size| size.clone().unwrap_or(Expr::ZERO));
+        let sets_oversize = if changes {
+            !added.iter().all(Expr::is_zero)
+        } else {
+            oversize.is_some() || corner_oversize.is_some()
+        };
         if let Some((key, number)) = tool {
             self.change_tool(&key, number, oversize.unwrap_or(Expr::ZERO));
+        }
+        if sets_oversize {
+            self.push(Kind::ToolData(Box::new(ToolData::Oversize(added))));
         }
         plane.into_iter().for_each(|plane| self.push(Kind::Plane(plane)));
         if changes || length.is_some() {

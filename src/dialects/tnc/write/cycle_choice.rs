@@ -1,19 +1,25 @@
 //! Choosing the TNC cycle that drives the same path as a given one.
 
 use crate::dialects::tnc::{FAMILY, RAPID, TABLE};
-use crate::expand::value::Value;
+use crate::expand::CallSite;
+use crate::expand::pecking::OWN_GAP;
+use crate::expand::{Scalar, Value};
 use crate::ir::{Action, Breaks, CycleWords, EndLevel, Expr, FixedCycle, Gap, Pecking, Retract, Units};
 use crate::options::Generation;
-use crate::run::machine::{CallSite, OWN_GAP};
+use crate::options::Options;
 
 /// More chip breaks than a hole has.
 const ENDLESS_BREAKS: f64 = 9999.0;
 
 type Words = Vec<(u32, Expr)>;
 
-pub(in crate::dialects) fn choose_cycle(cycle: &FixedCycle, site: &CallSite<'_>) -> Option<CycleWords> {
+pub(in crate::dialects) fn choose_cycle(
+    cycle: &FixedCycle,
+    site: &CallSite,
+    options: &Options,
+) -> Option<CycleWords> {
     let native = cycle.spelling.clone().or_else(|| drilling(cycle, site))?;
-    is_known(&native, site.options.target.generation).then_some(native)
+    is_known(&native, options.target.generation).then_some(native)
 }
 
 fn is_known(native: &CycleWords, generation: Generation) -> bool {
@@ -32,7 +38,7 @@ fn difference(a: &Expr, b: &Expr) -> Expr {
     (Value::of(a) - Value::of(b)).expr()
 }
 
-fn drilling(cycle: &FixedCycle, site: &CallSite<'_>) -> Option<CycleWords> {
+fn drilling(cycle: &FixedCycle, site: &CallSite) -> Option<CycleWords> {
     let EndLevel::At(end) = &cycle.end else { return None };
     let (surface, units) = (&site.surface(cycle), site.units);
     let (clearance, depth) = (difference(&cycle.clearance, surface), difference(surface, &cycle.bottom));

@@ -1,0 +1,83 @@
+//! What a profile adds to a program: facts about the machine that it runs on, which its text does not give.
+
+use std::collections::BTreeMap;
+
+use super::{Axis, AxisSet, Coord, Coordinates, Fault, Notice, Units};
+use crate::code::Code;
+
+/// A point in machine coordinates, in millimetres. An axis that is not given is `None`, and a lathe's X is a radius.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct MachinePoint(pub [Option<f64>; Axis::COUNT]);
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Setup {
+    /// By the number that a tool has after `tool_numbers`.
+    pub tools: BTreeMap<u32, ToolFacts>,
+    pub named_tools: BTreeMap<String, ToolFacts>,
+    /// The new number of each tool that the profile renumbers. Its offsets go with it.
+    pub tool_numbers: BTreeMap<u32, u32>,
+    /// The speed of a spindle that is started without one.
+    pub spindle_speed: Option<f64>,
+    /// The direction in which a boring bar moves aside, in degrees.
+    pub boring_direction: Option<f64>,
+    pub pecks_from_clearance: bool,
+    /// The first reference point.
+    pub reference: MachinePoint,
+    /// The tool goes here before each change.
+    pub change_position: MachinePoint,
+    /// How many steps a run may take beyond the program's length.
+    pub max_steps: Option<u32>,
+}
+
+/// Lengths are millimetres, and angles degrees.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct ToolFacts {
+    pub radius: Option<f64>,
+    /// Of a grooving or parting tool.
+    pub width: Option<f64>,
+    /// The steepest descent that the tool can cut.
+    pub plunge_angle: Option<f64>,
+    pub point_angle: Option<f64>,
+    /// Whether a turning tool works in a bore.
+    pub inside: Option<bool>,
+}
+
+impl MachinePoint {
+    /// The coordinates of `axes`, if all are given.
+    pub fn coordinates(&self, axes: AxisSet, units: Units) -> Option<Coordinates> {
+        let coordinate = |axis: Axis| {
+            let unit = if axis.is_rotary() { 1.0 } else { units.in_mm() };
+            Some((axis, Coord::absolute(self.0[axis as usize]? / unit)))
+        };
+        axes.iter().map(coordinate).collect()
+    }
+
+    /// The axes of each rapid that leads here. The one that takes the tool off the work goes first.
+    pub fn route(&self, is_turning: bool) -> impl Iterator<Item = AxisSet> + use<> {
+        let given = AxisSet::of(Axis::ALL.into_iter().filter(|&axis| self.0[axis as usize].is_some()));
+        let others = given.minus(AxisSet::of([if is_turning { Axis::X } else { Axis::Z }]));
+        [given.minus(others), others].into_iter().filter(|axes| !axes.is_empty())
+    }
+}
+
+impl Setup {
+    /// What is known of the tool with this `id`, or else with this `number`.
+    pub fn tool(&self, number: Option<f64>, id: Option<&str>) -> ToolFacts {
+        let by_number = || self.tools.get(&(number.filter(|&number| number >= 0.0)? as u32));
+        id.and_then(|id| self.named_tools.get(id)).or_else(by_number).copied().unwrap_or_default()
+    }
+
+    /// The number under which the tool or offset `number` is kept.
+    pub fn renumbered(&self, number: f64) -> f64 {
+        let is_whole = number >= 0.0 && number.fract() == 0.0;
+        self.tool_numbers.get(&(number as u32)).filter(|_| is_whole).map_or(number, |&new| new.into())
+    }
+
+    /// As [`Self::renumbered`] for the value of a tool call.
+    pub fn tool_number(&self, number: f64) -> Result<f64, Fault> {
+        if !(0.0..1e8).contains(&number) || (number - number.round()).abs() > 1e-4 {
+            return Err(Notice::refusal(Code::Range, format!("{number} is not a tool number")).into());
+        }
+        Ok(self.renumbered(number.round().abs()))
+    }
+}

@@ -1,0 +1,116 @@
+//! Vendor blocks: kept within their family of controls, and replaced by their meaning outside it.
+
+use super::Blocks;
+use crate::code::Code;
+use crate::expand::{Value, refused};
+use crate::ir::{
+    AxisSet, BUILDER, Elsewhere, Fault, Kind, Motion, Notice, Operation, Reach, Turning, VendorBlock,
+};
+use crate::lower::stages::context::{Context, Slot};
+
+fn cycle_of(kinds: &[Kind]) -> Option<&Turning> {
+    kinds.iter().find_map(|kind| if let Kind::Turning(cycle) = kind { Some(&**cycle) } else { None })
+}
+
+fn push_with_helpers(cx: &mut Context<'_, '_>, block: VendorBlock) {
+    cx.push(cx.with_helpers(&block.into()).into_owned());
+}
+
+impl Blocks<'_> {
+    pub(super) fn vendor_block(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        block: &VendorBlock,
+    ) -> Result<(), Fault> {
+        if block.dialect == BUILDER {
+            return cx.push_builders_function(&block.code);
+        }
+        let same_family = block.dialect == cx.lowering.target.family;
+        if same_family && block.is_unlisted {
+            let message = format!("{} is a function of the machine builder's, and is copied", block.code);
+            let notice = Notice::remark(Code::Unrecognised, message).at(cx.span);
+            cx.push(
+                notice
+                    .next_step("check it in the new machine's manual, or map it in a profile")
+                    .settled_by("source.m-codes"),
+            );
+        }
+        match &block.elsewhere {
+            Elsewhere::Means(kinds)
+                if same_family && !(cx.options().flatten && cycle_of(kinds).is_some()) =>
+            {
+                self.keep_with_meaning(cx, block, kinds)
+            }
+            Elsewhere::Means(kinds) => kinds.iter().try_for_each(|kind| self.dispatch(cx, kind)),
+            _ if same_family => self.keep(cx, block),
+            Elsewhere::LeftOut => {
+                let message = format!("{} ({}) is left out; the path is the same", block.code, block.meaning);
+                cx.push(Notice::remark(Code::NoEffect, message).at(cx.span));
+                Ok(())
+            }
+            Elsewhere::Refused(_) if block.reach == Reach::Everything => {
+                refused(Code::MissingProgram, block.meaning.as_str())
+            }
+            Elsewhere::Refused(hazard) => {
+                let message = format!("{} has no counterpart on the target", block.meaning);
+                let key = block.code.starts_with('M').then_some("source.m-codes");
+                Err(Notice { hazard: *hazard, key, ..Notice::refusal(Code::TargetLacks, message) }.into())
+            }
+        }
+    }
+
+    /// Writes a block whose meaning is not known, and forgets what it may change.
+    fn keep(&mut self, cx: &mut Context<'_, '_>, block: &VendorBlock) -> Result<(), Fault> {
+        let frames = &mut self.contours.cycles.frames;
+        if block.moves_incrementally.is_some() {
+            if !frames.is_untransformed() {
+                return refused(Code::Unsupported, format!("{} cannot be transformed", block.meaning));
+            }
+            frames.modes_mut().restore_feed(cx)?;
+            frames.tools_mut().apply_length(cx);
+        }
+        if !block.lost_axes().is_empty() {
+            cx.forget(block.lost_axes());
+        }
+        push_with_helpers(cx, block.clone());
+        if block.reach == Reach::Everything {
+            [Slot::Feed, Slot::Speed].into_iter().for_each(|slot| cx.set(slot, Value::ZERO));
+        }
+        Ok(())
+    }
+
+    /// Writes the block as it stands, and solves its meaning for what that does to the state.
+    fn keep_with_meaning(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        block: &VendorBlock,
+        kinds: &[Kind],
+    ) -> Result<(), Fault> {
+        if kinds.iter().any(Kind::moves) {
+            self.contours.cycles.frames.before_move(cx, Motion::Feed, AxisSet::NONE, false)?;
+        }
+        push_with_helpers(cx, VendorBlock { elsewhere: Elsewhere::default(), ..block.clone() });
+        if let Some(Operation::Repeat(repetition)) = cycle_of(kinds).map(|cycle| &cycle.operation) {
+            self.solve_blocks(cx, &repetition.body)?;
+            cx.forget(AxisSet::XYZ);
+            block
+                .closing
+                .into_iter()
+                .for_each(|code| cx.push(VendorBlock { code: code.to_owned(), ..VendorBlock::default() }));
+            return Ok(());
+        }
+        let (pushed, is_feed_due) = (cx.out.len(), self.contours.cycles.frames.modes().due.feed);
+        for kind in kinds {
+            if let Kind::Turning(cycle) = &*cx.with_helpers(kind) {
+                self.contours.cycles.follow_turning(cx, cycle);
+            } else if self.dispatch(cx, kind).is_err() {
+                cx.forget(AxisSet::ALL);
+            }
+        }
+        let mut unwritten = cx.out.split_off(pushed);
+        unwritten.retain(|statement| matches!(statement.kind, Kind::Assign(..)));
+        cx.out.append(&mut unwritten);
+        self.contours.cycles.frames.modes_mut().due.feed = is_feed_due;
+        Ok(())
+    }
+}

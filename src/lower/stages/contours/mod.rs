@@ -1,0 +1,232 @@
+//! The stage of contour elements: it solves arcs, polar points, corners and leads into single moves.
+
+mod kept;
+
+use std::rc::Rc;
+
+use super::context::{Context, Known, Slot};
+use super::cycles::Cycles;
+use crate::code::Code;
+use crate::control::{Capabilities, ContourCapabilities};
+use crate::expand::corner::{ContourStep, Ending, Follower, Pending};
+use crate::expand::lines::{self, SPLINE_ERROR};
+use crate::expand::open::SolvedElement;
+use crate::expand::{Scalar, SolvedMove, Value, agreed, lead};
+use crate::ir::{Element, Fault, Kind, Motion, Notice, Polyline, Register, Shape, Sketch, Spline, Statement};
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Contours<'t> {
+    can: &'t ContourCapabilities,
+    waiting: Option<Rc<Waiting>>,
+    pub cycles: Cycles<'t>,
+}
+
+/// An element that ends in a corner, or an approach.
+#[derive(Clone, PartialEq)]
+struct Waiting {
+    element: Pending<Value>,
+    skip: u8,
+    /// The modal feed when the element was met.
+    feed: Value,
+    /// The output of the statements since then.
+    held_back: Vec<Statement>,
+}
+
+impl<'t> Contours<'t> {
+    pub fn new(capabilities: &'t Capabilities) -> Self {
+        Self { can: &capabilities.contours, waiting: None, cycles: Cycles::new(capabilities) }
+    }
+
+    pub fn join(&mut self, other: &Self) {
+        super::agree(&mut self.waiting, &other.waiting);
+        self.cycles.join(&other.cycles);
+    }
+
+    /// Says whether an element was waiting.
+    pub fn drop_waiting(&mut self) -> bool {
+        self.waiting.take().is_some()
+    }
+
+    pub fn takes_whole(&self, known: &Known, polyline: &Polyline) -> bool {
+        self.waiting.is_none() && self.cycles.frames.takes_whole(known, polyline)
+    }
+
+    pub fn statement(&mut self, cx: &mut Context<'_, '_>, kind: &Kind) -> Result<(), Fault> {
+        match kind {
+            Kind::Element(element) => self.element(cx, element),
+            Kind::Spline(spline) => self.spline(cx, spline),
+            Kind::Pole(centre) => cx.known.point.set_pole(centre, cx.known.plane),
+            _ => self.cycles.statement(cx, kind),
+        }
+    }
+
+    /// What `kind` means to the waiting element, if there is one.
+    pub fn admit(&self, cx: &Context<'_, '_>, kind: &Kind) -> Result<Option<Follower>, Fault> {
+        let Some(Waiting { element, skip, feed, .. }) = self.waiting.as_deref() else { return Ok(None) };
+        if cx.skip != *skip && matches!(kind, Kind::Move(..) | Kind::Element(_) | Kind::Sketch(_)) {
+            let message = format!("{} depends on a block that can be skipped", element.name());
+            return Err(element.blame(Notice::refusal(Code::Unsupported, message)));
+        }
+        let follower = element.admit(kind, cx.known.plane)?;
+        // The element is written behind such a statement, where its formulas would mean something else.
+        let changes_values = matches!(kind, Kind::Assign(assigned, _)
+            if element.path.to.iter().chain([feed]).any(|value| value.mentions(|variable| variable == &**assigned)));
+        if kind.is_flow() || changes_values {
+            return Err(element.blame(Notice::needs_numbers(element.name())));
+        }
+        Ok(Some(follower))
+    }
+
+    /// Keeps the output from index `pushed` on until the waiting element has been written.
+    pub fn hold_back(&mut self, cx: &mut Context<'_, '_>, pushed: usize) {
+        if let Some(waiting) = &mut self.waiting {
+            Rc::make_mut(waiting).held_back.extend(cx.out.drain(pushed..));
+        }
+    }
+
+    /// Says whether `sketch` could be written without the elements that follow it.
+    pub fn sketch(&mut self, cx: &mut Context<'_, '_>, sketch: &Sketch) -> Result<bool, Fault> {
+        if self.keep_sketch(cx, sketch)? {
+            return Ok(true);
+        }
+        SolvedElement::of_plain(sketch)
+            .map_or(Ok(false), |solved| self.solved_element(cx, solved).map(|()| true))
+    }
+
+    pub fn solved_element(&mut self, cx: &mut Context<'_, '_>, solved: SolvedElement) -> Result<(), Fault> {
+        self.element(cx, &solved.at_feed(&cx.slot(Slot::Feed)))
+    }
+
+    pub fn element(&mut self, cx: &mut Context<'_, '_>, element: &Element) -> Result<(), Fault> {
+        if self.keep_element(cx, element)? {
+            return Ok(());
+        }
+        let site = self.cycles.frames.contour_site(cx);
+        let (mut path, polar) = cx.point().solve(element, &site)?;
+        if let Some(waiting) = self.waiting.take() {
+            self.finish(cx, &waiting, &mut path).map_err(|fault| waiting.element.blame(*fault))?;
+        }
+        match (&element.shape, &element.corner) {
+            (Shape::Depart(lead), _) => {
+                let side = agreed(self.cycles.frames.tools().side(), "the side of the departure")?;
+                let steps = lead::departure(lead, &path, side, &mut cx.known.point, &site)?;
+                cx.forget_unwieldy();
+                return self.write_steps(cx, steps, &Value::ZERO);
+            }
+            (Shape::Approach(lead), _) => {
+                self.cycles.frames.tools_mut().not_under_compensation(cx, "an approach");
+                self.hold(
+                    cx,
+                    path,
+                    Ending::Approach { lead: lead.clone(), was_rapid: cx.point().was_rapid },
+                )?;
+                lead.feed.iter().for_each(|feed| cx.set(Slot::Feed, Value::of(feed)));
+                // The output follows when the approach is finished; the blocks before that must find it on.
+                self.cycles.frames.tools_mut().assume_side(lead.side);
+            }
+            (_, Some(corner)) => self.hold(cx, path, Ending::Corner(corner.clone()))?,
+            (_, None) => self.cycles.frames.travel(cx, &path)?,
+        }
+        self.cycles.frames.moves.due.astray |= matches!(element.shape, Shape::Paraxial(_));
+        if polar.is_some() {
+            cx.known.point.polar = polar;
+        }
+        Ok(())
+    }
+
+    fn hold(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        path: SolvedMove<Value>,
+        ending: Ending,
+    ) -> Result<(), Fault> {
+        self.cycles.frames.before_move(cx, Motion::Feed, path.named, path.arc.is_some())?;
+        cx.arrive(&path);
+        let element = Pending { path, span: cx.span, ending };
+        self.waiting = Some(Rc::new(Waiting {
+            element,
+            skip: cx.skip,
+            feed: cx.slot(Slot::Feed),
+            held_back: Vec::new(),
+        }));
+        Ok(())
+    }
+
+    /// Writes the waiting element, and lets `next` start where it ends.
+    fn finish(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        waiting: &Waiting,
+        next: &mut SolvedMove<Value>,
+    ) -> Result<(), Fault> {
+        let frames = &mut self.cycles.frames;
+        let steps = waiting.element.finish(next, &frames.contour_site(cx))?;
+        let mut compensation = None;
+        match waiting.element.ending {
+            Ending::Corner(_) => frames.modes().check_split()?,
+            Ending::Approach { .. } => compensation = Some(frames.tools_mut().compensation.replace(None)),
+        }
+        // What is due now belongs to `next`; the waiting element has seen to its own.
+        let (span, skip, due) = (cx.span, cx.skip, frames.replace_due(Default::default()));
+        (cx.span, cx.skip) = (waiting.element.span, waiting.skip);
+        self.write_steps(cx, steps, &waiting.feed)?;
+        (cx.span, cx.skip) = (span, skip);
+        self.cycles.frames.replace_due(due);
+        compensation.into_iter().for_each(|after| self.cycles.frames.tools_mut().compensation = after);
+        cx.out.extend_from_slice(&waiting.held_back);
+        Ok(())
+    }
+
+    /// `modal_feed` holds again behind a corner that has a feed of its own.
+    fn write_steps(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        steps: Vec<ContourStep<Value>>,
+        modal_feed: &Value,
+    ) -> Result<(), Fault> {
+        let frames = &mut self.cycles.frames;
+        for step in steps {
+            match step {
+                ContourStep::Move(path) => frames.emit(cx, &path)?,
+                ContourStep::Corner { span, path, feed } => {
+                    cx.span = span;
+                    feed.iter().try_for_each(|feed| frames.modes_mut().hold_feed(cx, feed))?;
+                    frames.emit(cx, &path)?;
+                    if feed.is_some() && modal_feed.is_zero() {
+                        let message =
+                            "the feed that holds after the corner is not known here, so the corner's stays";
+                        cx.push(
+                            Notice::caution(Code::Doubtful, message)
+                                .next_step("program the feed before this block"),
+                        );
+                    } else if feed.is_some() {
+                        frames.modes_mut().hold_feed(cx, modal_feed)?;
+                    }
+                }
+                ContourStep::ApproachFeed(feed) => frames.modes_mut().hold_feed(cx, &feed)?,
+                ContourStep::DepartureFeed(feed) => frames.statement(cx, &Kind::Feed(feed))?,
+                ContourStep::Compensation(side) => {
+                    frames.statement(cx, &Kind::Compensation(side, Register::OfTool))?
+                }
+                ContourStep::SquareApproach => frames.tools().check_square_approach(cx),
+                ContourStep::StayBeside => {
+                    frames.tools_mut().stay_beside();
+                    cx.forget(cx.plane()?.axis_set());
+                }
+                ContourStep::Notice(notice) => cx.push(notice),
+            }
+        }
+        Ok(())
+    }
+
+    fn spline(&mut self, cx: &mut Context<'_, '_>, spline: &Spline) -> Result<(), Fault> {
+        let frames = &mut self.cycles.frames;
+        let mut ends = lines::spline(spline, cx.point(), &frames.contour_site(cx))?;
+        frames.modes().check_split()?;
+        cx.push(Notice::remark(
+            Code::Expanded,
+            format!("the spline is written as lines, within {SPLINE_ERROR} mm"),
+        ));
+        ends.try_for_each(|to| frames.travel(cx, &cx.point().line_to(Motion::Feed, &to)))
+    }
+}

@@ -1,0 +1,102 @@
+//! Lathe cycles: said in the target's words where it has them, and else written out as their passes.
+
+use super::Cycles;
+use crate::expand::turning::{self, Site, Situation, Step};
+use crate::expand::{Scalar, Value};
+use crate::ir::{
+    AxisSet, Fault, FeedMode, Kind, LATHE_AXES, Motion, Notice, Operation, Plane, Register, Turning,
+};
+use crate::lower::stages::context::{Context, Slot};
+use crate::lower::stages::tools::Entry;
+
+fn is_numeric(cycle: &Turning) -> bool {
+    !Kind::from(cycle.clone()).any(|part| part.number().is_none())
+}
+
+impl Cycles<'_> {
+    pub fn turning_site(&self, cx: &Context<'_, '_>) -> Site {
+        let (tools, modes) = (self.frames.tools(), self.frames.modes());
+        Site {
+            at: cx.point().on_lathe(),
+            heading: cx.point().direction,
+            mm: cx.known.units.map_or(1.0, |units| units.in_mm().recip()),
+            feed: cx.slot(Slot::Feed).number().unwrap_or_default(),
+            per_revolution: modes.feed_mode == Some(FeedMode::PerRevolution),
+            rpm: modes.rpm(cx),
+            tool: tools.facts(cx),
+            tool_key: turning::tool_key(cx.optional_slot(Slot::Tool).flatten(), tools.id()),
+            tolerance: self.frames.contour_site(cx).tolerance(),
+        }
+    }
+
+    /// The blocks that say `cycle` on the target, if it has one for it.
+    pub fn turning_words(&self, cx: &Context<'_, '_>, cycle: &Turning, site: &Site) -> Option<Vec<Kind>> {
+        let write = cx.lowering.target.turning_cycles.filter(|_| self.frames.is_untransformed())?;
+        let at = LATHE_AXES.map(|axis| Some(cx.point().of(axis)).filter(|at| at.is_known()).map(Value::expr));
+        write(cycle, &Situation { at, site, is_numeric: is_numeric(cycle) })
+    }
+
+    /// Says whether it has written `cycle` as one of the target's.
+    pub fn write_turning(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        cycle: &Turning,
+        site: &Site,
+    ) -> Result<bool, Fault> {
+        let Some(blocks) = self.turning_words(cx, cycle, site) else { return Ok(false) };
+        self.frames.before_move(cx, Motion::Feed, AxisSet::NONE, false)?;
+        blocks.into_iter().for_each(|kind| cx.push(kind));
+        Ok(true)
+    }
+
+    /// Keeps track of the position across a cycle that the target runs itself.
+    pub fn follow_turning(&self, cx: &mut Context<'_, '_>, cycle: &Turning) {
+        cx.known.point.direction = None;
+        if !turning::returns(cycle) {
+            match is_numeric(cycle).then(|| turning::passes(cycle, &self.turning_site(cx)).ok()).flatten() {
+                Some(path) => cx.known.point.stand_on_lathe(path.end()),
+                None => cx.forget(Plane::ZX.axis_set()),
+            }
+        }
+    }
+
+    /// Passes can be worked out only from numbers.
+    pub fn check_numbers(&self, cx: &Context<'_, '_>, cycle: &Turning, site: &Site) -> Result<(), Fault> {
+        if !is_numeric(cycle) || cx.slot(Slot::Tool).number().is_none() {
+            return Err(Notice::needs_numbers("the cycle").into());
+        }
+        if site.at.is_none() && LATHE_AXES.iter().all(|&axis| cx.point().of(axis).is_known()) {
+            return Err(Notice::needs_numbers("the start of the cycle").into());
+        }
+        Ok(())
+    }
+
+    pub fn write_passes(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        cycle: &Turning,
+        site: &Site,
+    ) -> Result<(), Fault> {
+        let path = turning::passes(cycle, site)?;
+        // A single pass is cut as any other move is.
+        if !matches!(cycle.operation, Operation::Pass(_)) {
+            self.frames.tools_mut().not_under_compensation(cx, "a cycle");
+        }
+        for step in path.steps {
+            match step {
+                Step::Rapid(to) => self.frames.rapid_on_lathe(cx, to)?,
+                Step::Cut(curve, rate) => {
+                    let cut = cx.point().along_lathe_curve(Motion::Feed, curve);
+                    self.frames.travel_at(cx, &cut, rate.map(Value::from).as_ref())?
+                }
+                Step::Thread(pass) => self.statement(cx, &Kind::Thread(Box::new(pass.from(cx.point()))))?,
+                Step::Dwell(seconds) => self.statement(cx, &Kind::Dwell(seconds.into()))?,
+                Step::Compensation(side) => {
+                    self.frames.compensate(cx, side, &Register::OfTool, Entry::AlongContour)?
+                }
+                Step::Notice(notice) => cx.push(notice),
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,262 @@
+//! The stage of single moves, which are in the output's coordinates by now. It puts them into the blocks and the
+//! digits that the target takes.
+
+mod arcs;
+mod words;
+
+use super::context::{Context, Known};
+use super::tools::Tools;
+use crate::code::Code;
+use crate::control::{Capabilities, MoveCapabilities};
+use crate::expand::{Scalar, SolvedMove, Value, lines, refused, spindle};
+use crate::geometry::Point;
+use crate::ir::{
+    Axis, AxisSet, Coordinates, Fault, FeedMode, Kind, Motion, Notice, Pitch, Plane, Polyline, Thread,
+};
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Moves<'t> {
+    can: &'t MoveCapabilities,
+    /// The tool axis may have moved in workpiece coordinates since the last retract or tool change.
+    pub is_near_workpiece: bool,
+    /// The moves in hand are passes that we have planned.
+    pub writes_own_passes: bool,
+    pub due: MoveDue,
+    pub tools: Tools<'t>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct MoveDue {
+    /// The source's control may count increments in the plane from another point than the output's.
+    pub astray: bool,
+}
+
+/// Whether a rapid of these axes is no straight line on one of the two controls.
+fn is_staged(cx: &Context<'_, '_>, motion: Motion, axes: AxisSet) -> bool {
+    motion == Motion::Rapid
+        && (cx.source().stages_rapids || cx.target().stages_rapids)
+        && cx.tool_plane().is_ok_and(|plane| lines::has_stages(axes, plane))
+}
+
+impl<'t> Moves<'t> {
+    pub fn new(capabilities: &'t Capabilities) -> Self {
+        Self {
+            can: &capabilities.moves,
+            is_near_workpiece: false,
+            writes_own_passes: false,
+            due: MoveDue::default(),
+            tools: Tools::new(capabilities),
+        }
+    }
+
+    pub fn join(&mut self, other: &Self) {
+        self.is_near_workpiece |= other.is_near_workpiece;
+        self.due.astray |= other.due.astray;
+        self.tools.join(&other.tools);
+    }
+
+    pub fn takes_whole(&self, known: &Known, polyline: &Polyline) -> bool {
+        self.can.polylines
+            && self.tools.side() == Some(None)
+            && self.tools.modes.feed_mode.is_some_and(|mode| mode != FeedMode::InverseTime)
+            && self.check_length(known, &polyline.extent.into()).is_ok()
+            && known.plane.and_then(|plane| polyline.last_direction(plane)).is_some()
+    }
+
+    pub fn statement(&mut self, cx: &mut Context<'_, '_>, kind: &Kind) -> Result<(), Fault> {
+        let Kind::Polyline(polyline) = kind else { return self.tools.statement(cx, kind) };
+        let direction = polyline.last_direction(cx.plane()?).unwrap_or_default();
+        cx.known.point.go_along(polyline, direction);
+        self.is_near_workpiece |= polyline.axes.contains(Axis::Z);
+        cx.push(kind.clone());
+        Ok(())
+    }
+
+    pub fn check_axes(&self, axes: AxisSet) -> Result<(), Fault> {
+        match axes.minus(AxisSet::XYZ).iter().find(|axis| !self.can.axes.contains(axis.letter())) {
+            Some(axis) => refused(Code::TargetLacks, format!("the target has no {} axis", axis.letter())),
+            None => Ok(()),
+        }
+    }
+
+    /// Checks that the target can make the move, and gives it its feed.
+    pub fn begin_move(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        motion: Motion,
+        axes: AxisSet,
+    ) -> Result<(), Fault> {
+        self.check_axes(axes)?;
+        if motion == Motion::Feed {
+            self.tools.modes.begin_cut(cx)?;
+        }
+        self.is_near_workpiece |= axes.contains(Axis::Z);
+        Ok(())
+    }
+
+    /// Lets compensation and length offsets that have waited for this move act. Says whether it moves the tool axis.
+    pub fn take_up_offsets(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        axes: AxisSet,
+        plane: Plane,
+        is_arc: bool,
+    ) -> bool {
+        let moves_in_plane = is_arc || axes.meets(plane.axis_set());
+        self.due.astray &= !moves_in_plane;
+        self.tools.check_cancelled_offset(cx, axes);
+        self.tools.take_up_compensation(cx, moves_in_plane, is_arc);
+        // An arc moves both axes of its plane, whether it names them or not.
+        let moves_tool_axis =
+            axes.contains(plane.normal()) || axes.contains(Axis::Z) || (is_arc && plane != Plane::XY);
+        if moves_tool_axis {
+            self.tools.apply_length(cx);
+        }
+        moves_tool_axis
+    }
+
+    /// For a move of the `incremental` axes.
+    pub fn check_increments(&self, cx: &mut Context<'_, '_>, incremental: AxisSet) {
+        let plane = cx.known.plane.unwrap_or(Plane::XY);
+        let mut doubt = |message: &str| {
+            cx.push(Notice::caution(Code::Doubtful, message).next_step("make this move absolute"))
+        };
+        if self.due.astray && incremental.meets(plane.axis_set()) {
+            doubt(
+                "this increment counts from where the block before has left the tool, which the manual does not say exactly",
+            );
+        }
+        if self.tools.due.length && incremental.contains(plane.normal()) {
+            doubt(
+                "the first move after a change of tool length is incremental; some controls add the length to it and some do not",
+            );
+        }
+    }
+
+    /// Whether the target takes a plain move just as the source has it.
+    pub fn takes_as_written(
+        &self,
+        cx: &Context<'_, '_>,
+        motion: Motion,
+        to: &Coordinates,
+    ) -> Result<bool, Fault> {
+        let (named, incremental) = (to.axes(), to.incremental_axes());
+        Ok(!is_staged(cx, motion, named)
+            && (incremental.is_empty() || (incremental == named && self.is_on_grid(cx, to)?)))
+    }
+
+    /// `is_switched` says that compensation was waiting for this move.
+    pub fn write_as_it_is(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        motion: Motion,
+        to: &Coordinates,
+        is_switched: bool,
+    ) -> Result<(), Fault> {
+        to.iter().try_for_each(|(_, coord)| self.check_length(cx.known, &coord.value))?;
+        let way = cx.known.point.go_straight(motion, to, cx.known.plane);
+        if is_switched && way == Some(Point::ORIGIN) {
+            self.tools.check_entry_at_rest(cx);
+        }
+        cx.push(Kind::Move(motion, to.clone()));
+        if !matches!(to, Coordinates::Plain { .. }) {
+            cx.forget_unwieldy();
+        }
+        Ok(())
+    }
+
+    /// The single moves of a rapid that the source's control stages, and the target's would not.
+    pub fn stages(
+        &self,
+        cx: &mut Context<'_, '_>,
+        rapid: &SolvedMove<Value>,
+    ) -> Option<Vec<SolvedMove<Value>>> {
+        if !is_staged(cx, rapid.motion, rapid.named) {
+            return None;
+        }
+        let stages = lines::stages(rapid, cx.tool_plane().ok()?.normal());
+        if !cx.source().stages_rapids && stages.len() > 1 {
+            let message = "the target has no slanted rapid: it moves the tool axis first on the way up, and last on the way down";
+            cx.push(Notice::remark(Code::Assumed, message));
+        }
+        (!cx.target().stages_rapids).then_some(stages)
+    }
+
+    pub fn write_line(&self, cx: &mut Context<'_, '_>, path: &SolvedMove<Value>) -> Result<(), Fault> {
+        let to = self.words(cx, path)?;
+        if !to.axes().is_empty() {
+            cx.push(Kind::Move(path.motion, to));
+        }
+        Ok(())
+    }
+
+    /// The pitch of `thread` as the target measures it.
+    pub fn measured_pitch(&self, thread: &Thread, path: &SolvedMove<Value>) -> Result<(Value, Pitch), Fault> {
+        let (pitch, given) = (Value::of(&thread.pitch), thread.measured);
+        let wanted = match given {
+            _ if self.can.pitch_along_longer_axis => Pitch::LongerAxis,
+            Pitch::Axis(_) if self.can.pitch_along_axis => given,
+            Pitch::LongerAxis if self.can.pitch_along_axis => {
+                let [z, x] = spindle::taper(path)?;
+                return Ok((pitch, Pitch::Axis(if z >= x { Axis::Z } else { Axis::X })));
+            }
+            _ => Pitch::Path,
+        };
+        Ok((spindle::remeasured(pitch, path, given, wanted)?, wanted))
+    }
+
+    pub fn check_thread(&self, thread: &Thread) -> Result<(), Fault> {
+        if !thread.angle.is_zero() && !self.can.thread_angle {
+            return refused(Code::TargetLacks, "the target cannot start a thread at an angle of the spindle");
+        }
+        if !thread.returns && !self.can.threads {
+            return refused(Code::TargetLacks, "the target cannot move in step with the spindle");
+        }
+        Ok(())
+    }
+
+    pub fn write_thread(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        path: &SolvedMove<Value>,
+        thread: Thread,
+    ) -> Result<(), Fault> {
+        cx.push(Kind::Thread(Box::new(Thread { to: self.words(cx, path)?, ..thread })));
+        // Some controls take the pitch in the feed word.
+        self.tools.modes.due.feed = true;
+        Ok(())
+    }
+
+    pub fn check_home(&self, cx: &mut Context<'_, '_>, point: u8, axes: AxisSet) -> Result<(), Fault> {
+        if point > self.can.reference_points {
+            return refused(Code::TargetLacks, format!("the target has no reference point {point}"));
+        }
+        if self.can.homes_linear_axes && !axes.minus(AxisSet::XYZ).is_empty() {
+            return refused(Code::TargetLacks, "only X and Z go to the target's tool change point");
+        }
+        if self.can.homes_tool_axis && axes != AxisSet::of([cx.tool_plane()?.normal()]) {
+            let message = "the target has no move to a reference point but the tool axis's retract";
+            let notice = Notice::refusal(Code::Unstated, message)
+                .next_step("give its machine coordinates as reference under [target] in a profile");
+            return Err(notice.settled_by("target.reference").into());
+        }
+        if self.can.homes_linear_axes && self.tools.due.compensation && !self.tools.is_compensating() {
+            let message = "the target needs a straight move between the end of compensation and this block";
+            cx.push(
+                Notice::caution(Code::TargetLacks, message)
+                    .next_step("leave the contour with the block that cancels it"),
+            );
+        }
+        Ok(())
+    }
+
+    pub fn check_machine_move(&self, motion: Motion) -> Result<(), Fault> {
+        if !self.can.machine_moves {
+            return refused(Code::TargetLacks, "the target has no move in machine coordinates");
+        }
+        if motion == Motion::Feed && !self.can.machine_moves_at_feed {
+            return refused(Code::TargetLacks, "the target moves in machine coordinates only at rapid");
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,155 @@
+//! Radius compensation.
+
+use super::{Tools, renumbered_register};
+use crate::code::Code;
+use crate::expand::{Agreed, Scalar, agreed, refused};
+use crate::ir::{Fault, Kind, Notice, Register, Side};
+use crate::lower::stages::context::{Context, Slot};
+
+/// How the tool meets the contour once compensation is on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::lower::stages) enum Entry {
+    AsProgrammed,
+    /// A cycle leads in along its first element, so the way that the target enters does not matter.
+    AlongContour,
+}
+
+impl Tools<'_> {
+    pub fn side(&self) -> Agreed<Option<Side>> {
+        self.compensation.as_ref().map(|on| on.as_ref().map(|(side, _)| *side))
+    }
+
+    pub fn is_compensating(&self) -> bool {
+        matches!(self.compensation, Some(Some(_)))
+    }
+
+    /// For an approach or a departure that switches compensation by itself.
+    pub fn assume_side(&mut self, side: Option<Side>) {
+        self.compensation = Some(side.map(|side| (side, Register::OfTool)));
+    }
+
+    /// `is_mirrored` says whether the output has the other side.
+    pub fn compensate(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        side: Side,
+        register: &Register,
+        is_mirrored: Result<bool, Fault>,
+        entry: Entry,
+    ) -> Result<(), Fault> {
+        if !self.can.compensation {
+            let notice = Notice::refusal(Code::TargetLacks, "the target has no radius compensation");
+            return Err(notice.next_step("program the path of the tool's centre").into());
+        }
+        if cx.plane()? != cx.tool_plane()? {
+            return refused(Code::TargetLacks, "the target compensates only at right angles to the tool");
+        }
+        let register = renumbered_register(cx, register)?;
+        let (before, wanted) =
+            (agreed(self.compensation.clone(), "the radius compensation")?, Some((side, register.clone())));
+        if before == wanted {
+            return Ok(());
+        }
+        let side = if is_mirrored? { side.reversed() } else { side };
+        self.leave_contour(cx);
+        if before.is_some() {
+            cx.push(Notice::caution(
+                Code::Doubtful,
+                "radius compensation changes without being cancelled first",
+            ));
+            cx.push(Kind::Compensation(None, Register::OfTool));
+        }
+        if self.can.rigid_under_compensation {
+            self.apply_length(cx);
+        }
+        if self.can.enters_by_corner && entry == Entry::AsProgrammed && !cx.slot(Slot::ToolRadius).is_zero() {
+            let message = "the target meets the contour as at any corner; after an inside angle, up to a tool radius or more of it stays uncut";
+            cx.push(
+                Notice::remark(Code::Assumed, message)
+                    .next_step("enter along the first element, or overlap the start at the end"),
+            );
+        }
+        (self.compensation, self.due.compensation) = (Some(wanted), true);
+        let register = self.register(cx, &register, "radius");
+        cx.push(Kind::Compensation(Some(side), register));
+        Ok(())
+    }
+
+    pub fn cancel_compensation(&mut self, cx: &mut Context<'_, '_>) {
+        if self.compensation == Some(None) {
+            return;
+        }
+        self.stay_beside();
+        // On the target, a retract that cancels it would move the tool into the wall.
+        if !cx.source().cancels_in_plane {
+            self.due.compensation = true;
+            self.leave_contour(cx);
+        }
+    }
+
+    /// Ends the source's compensation, and leaves the output's on until the tool moves in the plane.
+    pub fn stay_beside(&mut self) {
+        (self.compensation, self.due.cancellation) = (Some(None), true);
+    }
+
+    /// Cancels the compensation that the output has kept.
+    pub fn leave_contour(&mut self, cx: &mut Context<'_, '_>) {
+        if std::mem::take(&mut self.due.cancellation) {
+            cx.push(Kind::Compensation(None, Register::OfTool));
+        }
+    }
+
+    /// For a move that follows a switch of compensation, or may do so.
+    pub fn take_up_compensation(&mut self, cx: &mut Context<'_, '_>, moves_in_plane: bool, is_arc: bool) {
+        if !moves_in_plane {
+            if self.due.compensation {
+                self.check_entry_at_rest(cx);
+            }
+            self.due.compensation &= self.is_compensating();
+            return;
+        }
+        let is_switched = std::mem::take(&mut self.due.compensation) || self.due.cancellation;
+        if is_switched && is_arc && !(self.is_compensating() && self.can.compensation_starts_on_arcs) {
+            cx.push(Notice::caution(
+                Code::TargetLacks,
+                "the target switches radius compensation only on a straight move",
+            ));
+        }
+        self.leave_contour(cx);
+    }
+
+    /// For a move that follows a switch of compensation, and does not travel in the plane.
+    pub fn check_entry_at_rest(&self, cx: &mut Context<'_, '_>) {
+        if self.is_compensating() && self.can.enters_by_corner {
+            let notice = Notice::caution(
+                Code::TargetLacks,
+                "the target switches compensation on only with a move in the plane",
+            );
+            cx.push(notice.next_step("switch it on with a move that is longer than the tool radius"));
+        }
+    }
+
+    pub fn check_square_approach(&self, cx: &mut Context<'_, '_>) {
+        if self.can.enters_by_corner {
+            let message =
+                "after an approach at right angles, the target leaves one tool radius of the contour uncut";
+            cx.push(Notice::caution(Code::TargetLacks, message).next_step("approach on a tangent"));
+        }
+    }
+
+    /// For a change that only some controls take under compensation.
+    pub fn check_mode_change(&mut self, cx: &mut Context<'_, '_>, what: &str) {
+        if self.can.rigid_under_compensation {
+            self.not_under_compensation(cx, what);
+        }
+    }
+
+    pub fn not_under_compensation(&mut self, cx: &mut Context<'_, '_>, what: &str) {
+        self.leave_contour(cx);
+        if self.is_compensating() {
+            let notice =
+                Notice::caution(Code::Doubtful, format!("radius compensation is still on at {what}"));
+            cx.push(notice.next_step("cancel the compensation before this block"));
+        }
+    }
+}

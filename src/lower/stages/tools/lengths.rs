@@ -1,0 +1,111 @@
+//! Length offsets, and tool-tip control, which on some controls is one.
+
+use super::{Tools, renumbered_register};
+use crate::code::Code;
+use crate::expand::{Scalar, Value, refused};
+use crate::ir::{Axis, AxisSet, Fault, Kind, Notice, Offsets, Register};
+use crate::lower::stages::context::{Context, NONE, Slot};
+
+/// Another offset puts the tool's tip elsewhere.
+fn forget_height(cx: &mut Context<'_, '_>) {
+    let plane = cx.known.plane.filter(|_| !cx.source().turning);
+    cx.forget(plane.map_or(AxisSet::XYZ, |plane| AxisSet::of([plane.normal()])));
+}
+
+impl Tools<'_> {
+    pub(super) fn set_length(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        register: Option<&Register>,
+    ) -> Result<(), Fault> {
+        let register = register.map(|register| renumbered_register(cx, register)).transpose()?;
+        let (tool, is_mill) = (cx.slot(Slot::Tool), cx.target().mills_with_tool_offsets());
+        let is_bound = cx.target().offsets == Offsets::OfTool;
+        let is_other = matches!(&register, Some(Register::Number(number)) if Value::of(number) != tool)
+            && !(is_mill && tool.number() == Some(NONE));
+        let has_offset = tool.number().is_none_or(|tool| tool != NONE && !(is_mill && tool == 0.0));
+        self.due.cancelled_offset = is_bound && register.is_none() && has_offset;
+        self.has_length = register.is_some();
+        if is_bound && is_other {
+            return refused(
+                Code::TargetLacks,
+                "the target keeps each tool's own offset active, and has no other",
+            );
+        }
+        if !self.can.tool_change || is_mill {
+            return Ok(());
+        }
+        self.due.length = register.is_some();
+        match register {
+            None => {
+                self.check_mode_change(cx, "the end of the length offset");
+                forget_height(cx);
+                cx.push(Kind::ToolLength(None));
+            }
+            // A tool call that only changes the speed names the same length again.
+            Some(Register::OfTool) => cx.set(Slot::LengthRegister, NONE.into()),
+            Some(Register::Number(number)) => {
+                forget_height(cx);
+                cx.set(Slot::LengthRegister, Value::of(&number));
+            }
+        }
+        // A lathe tool has an offset in each axis.
+        if cx.source().turning {
+            self.apply_length(cx);
+        }
+        Ok(())
+    }
+
+    /// Writes the length offset that has waited for a move.
+    pub fn apply_length(&mut self, cx: &mut Context<'_, '_>) {
+        if !std::mem::take(&mut self.due.length) {
+            return;
+        }
+        self.check_mode_change(cx, "a change of the length offset");
+        let number = cx.slot(Slot::LengthRegister);
+        let named =
+            if number.number() == Some(NONE) { Register::OfTool } else { Register::Number(number.expr()) };
+        let register = self.register(cx, &named, "length");
+        if self.has_tool_tip_control() {
+            cx.push(Kind::ToolTip(true));
+        }
+        cx.push(Kind::ToolLength(Some(register)));
+    }
+
+    /// For a move of `axes`.
+    pub fn check_cancelled_offset(&mut self, cx: &mut Context<'_, '_>, axes: AxisSet) {
+        if (cx.source().turning || axes.contains(Axis::Z)) && std::mem::take(&mut self.due.cancelled_offset) {
+            let message =
+                "the tool's offset has been cancelled for this move, and the target keeps it active";
+            cx.push(Notice::caution(Code::TargetLacks, message));
+        }
+    }
+
+    pub(super) fn set_tool_tip(&mut self, cx: &mut Context<'_, '_>, is_on: bool) -> Result<(), Fault> {
+        if self.tool_tip == Some(is_on) {
+            return Ok(());
+        }
+        if !self.can.tool_tip {
+            return refused(Code::TargetLacks, "the target has no tool-tip control");
+        }
+        self.not_under_compensation(cx, "a switch of tool-tip control");
+        self.tool_tip = Some(is_on);
+        // Where it is a kind of length offset, it starts with that and takes it along at its end.
+        if self.can.offset_registers {
+            self.has_length |= is_on;
+            self.due.length = self.has_length;
+            if is_on {
+                self.apply_length(cx);
+                return Ok(());
+            }
+            // The end of the length offset has ended it.
+            if !self.has_length {
+                return Ok(());
+            }
+            let message = "tool-tip control ends with the length offset; a control that is set up so then moves the tool axis";
+            cx.push(Notice::remark(Code::SetUp, message));
+        }
+        cx.push(Kind::ToolTip(is_on));
+        Ok(())
+    }
+}

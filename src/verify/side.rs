@@ -1,0 +1,113 @@
+//! One of the two runs, and how far the comparison has come in it.
+
+use crate::geometry::Point;
+use crate::ir::{Axis, AxisSet, Behaviour};
+use crate::run::Run;
+use crate::run::event::{Event, EventKind, Path, Place, Segment};
+
+pub(super) struct Side<'p> {
+    pub run: Run<'p>,
+    pub behaviour: &'p Behaviour,
+    /// The event in hand; `None` once the program has ended.
+    pub event: Option<Event>,
+    /// The share of it that has been matched.
+    pub done: f64,
+    pub previous: Option<Event>,
+    /// The axes that the other program has lost in a tool change which this one does not make.
+    lost: AxisSet,
+    /// How far those have moved since.
+    since_lost: Place,
+}
+
+impl<'p> Side<'p> {
+    pub fn new(mut run: Run<'p>, behaviour: &'p Behaviour) -> Self {
+        let event = run.next();
+        Self {
+            run,
+            behaviour,
+            event,
+            done: 0.0,
+            previous: None,
+            lost: AxisSet::NONE,
+            since_lost: Place::default(),
+        }
+    }
+
+    pub fn kind(&self) -> Option<&EventKind> {
+        self.event.as_ref().map(|event| &event.kind)
+    }
+
+    pub fn segment(&self) -> Option<&Segment> {
+        if let EventKind::Move(segment) = self.kind()? { Some(segment) } else { None }
+    }
+
+    pub fn advance(&mut self) {
+        self.previous = std::mem::replace(&mut self.event, self.run.next());
+        self.done = 0.0;
+        self.count_from_loss();
+    }
+
+    /// Goes on behind the end of the cycle that is in hand.
+    pub fn pass_cycle(&mut self) {
+        while self.kind().is_some_and(|kind| !matches!(kind, EventKind::CycleEnd)) {
+            self.advance();
+        }
+        self.advance();
+    }
+
+    /// Makes one move of the rapid in hand and the further stages of its block.
+    pub fn join_stages(&mut self) {
+        let Some(mut joined) = self.segment().copied() else { return };
+        while joined.has_next_stage {
+            self.advance();
+            let Some(Event { kind: EventKind::Move(stage), .. }) = &mut self.event else { return };
+            let from = Axis::ALL
+                .map(|axis| if stage.blind.contains(axis) { stage.to } else { joined.from }[axis as usize]);
+            joined = Segment {
+                from,
+                blind: joined.blind.union(stage.blind),
+                absolute: joined.absolute.union(stage.absolute),
+                ..*stage
+            };
+            *stage = joined;
+        }
+    }
+
+    /// From here on, `axes` count as if this program had lost them too.
+    pub fn lose(&mut self, axes: AxisSet) {
+        (self.lost, self.since_lost) = (axes, Place::default());
+        self.count_from_loss();
+    }
+
+    pub fn has_lost_axes(&self) -> bool {
+        !self.lost.is_empty()
+    }
+
+    /// Restates the move in hand as a run gives it that has lost the axes itself.
+    fn count_from_loss(&mut self) {
+        let Some(Event { kind: EventKind::Move(segment), .. }) =
+            self.event.as_mut().filter(|_| !self.lost.is_empty())
+        else {
+            return;
+        };
+        let before = segment.from;
+        for axis in self.lost.iter().filter(|&axis| !segment.absolute.contains(axis)) {
+            let (index, from) = (axis as usize, self.since_lost[axis as usize]);
+            self.since_lost[index] += segment.to[index] - segment.from[index];
+            (segment.from[index], segment.to[index]) = (from, self.since_lost[index]);
+        }
+        let found = self.lost.minus(self.lost.minus(segment.absolute));
+        self.lost = self.lost.minus(found);
+        (segment.blind, segment.relative) = (segment.blind.union(found), segment.relative.union(self.lost));
+        if let Path::Arc(plane, curve) = segment.path {
+            let [u, v] = plane.axes().map(|axis| segment.from[axis as usize] - before[axis as usize]);
+            segment.path = match curve.bend.filter(|_| found.meets(plane.axis_set())) {
+                Some(bend) => {
+                    Path::BlindArc(plane, crate::ir::Turn::of_sign(bend.sweep), bend.centre - curve.from)
+                }
+                None => Path::Arc(plane, curve.moved(Point::new(u, v))),
+            };
+        }
+        found.iter().for_each(|axis| segment.from[axis as usize] = segment.to[axis as usize]);
+    }
+}

@@ -73,6 +73,8 @@ pub(crate) struct Flow<'p> {
     cycle_given: Option<Arc<FixedCycle>>,
     /// A cycle call that waits behind its definition.
     queued: Option<Step<'p>>,
+    /// The run has come to the last block of a program that has no end.
+    pub ran_out: bool,
     /// The first skippable statement that changes a variable or the way taken.
     pub skippable_decision: Option<Subject>,
 }
@@ -99,6 +101,7 @@ impl<'p> Flow<'p> {
             cycle: None,
             cycle_given: None,
             queued: None,
+            ran_out: false,
             skippable_decision: None,
         }
     }
@@ -305,6 +308,7 @@ impl<'p> Flow<'p> {
                     self.skippable_decision.get_or_insert(statement.subject());
                 }
                 self.stack.clear();
+                self.ran_out = self.program.runs_out && statement.span.is_empty();
                 Some(Step::Act(Cow::Borrowed(statement)))
             }
             kind if kind.is_flow() => {

@@ -90,10 +90,10 @@ impl<'p> Run<'p> {
         self.machine.warning_stop.is_some()
     }
 
-    /// The block that has started the spindle, if it turns.
-    pub fn spindle_start(&self) -> Option<Span> {
+    /// The block that has started the spindle, if it still turns after a program that has no end.
+    pub fn spindle_left_running(&self) -> Option<Span> {
         let spindle = self.machine.toolpath.modes().spindle;
-        spindle.value.and(spindle.span)
+        spindle.value.and(spindle.span).filter(|_| self.flow.ran_out)
     }
 
     /// Runs to the end, and lends each statement and event to `watch`.

@@ -15,7 +15,6 @@ const DWELL_TOLERANCE: f64 = 0.001;
 
 pub(super) struct Walk<'p, 'l> {
     sides: [Side<'p>; 2],
-    runs_out: [bool; 2],
     tolerance: f64,
     losses: &'l mut Losses,
     /// It has passed a cycle whose passes the maker does not document.
@@ -45,7 +44,6 @@ impl<'p, 'l> Walk<'p, 'l> {
     pub fn new(files: [&'p Program; 2], starts: [Start; 2], tolerance: f64, losses: &'l mut Losses) -> Self {
         Self {
             sides: [0, 1].map(|side| Side::new(Run::new(files[side], starts[side]), &files[side].behaviour)),
-            runs_out: [0, 1].map(|side| files[side].runs_out && starts[side].root == 0),
             tolerance,
             losses,
             by_shape: false,
@@ -301,7 +299,7 @@ impl<'p, 'l> Walk<'p, 'l> {
     }
 
     fn compare_spindles_at_end(&mut self) -> Result<(), Halt> {
-        let started = [0, 1].map(|side| self.sides[side].run.spindle_start().filter(|_| self.runs_out[side]));
+        let started = self.sides.each_ref().map(|side| side.run.spindle_left_running());
         if started[0].is_some() == started[1].is_some() {
             return Ok(());
         }

@@ -185,3 +185,22 @@ fn a_program_that_closes_with_a_jump_gets_an_end_behind_its_loop() {
         convert_with("%|O1|G21|N1 G0 X1.|X2.|M0|M99 P1|%", FanucMill, LinuxCnc, &profile("max-steps = 200"));
     assert!(conversion.output().unwrap().ends_with("while [1 NE 0]\nM2\n"));
 }
+
+#[test]
+fn a_length_without_a_number_stays_that_of_the_tool_it_was_called_for() {
+    let program = "G21 G90|T3 M6|G43|T5 M6|S900 M3|G0 X0 Y0 Z10|M2";
+    let output = clean(program, LinuxCnc, FanucMill);
+    assert!(output.contains("G43 H3") && !output.contains("H5"), "{output}");
+}
+
+#[test]
+fn blocks_behind_the_end_do_not_leave_the_spindle_running() {
+    let program = "G21 G90|S900 M3|G1 X5 F100|M30|G1 X9";
+    assert_eq!(convert(program, Grbl, Grbl).verdict(), Verdict::Verified);
+}
+
+#[test]
+fn a_grbl_program_with_no_end_gets_none_for_grbl() {
+    let output = clean("G21 S800 M3|G0 X0 Y0", Grbl, Grbl);
+    assert!(output.ends_with("G0 X0 Y0"), "{output}");
+}

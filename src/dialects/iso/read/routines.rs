@@ -84,7 +84,10 @@ impl FlowBuilder<'_> {
         }
         let last = self.body().iter().rfind(|statement| !matches!(statement.kind, Kind::Comment(_)));
         if !last.is_some_and(|last| ends(last) && last.skip == 0) {
-            self.runs_out |= is_main && self.context.table.common.behaviour.needs_no_end;
+            // An end that stands in no block marks where such a program runs out.
+            if is_main && self.context.table.common.behaviour.needs_no_end {
+                (self.runs_out, self.span) = (true, Default::default());
+            }
             self.push(if is_main { Kind::End } else { Kind::Return });
         }
     }

@@ -3,7 +3,7 @@
 use super::{Tools, renumbered};
 use crate::code::Code;
 use crate::expand::{Scalar, Value};
-use crate::ir::{AxisSet, Expr, Fault, Kind, Mounting, Notice, ToolChange};
+use crate::ir::{AxisSet, Expr, Fault, Kind, Mounting, Notice, Offsets, ToolChange};
 use crate::lower::stages::context::{Context, NONE, Slot};
 
 fn tool_number(cx: &Context<'_, '_>, tool: &Expr) -> Result<Value, Fault> {
@@ -64,6 +64,12 @@ impl Tools<'_> {
 
     pub fn prepare_change(&mut self, cx: &mut Context<'_, '_>, change: &ToolChange) {
         self.not_under_compensation(cx, "a tool change");
+        // A length that was called up without a number stays that of the tool which is loaded now.
+        let source = cx.source();
+        let outlasts_tool = source.offsets == Offsets::Named && !source.turning;
+        if outlasts_tool && cx.slot(Slot::LengthRegister).number() == Some(NONE) {
+            self.apply_length(cx);
+        }
         if !change.keeps_spindle {
             self.modes.ensure_spindle(cx, None);
         }

@@ -59,8 +59,8 @@ impl Machine<'_> {
                 let time = spindle::revolution_time(self.rpm())?;
                 self.dwell(size(count, "dwell time")? * time)
             }
-            Kind::Stop if self.warning_stop != Some(self.span) => self.stop(),
-            Kind::OptionalStop => self.act(Action::OptionalStop),
+            Kind::Stop if self.warning_stop != Some(self.span) => self.stop(Action::Stop),
+            Kind::OptionalStop => self.stop(Action::OptionalStop),
             Kind::Return => self.act(Action::Return),
             _ => {}
         }
@@ -120,12 +120,12 @@ impl Machine<'_> {
         }
     }
 
-    fn stop(&mut self) {
+    fn stop(&mut self, stop: Action) {
         let running = self.toolpath.modal.clone();
         if self.behaviour.pauses_spindle {
             self.toolpath.change().spindle.value = None;
         }
-        self.act(Action::Stop);
+        self.act(stop);
         self.toolpath.modal = running;
     }
 }

@@ -76,6 +76,7 @@ impl<'t> Cycles<'t> {
             }
             Kind::Pattern(pattern) => self.pattern(cx, pattern)?,
             Kind::Thread(thread) if thread.returns => {
+                self.frames.modes_mut().end_pause(cx)?;
                 let path = cx.point().line_to(Motion::Feed, &thread.to);
                 let (pitch, _) = self.frames.moves.measured_pitch(thread, &path)?;
                 self.tap(cx, &path, &pitch)?
@@ -115,6 +116,7 @@ impl<'t> Cycles<'t> {
     /// Where the target has subprograms, the output is kept aside, to be shared or put in line later.
     fn call(&mut self, cx: &mut Context<'_, '_>, cycle: &FixedCycle) -> Result<(), Fault> {
         self.frames.tools_mut().not_under_compensation(cx, "a cycle call");
+        self.frames.modes_mut().end_pause(cx)?;
         // Controls differ in what their own cycles make of compensation.
         if !self.frames.tools().is_compensating() && self.call_stored(cx, cycle)? {
             return Ok(());

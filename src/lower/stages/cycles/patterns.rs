@@ -38,6 +38,7 @@ impl Cycles<'_> {
         let Some(own) = self.as_written(cx, cycle)?.filter(|_| is_clear) else { return Ok(false) };
         let plane = cx.plane()?;
         self.frames.tools_mut().not_under_compensation(cx, "a cycle call");
+        self.frames.modes_mut().end_pause(cx)?;
         self.store(cx, own);
         cx.push(Kind::Pattern(Box::new(pattern.clone())));
         cx.forget(plane.axis_set());

@@ -31,11 +31,13 @@ impl Modes<'_> {
         Ok(())
     }
 
-    /// Checks that the target has the feed mode, and makes the modal feed the output's.
+    /// Checks that the target has the feed mode, starts what a stop has paused, and makes the modal feed
+    /// the output's.
     pub fn begin_cut(&mut self, cx: &mut Context<'_, '_>) -> Result<(), Fault> {
         if !self.can.inverse_time && self.feed_mode == Some(FeedMode::InverseTime) {
             return refused(Code::TargetLacks, "the target has no inverse-time feed");
         }
+        self.end_pause(cx)?;
         self.restore_feed(cx)
     }
 

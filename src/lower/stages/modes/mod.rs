@@ -2,6 +2,9 @@
 
 mod feed;
 mod spindle;
+mod stops;
+
+use stops::Paused;
 
 use super::agree;
 use super::context::{Context, Slot};
@@ -18,6 +21,8 @@ pub(super) struct Modes<'t> {
     pub feed_mode: Agreed<FeedMode>,
     /// The source's.
     pub spindle: Agreed<Option<Turn>>,
+    /// The source's flood and mist.
+    coolants: [Agreed<bool>; 2],
     /// One warning stands for all feed moves of a rotary axis.
     has_doubted_rotary_feed: bool,
     pub due: ModeDue,
@@ -33,6 +38,7 @@ pub(super) struct ModeDue {
     pub spindle: bool,
     /// The output's speed limit has been raised for a fixed speed.
     limit: bool,
+    paused: Paused,
 }
 
 impl<'t> Modes<'t> {
@@ -41,6 +47,7 @@ impl<'t> Modes<'t> {
             can,
             feed_mode: Some(FeedMode::PerMinute),
             spindle: Some(None),
+            coolants: [Some(false); 2],
             has_doubted_rotary_feed: false,
             due: ModeDue::default(),
         }
@@ -49,6 +56,8 @@ impl<'t> Modes<'t> {
     pub fn join(&mut self, other: &Self) {
         agree(&mut self.feed_mode, &other.feed_mode);
         agree(&mut self.spindle, &other.spindle);
+        self.coolants.iter_mut().zip(&other.coolants).for_each(|(own, other)| agree(own, other));
+        self.due.paused.join(other.due.paused);
         self.has_doubted_rotary_feed &= other.has_doubted_rotary_feed;
         self.due.feed |= other.due.feed;
         self.due.speed |= other.due.speed;
@@ -72,6 +81,7 @@ impl<'t> Modes<'t> {
             Kind::Dwell(time) => {
                 not_negative(&Value::of(time), "dwell time")?;
                 self.resume_spindle(cx)?;
+                self.end_pause(cx)?;
                 self.dwell(cx, time);
             }
             Kind::DwellRevolutions(count) => {
@@ -81,13 +91,7 @@ impl<'t> Modes<'t> {
             Kind::OptionalStop if !self.can.optional_stop => {
                 return refused(Code::TargetLacks, "the target has no optional stop");
             }
-            Kind::Stop | Kind::OptionalStop => {
-                self.resume_spindle(cx)?;
-                cx.push(kind.clone());
-                if let Some(turn @ Some(_)) = self.spindle.filter(|_| self.can.stop_ends_spindle) {
-                    cx.push(Kind::Spindle(turn));
-                }
-            }
+            Kind::Stop | Kind::OptionalStop => self.stop(cx, kind)?,
             Kind::PathMode(mode) if !self.takes(mode) => self.replace_path_mode(cx, mode),
             _ => cx.push(kind.clone()),
         }
@@ -110,7 +114,7 @@ impl<'t> Modes<'t> {
         Ok(())
     }
 
-    fn set_coolant(&self, cx: &mut Context<'_, '_>, coolant: Coolant) -> Result<(), Fault> {
+    fn write_coolant(&self, cx: &mut Context<'_, '_>, coolant: Coolant) -> Result<(), Fault> {
         let name = match coolant {
             Coolant::Flood => Function::FLOOD,
             Coolant::Mist => Function::MIST,

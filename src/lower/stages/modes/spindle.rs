@@ -25,7 +25,7 @@ impl Modes<'_> {
                 cx.push(Kind::Speed(cx.slot(Slot::Speed).expr()));
             }
         }
-        (self.spindle, self.due.spindle) = (Some(turn), false);
+        (self.spindle, self.due.spindle, self.due.paused.spindle) = (Some(turn), false, false);
         cx.push(Kind::Spindle(turn));
     }
 

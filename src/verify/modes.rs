@@ -149,10 +149,9 @@ impl<'w> Pair<'w> {
         match self.events.map(|event| &event.kind) {
             [EventKind::Move(first), EventKind::Move(second)] => self.compare_moves([first, second]),
             [EventKind::Action(Action::MachineMove(Motion::Feed, _)), _] => self.compare_feeds(),
-            [EventKind::Action(Action::Stop), _] => {
+            [EventKind::Action(Action::Stop | Action::OptionalStop), _] => {
                 self.compare_spindles(self.only(|control| control.pauses_spindle))
             }
-            [EventKind::Action(Action::OptionalStop), _] => self.compare_spindles(None),
             [EventKind::Dwell(_), _] => self.compare_cutting(),
             [EventKind::ToolChange(first), EventKind::ToolChange(second)] => {
                 self.compare_sizes([first, second])

@@ -68,7 +68,7 @@ fn each_loss_has_its_code_and_its_verdict() {
         (iso("G99 G83 Z-6. R2. Q4. F90.|G80"), iso(pecks), Verified, "NB412"),
         (iso("G1 X7. F90.04"), philips("G1 X7 F90"), Verified, "NB413"),
         (iso("G4 P20"), philips("G4 X0.1"), Verified, "NB414"),
-        (iso("M0"), philips("M0"), Verified, "NB416"),
+        (heidenhain("STOP"), iso("M0"), Verified, "NB416"),
         (fanuc("S800 M3|G0 X0. Y0."), (Grbl, "G21 S800 M3|G0 X0 Y0".to_owned()), Verified, "NB417"),
         (iso("T2 M6|G0 X5. Y0. M3"), heidenhain("L M5|L X+5 Y+0 FMAX M3"), Verified, "NB419"),
         (iso("G1 Z-1. F90."), plain("G1 Z-1 F90"), Verified, "NB420"),

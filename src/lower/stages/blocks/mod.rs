@@ -87,6 +87,9 @@ impl<'t> Blocks<'t> {
                 if notice.effect == Effect::Moved {
                     cx.forget(AxisSet::ALL);
                 }
+                if notice.stops() {
+                    self.contours.cycles.frames.modes_mut().stop_for_warning();
+                }
                 cx.push(kind.clone());
             }
             Kind::Settle(_) => {}

@@ -203,6 +203,7 @@ impl Frames<'_> {
     ) -> Result<(), Fault> {
         let returns = thread.returns;
         self.moves.check_thread(&thread)?;
+        self.modes_mut().end_pause(cx)?;
         self.before_move(cx, Motion::Rapid, path.named, false)?;
         let placed = self.place(cx, path)?;
         self.moves.write_thread(cx, &placed, thread)?;

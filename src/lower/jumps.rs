@@ -4,6 +4,8 @@ use crate::ir::{Binary, Expr, Kind, Program, Statement, Unary, Variable};
 
 /// Controls number their `While` loops from 1 to this.
 const WHILE_DEPTH: usize = 3;
+/// The highest count that every control takes in a call.
+pub(super) const MOST_CALLS: f64 = 999.0;
 
 /// An open condition or loop.
 enum Open {
@@ -69,11 +71,11 @@ pub(super) fn use_jumps(program: &mut Program, repeats: bool) {
     }
 }
 
-fn is_counted_call(statements: &[Statement]) -> bool {
+pub(super) fn is_counted_call(statements: &[Statement]) -> bool {
     match statements {
         [Statement { kind: Kind::Repeat(count), .. }, call, end, ..] => {
             let has_formulas = call.kind.any(|part| part.number().is_none());
-            count.number().is_some_and(|count| (1.0..=999.0).contains(&count))
+            count.number().is_some_and(|count| (1.0..=MOST_CALLS).contains(&count))
                 && matches!(call.kind, Kind::Call(_))
                 && !has_formulas
                 && end.kind == Kind::EndRepeat

@@ -61,7 +61,7 @@ pub(crate) type Fault = Box<Notice>;
 pub(crate) struct Subject {
     pub span: Span,
     pub kind: Discriminant<Kind>,
-    /// Tells the vendor functions of one block apart.
+    /// Tells the vendor functions, or the cycles, of one block apart.
     code: u64,
 }
 
@@ -327,6 +327,11 @@ impl Statement {
             Kind::Sketch(_) | Kind::Free(_) => return Subject::of_element(self.span),
             Kind::Vendor(vendor) => {
                 vendor.code.hash(&mut code);
+                discriminant(&self.kind)
+            }
+            // In a subprogram of positions, one block drills for one caller and taps for another.
+            Kind::DefineCycle(cycle) => {
+                discriminant(&cycle.action).hash(&mut code);
                 discriminant(&self.kind)
             }
             kind => discriminant(kind),

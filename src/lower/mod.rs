@@ -101,6 +101,9 @@ pub(crate) fn lower(
         check_depth(&program, target.capabilities.flow.call_depth).map_err(|fault| vec![fault])?;
         match target.capabilities.flow.style {
             flow @ (ControlFlow::Jumps | ControlFlow::Labels) => {
+                if flow == ControlFlow::Jumps {
+                    repeats::use_calls(&mut program, target.capabilities.flow.call_depth);
+                }
                 jumps::use_jumps(&mut program, flow == ControlFlow::Labels)
             }
             ControlFlow::Structured => {
@@ -134,7 +137,6 @@ fn usable(target: &Target<'_>, program: &Program, level: Expansion, options: &Op
     let mut capabilities = target.capabilities.clone();
     // What the source's own control does, its programmer has allowed for.
     capabilities.tools.enters_by_corner &= !target.same_family;
-    capabilities.modes.stop_ends_spindle &= !target.same_family;
     capabilities.contours.sketches &= target.same_family && !options.flatten;
     capabilities.contours.elements &= target.same_family && !options.flatten;
     let scales = has(

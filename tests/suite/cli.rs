@@ -30,7 +30,7 @@ fn the_readme_command_ends_as_shown_and_verify_agrees() {
     assert!(status == 0 && include_str!("../../README.md").contains(verdict), "{report}");
     assert_eq!(run(&["verify", EXAMPLE, "-"], &program).0, 0);
     let (status, _, report) = run(&["verify", EXAMPLE, "-"], &program.replace("G41", "G42"));
-    assert!(status == 1 && report.contains("flange.h:12:") && report.contains("<stdin>:"), "{report}");
+    assert!(status == 1 && report.contains("flange.h:10:") && report.contains("<stdin>:"), "{report}");
 }
 
 #[test]

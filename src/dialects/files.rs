@@ -1,5 +1,7 @@
 //! What a dialect's files are called, and the last touches to their text.
 
+use std::ops::RangeInclusive;
+
 use serde::Deserialize;
 
 use super::text::ascii;
@@ -40,6 +42,18 @@ pub(crate) fn program_numbers(source: &Source) -> Vec<String> {
 }
 
 impl Dialect {
+    /// The numbers for programs that bring none, if the control keeps its programs by number.
+    pub(crate) fn new_program_numbers(self, options: &Options) -> Option<RangeInclusive<u32>> {
+        let (usual, [lowest, highest]) = match self {
+            // The builder's macros have the numbers from 9000 up.
+            Self::FanucMill | Self::FanucLathe | Self::Nct => ([1000, 7999], [1, 8999]),
+            Self::Maho432 => ([9001, 9_999_999], [9001, 9_999_999]),
+            _ => return None,
+        };
+        let [first, last] = options.target.program_numbers.as_ref().map_or(usual, |range| range.0);
+        Some(first.max(lowest)..=last.min(highest))
+    }
+
     /// The name and ending of the file for the conversion of `source`, whose own name is `stem`.
     pub(crate) fn file_name(self, source: &Source, from: Self, stem: &str) -> (String, String) {
         let files = &self.table().files;

@@ -289,7 +289,7 @@ impl Dialect {
             Family::DinPlus(_) => dinplus::write(program, source, options),
             Family::Emco5 => emco5::write(program, source, options),
             Family::Tnc { is_iso } => tnc::write(program, source, is_iso, options),
-            Family::Maho => maho::write(program, source),
+            Family::Maho => maho::write(program, source, options),
         }
     }
 

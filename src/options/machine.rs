@@ -21,6 +21,8 @@ pub(crate) struct TargetSettings {
     /// The target's work offset for each of the source's.
     pub work_offsets: BTreeMap<WorkOffset, WorkOffset>,
     pub block_numbers: Option<BlockNumbers>,
+    /// The first and the last number for programs that bring none of their own.
+    pub program_numbers: Option<ProgramNumbers>,
     pub line_ends: Option<LineEnds>,
     pub header: Vec<Line>,
     pub footer: Vec<Line>,
@@ -103,6 +105,8 @@ checked! {
     Positive(f64) from "f64", |value| *value > 0.0 && value.is_finite(), "a number above 0";
     #[derive(Copy)]
     BlockNumber(u32) from "u32", |value| (1..=9999).contains(value), "a number from 1 to 9999";
+    ProgramNumbers([u32; 2]) from "[u32; 2]", |[first, last]| 1 <= *first && first <= last && *last < 10_000_000,
+        "[first, last], in this order and from 1 to 9999999";
     #[derive(Copy, Eq, Ord)]
     AxisName(char) from "char", |letter| "XYZABCUVW".contains(*letter), "one of X, Y, Z, A, B, C, U, V and W";
     RotaryAxes(String) from "String", |axes| !axes.is_empty() && axes.chars().all(|axis| "ABC".contains(axis)), "letters of A, B and C";

@@ -68,6 +68,9 @@ pub struct Options {
     /// The name of the output's file without its ending, for a control that wants it in the program too.
     #[serde(skip)]
     pub output_name: Option<String>,
+    /// The numbers that an archive has set aside for the programs of the output, in their order.
+    #[serde(skip)]
+    pub(crate) given_numbers: Vec<u32>,
     /// A conversion also gives both programs and their toolpaths, for a person to compare.
     #[serde(skip)]
     pub(crate) wants_review: bool,

@@ -90,7 +90,7 @@ fn linuxcnc_gets_its_length_before_compensation_and_no_entry_without_travel() {
 #[test]
 fn the_speed_is_said_again_after_rigid_tapping() {
     let program = klartext("CYCL DEF 207 GS|Q200=2|Q201=-8|Q239=+1|Q203=+0|Q204=0|CYCL CALL|L X+9 M3");
-    assert!(clean(&program, Klartext, FanucMill).contains("G80|M05|S1000 M03"));
+    assert!(clean(&program, Klartext, FanucMill).contains("G80|S1000 M03"));
 }
 
 #[test]

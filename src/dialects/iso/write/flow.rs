@@ -158,7 +158,7 @@ impl Writer<'_> {
         }
     }
 
-    fn macro_call(&mut self, call: &Call, count: Option<&Expr>) {
+    pub(super) fn macro_call(&mut self, call: &Call, count: Option<&Expr>) {
         if call.arguments.is_some() {
             self.g(G::MacroCall)
         } else {

@@ -1,8 +1,9 @@
 //! Holes as a modal series of cycle blocks.
 
 use super::Writer;
+use crate::code::Code;
 use crate::dialects::iso::table::{G, M, key_of};
-use crate::ir::{Coordinates, Expr, Hole};
+use crate::ir::{Call, Coordinates, Expr, Hole, Kind, Notice, Statement, Turn};
 
 /// The cycle mode that the control is in.
 pub(super) struct Series {
@@ -12,15 +13,12 @@ pub(super) struct Series {
     at_initial: bool,
     /// The last hole, with its heights as they were written.
     last: Hole,
-    /// The spindle is to be stopped when the series ends.
-    pub stops_spindle: bool,
+    /// What the spindle is to do when rigid tapping ends. A further hole keeps it in step instead, so that a tap
+    /// which enters the same hole again finds its thread.
+    pub spindle: Option<Option<Turn>>,
 }
 
 impl Series {
-    pub fn is_rigid(&self) -> bool {
-        self.last.rigid.is_some()
-    }
-
     fn can_take(&self, hole: &Hole) -> bool {
         let needs_initial = hole.to_start || hole.incremental;
         let same_tapping =
@@ -30,6 +28,10 @@ impl Series {
 }
 
 impl Writer<'_> {
+    pub(super) fn taps_rigidly(&self) -> bool {
+        self.series.as_ref().is_some_and(|series| series.last.rigid.is_some())
+    }
+
     pub(super) fn hole(&mut self, hole: &Hole) {
         let initial = self
             .series
@@ -52,7 +54,12 @@ impl Writer<'_> {
             self.flush_position();
         }
         let position = self.pending.position.take().map(|(to, _)| to);
-        if !self.series.as_ref().is_some_and(|series| series.can_take(hole)) || self.pending.speed.is_some() {
+        let goes_on = self.series.as_ref().is_some_and(|series| series.can_take(hole));
+        let is_tapping_speed = |speed: &mut Expr| {
+            hole.rigid == Some(speed.number().map_or_else(|| speed.clone(), |speed| speed.round().into()))
+        };
+        self.pending.speed.take_if(|speed| goes_on && is_tapping_speed(speed));
+        if !goes_on || self.pending.speed.is_some() {
             self.begin_block();
         }
         let series = self.series.take();
@@ -60,14 +67,42 @@ impl Writer<'_> {
             self.start_series(hole);
         }
         let last = series.as_ref().map(|series| &series.last);
-        self.cycle_block(&written, last, position.as_ref());
+        self.cycle_words(&written, last, position.as_ref());
+        self.end_line();
         self.series = Some(Series {
             initial: series.as_ref().map_or(hole.height, |series| series.initial),
             at_initial: hole.to_start && series.as_ref().is_none_or(|series| series.at_initial),
-            stops_spindle: false,
+            spindle: None,
             last: written,
         });
         self.modal.motion = None;
+    }
+
+    /// Stores the cycle of `hole` without drilling, and calls the subprogram of its positions.
+    pub(super) fn holes_by_call(&mut self, hole: &Hole, call: &Call) {
+        self.flush_position();
+        self.begin_block();
+        self.start_series(hole);
+        self.cycle_words(hole, None, None);
+        self.word("K0");
+        self.end_line();
+        self.macro_call(call, None);
+        self.end_line();
+        self.series = Some(Series { initial: None, at_initial: false, last: hole.clone(), spindle: None });
+        self.end_series();
+        self.modal.motion = None;
+        if self.notices.is_empty() {
+            let notice =
+                Notice::remark(Code::SetUp, "K0 stores a cycle without drilling; a Haas needs L0 for that");
+            self.notices.push(Statement::new(self.span, Kind::from(notice)));
+        }
+    }
+
+    /// A block that makes a hole with the caller's cycle, which any motion code would end.
+    pub(super) fn bare_position(&mut self, to: &Coordinates) {
+        self.distance(!to.incremental_axes().is_empty());
+        self.coordinates(to);
+        self.end_line();
     }
 
     fn start_series(&mut self, hole: &Hole) {
@@ -82,7 +117,7 @@ impl Writer<'_> {
         }
     }
 
-    fn cycle_block(&mut self, hole: &Hole, last: Option<&Hole>, position: Option<&Coordinates>) {
+    fn cycle_words(&mut self, hole: &Hole, last: Option<&Hole>, position: Option<&Coordinates>) {
         self.distance(hole.incremental);
         if last.is_none_or(|last| last.to_start != hole.to_start) {
             self.g(if hole.to_start { G::ToInitialLevel } else { G::ToClearance });
@@ -111,7 +146,6 @@ impl Writer<'_> {
             self.seconds(&hole.dwell);
         }
         self.feed();
-        self.end_line();
     }
 
     pub(super) fn end_series(&mut self) {
@@ -119,10 +153,7 @@ impl Writer<'_> {
         let waiting = self.pending.comment.take();
         self.g(G::CycleOff);
         self.end_line();
-        if series.stops_spindle {
-            self.m(M::SpindleOff);
-            self.end_line();
-        }
+        series.spindle.into_iter().for_each(|turn| self.spindle(turn));
         self.pending.comment = waiting;
     }
 }

@@ -12,6 +12,7 @@ mod lathe;
 mod moves;
 mod names;
 mod numbering;
+mod positions;
 mod settings;
 mod tilt;
 
@@ -44,6 +45,8 @@ struct Modal {
     /// A turret's tool and offset.
     tool: Option<[Expr; 2]>,
     tilt: Option<Option<Tilt>>,
+    /// The opening block has cancelled the length offset, and none has been called up since.
+    has_no_length: bool,
 }
 
 /// The words that are not written yet, because they belong in a later block.
@@ -85,10 +88,15 @@ struct Writer<'a> {
     routine: usize,
     /// The routines that nothing calls, on a control that must be told that it turns.
     restates_modes: Vec<usize>,
+    /// For each routine, whether it can be started by itself.
+    is_main: Vec<bool>,
+    /// For each routine, whether it holds nothing but the positions of holes.
+    is_bare: Vec<bool>,
     /// The contours of this routine, with the numbers of their first and last block.
     contours: Vec<(Arc<Contour>, [u32; 2])>,
     warnings: Warnings,
     faults: Faults,
+    notices: Vec<Statement>,
 }
 
 pub(in crate::dialects) fn write(
@@ -97,6 +105,15 @@ pub(in crate::dialects) fn write(
     table: &'static Table,
     options: &Options,
 ) -> Written {
+    let shared = table.is_fanuc().then(|| positions::share(program)).flatten();
+    let (program, is_bare) = match &shared {
+        Some((shared, is_bare)) => (shared, is_bare.clone()),
+        None => (program, vec![false; program.routines.len()]),
+    };
+    let mut is_main = vec![false; program.routines.len()];
+    for root in program.roots() {
+        is_main[root] = root == 0 || (table.is_fanuc() && !program.is_called(root));
+    }
     let diameters =
         program.behaviour.turning && (table.is_lathe() || key_of(&table.g, G::Diameters).is_some());
     let usual = if diameters { Plane::ZX } else { Plane::XY };
@@ -106,7 +123,7 @@ pub(in crate::dialects) fn write(
         diameters,
         table,
         source,
-        names: Names::new(program, table, &mut faults),
+        names: Names::new(program, table, options, &mut faults),
         lines: Lines::default(),
         line: String::new(),
         span: Span::default(),
@@ -123,6 +140,9 @@ pub(in crate::dialects) fn write(
         open: Vec::new(),
         routine: 0,
         restates_modes: if diameters && !table.is_lathe() { program.roots() } else { Vec::new() },
+        is_main,
+        is_bare,
+        notices: Vec::new(),
         contours: Vec::new(),
         warnings: Warnings::default(),
         faults,
@@ -143,7 +163,7 @@ pub(in crate::dialects) fn write(
     if let Some(numbers) = options.target.block_numbers {
         numbering::number_blocks(&mut writer.lines, numbers);
     }
-    Written::new(writer.lines, writer.faults, Vec::new())
+    Written::new(writer.lines, writer.faults, writer.notices)
 }
 
 /// A mode that the source's control starts in.
@@ -153,6 +173,20 @@ fn is_implied_mode(statement: &Statement) -> bool {
 
 fn moves_z(kind: &Kind) -> bool {
     matches!(kind, Kind::Move(_, to) | Kind::MachineMove(_, to) if to.axes().contains(Axis::Z))
+}
+
+/// Whether the routine calls up a length offset before any move that an earlier one would have a say in.
+fn sets_own_length(body: &[Statement], plane: Option<Plane>) -> bool {
+    let is_level = |kind: &Kind| plane == Some(Plane::XY) && matches!(kind, Kind::Move(..)) && !moves_z(kind);
+    let decides = |statement: &&Statement| {
+        let kind = &statement.kind;
+        matches!(kind, Kind::ToolLength(Some(_)) | Kind::Verbatim(_) | Kind::Vendor(_))
+            || kind.is_flow()
+            || (kind.moves() && !is_level(kind))
+    };
+    body.iter()
+        .find(decides)
+        .is_some_and(|first| first.skip == 0 && matches!(first.kind, Kind::ToolLength(_)))
 }
 
 impl Writer<'_> {
@@ -166,7 +200,8 @@ impl Writer<'_> {
             self.end_line();
         }
         let body = &program.routines[index].body;
-        let mut rest = if index == 0 { self.start_main(body) } else { body };
+        let mut rest =
+            if self.is_main[index] { self.start_main(body, program.is_called(index)) } else { body };
         while let [statement, following @ ..] = rest {
             self.enter(statement);
             rest = &following[self.statement(&statement.kind, following)..];
@@ -183,7 +218,7 @@ impl Writer<'_> {
     }
 
     /// Writes the opening comments and the block that sets the modes all else relies on.
-    fn start_main<'p>(&mut self, body: &'p [Statement]) -> &'p [Statement] {
+    fn start_main<'p>(&mut self, body: &'p [Statement], is_called: bool) -> &'p [Statement] {
         let is_opening = |statement: &&Statement| {
             statement.skip == 0
                 && (matches!(statement.kind, Kind::Comment(_) | Kind::Units(_) | Kind::Verbatim(_))
@@ -204,7 +239,9 @@ impl Writer<'_> {
             }
         }
         self.span = Span::default();
-        self.names.legend().iter().for_each(|entry| self.comment_lines(entry));
+        if self.routine == 0 {
+            self.names.legend().iter().for_each(|entry| self.comment_lines(entry));
+        }
         if states_units {
             self.g(if self.units == Units::Mm { G::Mm } else { G::Inch });
         }
@@ -217,9 +254,12 @@ impl Writer<'_> {
             self.code_if_known(G::Diameters);
         }
         let rate = if feed_mode == FeedMode::PerRevolution { G::PerRevolution } else { G::PerMinute };
-        [G::CompensationOff, G::CycleOff, G::Absolute, rate]
-            .into_iter()
-            .for_each(|code| self.code_if_known(code));
+        self.code_if_known(G::CompensationOff);
+        self.modal.has_no_length = !is_called && !self.is_turning && sets_own_length(rest, self.only_plane);
+        if self.modal.has_no_length {
+            self.g(G::LengthOff);
+        }
+        [G::CycleOff, G::Absolute, rate].into_iter().for_each(|code| self.code_if_known(code));
         if self.table.style.family == Family::LinuxCnc {
             self.g(G::RelativeCentres);
         }
@@ -245,7 +285,10 @@ impl Writer<'_> {
             self.skip = skip;
         }
         let is_note = matches!(&statement.kind, Kind::Notice(notice) if notice.is_note());
-        if !is_note && !matches!(statement.kind, Kind::Feed(_) | Kind::Hole(_)) {
+        // Between rigid holes these say what the cycle does anyway.
+        let is_restart =
+            self.taps_rigidly() && matches!(statement.kind, Kind::Speed(_) | Kind::Spindle(Some(_)));
+        if !is_note && !is_restart && !matches!(statement.kind, Kind::Feed(_) | Kind::Hole(_)) {
             self.flush_position();
         }
         if statement.span != self.span && self.pending.position.is_none() {
@@ -267,6 +310,7 @@ impl Writer<'_> {
             }
             Kind::Message(text) => self.message(text),
             Kind::Notice(notice) => self.notice(notice),
+            Kind::Move(_, to) if self.is_bare[self.routine] => self.bare_position(to),
             Kind::Move(motion, to) => self.straight(*motion, to, following),
             Kind::Polyline(polyline) => self.polyline(polyline, following),
             Kind::Element(element) => self.arc(element),
@@ -285,7 +329,13 @@ impl Writer<'_> {
             Kind::Transform(transform) if matches!(**transform, Transform::Tilt(_)) => {
                 return self.five_axes(kind, following);
             }
-            Kind::Hole(hole) => self.hole(hole),
+            Kind::Hole(hole) => match following.first().map(|next| (&next.kind, next.kind.routine())) {
+                Some((Kind::Call(call), Some(routine))) if self.is_bare[routine] => {
+                    self.holes_by_call(hole, call);
+                    return 1;
+                }
+                _ => self.hole(hole),
+            },
             _ if kind.is_flow() || matches!(kind, Kind::Assign(..) | Kind::SelectRoutine(_)) => {
                 return self.flow(kind, following);
             }

@@ -77,6 +77,7 @@ impl Writer<'_> {
 
     pub(super) fn length(&mut self) {
         if let Some(register) = self.pending.length.take() {
+            self.modal.has_no_length = false;
             self.g(G::LengthOn);
             self.register('H', &register);
         }

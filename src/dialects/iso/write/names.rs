@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use crate::dialects::iso::Table;
 use crate::dialects::written::Faults;
 use crate::ir::{Kind, Name, Program, Statement, Unset, Variable};
+use crate::options::Options;
 
 /// The variable that holds the number of the selected routine.
 pub(super) fn selected() -> Variable {
@@ -35,7 +36,7 @@ fn mentioned(statement: &Statement) -> Vec<Variable> {
 }
 
 impl Names {
-    pub fn new(program: &Program, table: &Table, faults: &mut Faults) -> Self {
+    pub fn new(program: &Program, table: &Table, options: &Options, faults: &mut Faults) -> Self {
         let mut names = Self {
             variables: HashMap::new(),
             legend: BTreeMap::new(),
@@ -55,7 +56,7 @@ impl Names {
         } else {
             names.name_variables(program, &used, table, faults);
         }
-        names.number_routines(program, table);
+        names.number_routines(program, table, options);
         names.number_labels(program);
         names
     }
@@ -150,7 +151,11 @@ impl Names {
         }
     }
 
-    fn number_routines(&mut self, program: &Program, table: &Table) {
+    fn number_routines(&mut self, program: &Program, table: &Table, options: &Options) {
+        if let Some(given) = options.given_numbers.get(..program.routines.len()) {
+            self.taken.extend(given);
+            return self.routines.extend(given);
+        }
         let highest = if table.is_fanuc() && program.behaviour.unset != Unset::Empty {
             7999
         } else if table.style.nct {
@@ -162,7 +167,11 @@ impl Names {
         let own = |number: Option<u32>| number.filter(|number| (1..=highest).contains(number));
         let wished: HashSet<u32> =
             program.routines.iter().filter_map(|routine| own(routine.number)).collect();
-        let first = own(program.routines[0].number).filter(|&main| main < 7000).unwrap_or(1000);
+        let stated = options.target.program_numbers.as_ref().map(|range| range.0[0]);
+        let first = stated
+            .filter(|&first| table.is_fanuc() && first < 9000)
+            .or(own(program.routines[0].number).filter(|&main| main < 7000))
+            .unwrap_or(1000);
         let mut free = (first..).filter(|number| !wished.contains(number));
         for routine in &program.routines {
             let number = own(routine.number)

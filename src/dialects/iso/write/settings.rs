@@ -25,6 +25,7 @@ impl Writer<'_> {
                 self.pending.plane = Some(*plane);
             }
             Kind::ToolLength(Some(register)) => self.pending.length = Some(register.clone()),
+            Kind::ToolLength(None) if self.modal.has_no_length && self.pending.length.is_none() => {}
             Kind::Compensation(side, register) => {
                 self.flush_compensation();
                 if side.is_some()
@@ -38,16 +39,12 @@ impl Writer<'_> {
                 self.pending.compensation = Some((*side, register.clone()));
             }
             Kind::FeedMode(mode) if self.modal.feed_mode == Some(*mode) => {}
-            Kind::Spindle(None) if self.series.as_ref().is_some_and(|series| series.is_rigid()) => {
-                self.series.iter_mut().for_each(|series| series.stops_spindle = true);
+            Kind::Spindle(turn) if self.taps_rigidly() => {
+                self.series.iter_mut().for_each(|series| series.spindle = Some(*turn));
             }
             Kind::Spindle(turn) => {
                 self.end_series();
-                self.speed();
-                self.m(turn.map_or(M::SpindleOff, |turn| {
-                    if turn == Turn::Clockwise { M::Clockwise } else { M::Counter }
-                }));
-                self.end_line();
+                self.spindle(*turn);
             }
             _ => {
                 self.begin_block();
@@ -67,6 +64,13 @@ impl Writer<'_> {
             self.compensation();
             self.end_line();
         }
+    }
+
+    pub(super) fn spindle(&mut self, turn: Option<Turn>) {
+        self.speed();
+        self.m(turn
+            .map_or(M::SpindleOff, |turn| if turn == Turn::Clockwise { M::Clockwise } else { M::Counter }));
+        self.end_line();
     }
 
     fn speed(&mut self) {

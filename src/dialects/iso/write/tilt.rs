@@ -14,6 +14,7 @@ impl Writer<'_> {
         match (kind, next) {
             (Kind::ToolTip(true), Some(Kind::ToolLength(Some(register)))) => {
                 self.pending.length = None;
+                self.modal.has_no_length = false;
                 self.g(G::ToolTip);
                 self.register('H', register);
                 self.end_line();

@@ -47,6 +47,11 @@ impl Cycles<'_> {
             }
         }
         let steps = holes::steps(cycle, levels, &self.hole_site(cx))?;
+        if matches!(cycle.action, Action::Tap { .. }) {
+            let message =
+                "the tap is fed in and out while M3 and M4 turn the spindle, so it needs a floating holder";
+            cx.push(Notice::remark(Code::SetUp, message));
+        }
         if let Action::RigidTap { lift, .. } = &cycle.action {
             let passes = steps.iter().filter(|step| matches!(step, HoleStep::Tap { .. })).count();
             if passes > 1 && !lift.is_zero() {

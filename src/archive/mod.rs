@@ -1,6 +1,7 @@
 //! Converting whole folders: survey every file, name the outputs, convert on all cores, and report.
 
 mod names;
+mod numbers;
 mod page;
 mod report;
 mod survey;
@@ -117,6 +118,7 @@ pub fn convert_archive(
             plan.as_ref().map_or_else(|unconverted| &unconverted.numbers, |plan| &plan.numbers),
         );
     }
+    pool(cores)?.install(|| run.number_programs(&found, &mut plans));
     let is_inline = found.len() <= INLINE_FILES
         && plans.iter().flatten().map(|plan| plan.bytes).sum::<u64>() <= INLINE_BYTES;
     let are_small = plans.iter().flatten().all(|plan| plan.bytes <= SMALL_BYTES);
@@ -181,6 +183,19 @@ impl ArchiveRun<'_> {
         Err(unwritable(output, std::io::Error::other(reason)))
     }
 
+    fn reading(&self, plan: &Plan) -> Reading<'_> {
+        Reading { library: Some(&self.library), ..Reading::of_source(plan.from, plan.to) }
+    }
+
+    fn number_programs(&self, found: &[Input], plans: &mut [Result<Plan, Unconverted>]) {
+        let demands = found.par_iter().zip(plans).with_max_len(1).filter_map(|(file, plan)| {
+            let (plan, options) = (plan.as_mut().ok()?, &self.options[folder_of(file)]);
+            let demand = catching_panics(|| Ok(numbers::demand(&file.path, self.reading(plan), options)));
+            Some((plan, demand.ok()??))
+        });
+        numbers::assign(&mut demands.collect::<Vec<_>>(), &numbers::earlier(&self.batch.output.join(JSON)));
+    }
+
     fn write(&self, relative: &Path, text: &str, replace: bool) -> Result<(), Error> {
         let path = self.batch.output.join(relative);
         if path.canonicalize().is_ok_and(|real| self.inputs.contains(&real) || !real.is_file()) {
@@ -198,6 +213,7 @@ impl ArchiveRun<'_> {
             from: None,
             to: None,
             verdict: None,
+            programs: Vec::new(),
             reason: None,
             diagnostics: Vec::new(),
             omitted_diagnostics: 0,
@@ -227,10 +243,13 @@ impl ArchiveRun<'_> {
             ));
         }
         let output_name = plan.output.file_stem().map(|stem| stem.to_string_lossy().into_owned());
-        let options = Options { output_name, ..self.options[folder_of(file)].clone() };
-        let reading = Reading { library: Some(&self.library), ..Reading::of_source(plan.from, plan.to) };
+        let options = Options {
+            output_name,
+            given_numbers: plan.programs.clone(),
+            ..self.options[folder_of(file)].clone()
+        };
         let (conversion, sides) =
-            convert::convert_linked(&Source::from_file(&file.path)?, reading, &options)?;
+            convert::convert_linked(&Source::from_file(&file.path)?, self.reading(plan), &options)?;
         (report.verdict, *review) = (Some(conversion.verdict().to_string()), sides);
         let all = conversion.diagnostics();
         let keeps_notes = all.len() <= MAX_DIAGNOSTICS;
@@ -250,9 +269,22 @@ impl ArchiveRun<'_> {
         };
         self.write(&plan.output, text, self.batch.replace)?;
         report.output = Some(plan.output_name());
-        report.reason =
-            plan.is_renamed.then(|| "another file has the name that this one would get".to_owned());
-        report.status = if conversion.is_clean() { Status::Ready } else { Status::NeedsPerson };
+        if plan.to.new_program_numbers(&options).is_some() {
+            report.programs = numbers::numbers_in(text);
+        }
+        let is_unique = report.programs == plan.programs;
+        let reasons = [
+            (plan.is_renamed, "another file has the name that this one would get"),
+            (plan.is_renumbered, "one of its programs has a new number, as another file has the old one"),
+            (
+                !is_unique,
+                "another program may have one of its numbers; widen program-numbers under [target] in a profile",
+            ),
+        ];
+        let reasons: Vec<&str> =
+            reasons.into_iter().filter(|reason| reason.0).map(|reason| reason.1).collect();
+        report.reason = (!reasons.is_empty()).then(|| reasons.join("; "));
+        report.status = if conversion.is_clean() && is_unique { Status::Ready } else { Status::NeedsPerson };
         Ok(())
     }
 }

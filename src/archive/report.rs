@@ -61,7 +61,9 @@ pub(super) struct FileReport {
     pub from: Option<&'static str>,
     pub to: Option<&'static str>,
     pub verdict: Option<String>,
-    /// Why there is no output, or why it has another name than its input.
+    /// The numbers of the programs in the output, in their order, where the target keeps programs by number.
+    pub programs: Vec<u32>,
+    /// Why there is no output, or what is wrong with its name or numbers.
     pub reason: Option<String>,
     pub diagnostics: Vec<Diagnostic>,
     pub omitted_diagnostics: usize,

@@ -22,6 +22,10 @@ pub(super) struct Plan {
     pub is_renamed: bool,
     /// The numbers of the programs in the file.
     pub numbers: Vec<String>,
+    /// The numbers for the programs of the output.
+    pub programs: Vec<u32>,
+    /// Another program has the number that the source gives one of these.
+    pub is_renumbered: bool,
     pub bytes: u64,
 }
 
@@ -87,6 +91,8 @@ pub(super) fn plan(file: &Input, batch: &Batch, options: &Options) -> Result<Pla
         output: PathBuf::new(),
         is_renamed: false,
         numbers,
+        programs: Vec::new(),
+        is_renumbered: false,
         bytes: source.text().len() as u64,
     })
 }

@@ -88,10 +88,18 @@ fn a_batch_writes_what_a_single_conversion_does() {
         assert!(!written.is_empty(), "{to}");
         for (input, output) in written {
             run(&["convert", "--to", to.name(), "-o", &out(output), input], "");
-            assert_eq!(
-                fs::read_to_string(out(output)).unwrap(),
-                fs::read_to_string(out(&format!("all/{output}"))).unwrap()
-            );
+            // Only an archive knows which program numbers its other files have taken.
+            let unnumbered = |name: &str| {
+                let text = fs::read_to_string(out(name)).unwrap();
+                let is_number = |word: &&str| {
+                    word.len() == 5 && ["O1", "P1", "N9"].iter().any(|start| word.starts_with(start))
+                };
+                let words = text
+                    .split([' ', '\n', '%', '('])
+                    .filter(|word| !is_number(word) && !word.starts_with("N=9"));
+                words.collect::<Vec<_>>().join(" ")
+            };
+            assert_eq!(unnumbered(output), unnumbered(&format!("all/{output}")));
         }
     }
 }

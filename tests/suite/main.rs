@@ -9,6 +9,7 @@ mod dinplus;
 mod emco5;
 mod file_forms;
 mod finds;
+mod forms;
 mod fuzz;
 mod generate;
 mod iso;

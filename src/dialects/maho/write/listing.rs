@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use crate::dialects::lines::Lines;
 use crate::dialects::maho::FIRST_PROGRAM;
 use crate::ir::{Program, Span};
+use crate::options::Options;
 
 /// The most blocks in one piece of a long program. This leaves numbers for the calls of its other pieces.
 pub(super) const MOST_BLOCKS: usize = 8000;
@@ -25,6 +26,8 @@ pub(super) struct Listing {
     numbers: Vec<u32>,
     taken: HashSet<u32>,
     last_taken: u32,
+    /// What is left of the numbers that an archive has set aside for this file.
+    given: std::vec::IntoIter<u32>,
     lines: Lines,
     /// The pieces of long programs.
     pieces: Lines,
@@ -46,16 +49,22 @@ fn render(lines: &mut Lines, blocks: &[Block], first: usize, before: usize) {
 }
 
 impl Listing {
-    pub fn new(program: &Program) -> Self {
+    pub fn new(program: &Program, options: &Options) -> Self {
+        let stated = options.target.program_numbers.as_ref().map_or(0, |range| range.0[0] - 1);
         let mut listing = Self {
             numbers: Vec::new(),
             taken: HashSet::new(),
-            last_taken: FIRST_PROGRAM,
+            last_taken: FIRST_PROGRAM.max(stated),
+            given: options.given_numbers.clone().into_iter(),
             lines: Lines::default(),
             pieces: Lines::default(),
         };
-        let mut fits =
-            |number: &u32| (FIRST_PROGRAM + 1..10_000_000).contains(number) && listing.taken.insert(*number);
+        listing.taken.extend(&options.given_numbers);
+        let mut fits = |number: &u32| {
+            options.given_numbers.is_empty()
+                && (FIRST_PROGRAM + 1..10_000_000).contains(number)
+                && listing.taken.insert(*number)
+        };
         let own: Vec<Option<u32>> =
             program.routines.iter().map(|routine| routine.number.filter(&mut fits)).collect();
         listing.numbers = own.into_iter().map(|own| own.unwrap_or_else(|| listing.new_number())).collect();
@@ -63,6 +72,9 @@ impl Listing {
     }
 
     fn new_number(&mut self) -> u32 {
+        if let Some(number) = self.given.next() {
+            return number;
+        }
         self.last_taken =
             (self.last_taken + 1..).find(|number| !self.taken.contains(number)).unwrap_or_default();
         self.last_taken

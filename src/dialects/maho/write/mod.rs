@@ -17,6 +17,7 @@ use crate::dialects::written::{Faults, Written};
 use crate::ir::{
     AxisSet, Callee, FeedMode, Kind, Motion, Notice, Plane, Program, Side, Span, Statement, Transform, Units,
 };
+use crate::options::Options;
 use crate::source::Source;
 
 const COMMENT_WIDTH: usize = 60;
@@ -73,10 +74,10 @@ struct Writer<'a> {
     notices: Vec<Statement>,
 }
 
-pub(in crate::dialects) fn write(program: &Program, source: &Source) -> Written {
+pub(in crate::dialects) fn write(program: &Program, source: &Source, options: &Options) -> Written {
     let mut writer = Writer {
         source,
-        listing: Listing::new(program),
+        listing: Listing::new(program, options),
         blocks: Vec::new(),
         units: program.first_units().unwrap_or(Units::Mm),
         only_plane: (!program.has(|kind| matches!(kind, Kind::Plane(plane) if *plane != Plane::XY)))

@@ -176,17 +176,18 @@ fn moves_z(kind: &Kind) -> bool {
 }
 
 /// Whether the routine calls up a length offset before any move that an earlier one would have a say in.
-fn sets_own_length(body: &[Statement], plane: Option<Plane>) -> bool {
-    let is_level = |kind: &Kind| plane == Some(Plane::XY) && matches!(kind, Kind::Move(..)) && !moves_z(kind);
-    let decides = |statement: &&Statement| {
-        let kind = &statement.kind;
-        matches!(kind, Kind::ToolLength(Some(_)) | Kind::Verbatim(_) | Kind::Vendor(_))
-            || kind.is_flow()
-            || (kind.moves() && !is_level(kind))
-    };
-    body.iter()
-        .find(decides)
-        .is_some_and(|first| first.skip == 0 && matches!(first.kind, Kind::ToolLength(_)))
+fn sets_own_length(body: &[Statement], mut plane: Plane) -> bool {
+    for Statement { kind, skip, .. } in body {
+        match kind {
+            Kind::ToolLength(Some(_)) => return *skip == 0,
+            Kind::Plane(own) => plane = *own,
+            Kind::Move(_, to) if !to.axes().contains(Axis::Z) && !to.axes().contains(plane.normal()) => {}
+            Kind::Verbatim(_) | Kind::Vendor(_) => return false,
+            _ if kind.is_flow() || kind.moves() => return false,
+            _ => {}
+        }
+    }
+    false
 }
 
 impl Writer<'_> {
@@ -255,7 +256,7 @@ impl Writer<'_> {
         }
         let rate = if feed_mode == FeedMode::PerRevolution { G::PerRevolution } else { G::PerMinute };
         self.code_if_known(G::CompensationOff);
-        self.modal.has_no_length = !is_called && !self.is_turning && sets_own_length(rest, self.only_plane);
+        self.modal.has_no_length = !is_called && !self.is_turning && sets_own_length(rest, plane);
         if self.modal.has_no_length {
             self.g(G::LengthOff);
         }

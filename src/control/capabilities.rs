@@ -44,6 +44,10 @@ pub(crate) struct CycleCapabilities {
     /// These return to the starting height at the feed, not at rapid.
     pub holes_feeding_to_start: Vec<HoleKind>,
     pub rigid_tapping_holes: bool,
+    /// The tapping cycles that it can run on a lathe, where other holes are written as moves.
+    pub lathe_taps: Vec<HoleKind>,
+    /// A lathe's tapping cycle can work along X.
+    pub taps_radially: bool,
     /// It has a rigid-tapping move, which goes in and comes out again.
     pub tapping_moves: bool,
     /// A call needs no more than the stored definition.

@@ -43,6 +43,12 @@ pub(crate) fn held_speed(rpm: Option<f64>) -> Result<f64, Fault> {
     Ok(rpm.ok_or_else(notice)?.round())
 }
 
+/// The fixed speed that gives a drill of this `radius`, in millimetres, the `surface` speed.
+pub(crate) fn drilling_speed(surface: f64, radius: f64, units: Units) -> Option<f64> {
+    let speeds = Speeds { surface, ..Speeds::default() };
+    speeds.rpm(Some(radius / units.in_mm()), units, false).map(|rpm| rpm.round().max(1.0))
+}
+
 /// The seconds that one revolution takes.
 pub(crate) fn revolution_time(rpm: Option<f64>) -> Result<f64, Fault> {
     Ok(60.0

@@ -55,6 +55,12 @@ pub(crate) struct Behaviour {
     pub feeds_in_tenths: bool,
     /// A lathe's machine zero lies at the spindle, not at the far end of its travel.
     pub zero_at_spindle: bool,
+    /// A lathe has one tapping cycle, for fixed and for floating holders.
+    pub taps_with_any_holder: bool,
+    /// With a drill or tap, a surface speed becomes the fixed speed that suits the tool's diameter.
+    pub drills_by_diameter: bool,
+    /// M103 and M104 start spindle 1, and so on, and each spindle has its own words for speed and feed.
+    pub numbers_spindles: bool,
 }
 
 /// Where a control takes the length and the radius of a tool from.

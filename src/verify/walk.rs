@@ -284,9 +284,10 @@ impl<'p, 'l> Walk<'p, 'l> {
         };
         // Each control approaches a finishing cut in its own way.
         let can_follow = first.process != Process::Finishing && passes == [Some(Passes::Documented); 2];
+        let is_decided = unknown.is_some() || first.differs_outside_stock(second, self.tolerance);
         let shapes = self.compare_shapes([first, second]);
         match shapes.and_then(|()| self.pair().map_or(Ok(()), |mut pair| pair.compare())) {
-            Err(difference) if unknown.is_some() => return Err(difference.into()),
+            Err(difference) if is_decided => return Err(difference.into()),
             Ok(()) if !can_follow => self.sides.iter_mut().for_each(Side::pass_cycle),
             _ => self.sides.iter_mut().for_each(Side::advance),
         }

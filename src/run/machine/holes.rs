@@ -65,10 +65,14 @@ impl Machine<'_> {
         }
         let modes = self.toolpath.modes();
         let site = HoleSite { spindle: Some(modes.spindle.value), units: Some(modes.units) };
-        holes::steps(cycle, &levels, &site)?.into_iter().try_for_each(|step| self.hole_step(step))
+        let steps = holes::steps(cycle, &levels, &site)?;
+        if self.behaviour.turning && matches!(cycle.action, crate::ir::Action::Tap { .. }) {
+            return self.floating_lathe_tap(cycle, &levels, steps);
+        }
+        steps.into_iter().try_for_each(|step| self.hole_step(step))
     }
 
-    fn hole_step(&mut self, step: HoleStep<Measure>) -> Result<(), Fault> {
+    pub(super) fn hole_step(&mut self, step: HoleStep<Measure>) -> Result<(), Fault> {
         let down_to = |height: &Measure| self.point.along(Motion::Feed, self.plane.normal(), height);
         match step {
             HoleStep::Rapid(to) => self.go(Rate::Rapid, to)?,

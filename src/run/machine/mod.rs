@@ -137,6 +137,7 @@ impl<'p> Machine<'p> {
             Kind::Free(_) => self.add_to_open_contour(kind)?,
             Kind::Spline(spline) => self.spline(spline)?,
             Kind::Pole(centre) => self.point.set_pole(centre, Some(self.plane))?,
+            Kind::Thread(thread) if thread.returns && self.behaviour.turning => self.lathe_tap(thread)?,
             Kind::Thread(thread) => self.thread(thread)?,
             Kind::MachineMove(motion, to) => self.machine_move(*motion, to),
             Kind::Home(point, axes) => self.home(*point, *axes),

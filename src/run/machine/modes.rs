@@ -77,7 +77,7 @@ impl Machine<'_> {
         }
     }
 
-    fn set_speed(&mut self, speed: f64) {
+    pub(super) fn set_speed(&mut self, speed: f64) {
         (self.speeds.fixed, self.speeds.surface) = (speed, 0.0);
         let is_limited = self.behaviour.limits_any_speed && self.speeds.limit > 0.0;
         let modes = self.toolpath.change();

@@ -84,6 +84,7 @@ impl Writer<'_> {
             let waiting = self.pending.comment.replace(STOP_MARK.to_owned());
             self.m(M::Stop);
             self.end_line();
+            self.modal.motion.take_if(|_| self.table.is_lathe());
             (self.pending.comment, self.span) = (waiting, current);
         }
     }

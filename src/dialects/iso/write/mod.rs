@@ -12,6 +12,7 @@ mod lathe;
 mod moves;
 mod names;
 mod numbering;
+mod section;
 mod settings;
 mod tilt;
 
@@ -43,6 +44,7 @@ struct Modal {
     feed_mode: Option<FeedMode>,
     /// A turret's tool and offset.
     tool: Option<[Expr; 2]>,
+    speeds: section::Speeds,
     tilt: Option<Option<Tilt>>,
 }
 
@@ -259,6 +261,9 @@ impl Writer<'_> {
 
     /// Returns how many of the `following` statements it has written along with this one.
     fn statement(&mut self, kind: &Kind, following: &[Statement]) -> usize {
+        if self.table.is_lathe() {
+            self.note_lathe_modes(kind);
+        }
         match kind {
             Kind::Comment(text) => self.comment(text),
             Kind::Verbatim(line) => {
@@ -285,6 +290,7 @@ impl Writer<'_> {
             Kind::Transform(transform) if matches!(**transform, Transform::Tilt(_)) => {
                 return self.five_axes(kind, following);
             }
+            Kind::Hole(hole) if self.table.is_lathe() => self.tap(hole),
             Kind::Hole(hole) => self.hole(hole),
             _ if kind.is_flow() || matches!(kind, Kind::Assign(..) | Kind::SelectRoutine(_)) => {
                 return self.flow(kind, following);

@@ -23,6 +23,7 @@ impl Blocks<'_> {
         block: &VendorBlock,
     ) -> Result<(), Fault> {
         if block.dialect == BUILDER {
+            super::turning::check_other_spindle(cx, &block.code);
             return cx.push_builders_function(&block.code);
         }
         let same_family = block.dialect == cx.lowering.target.family;

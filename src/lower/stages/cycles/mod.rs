@@ -5,6 +5,7 @@ mod holes;
 mod milling;
 mod patterns;
 mod stored;
+mod tapping;
 mod turning;
 
 use std::sync::Arc;
@@ -79,6 +80,10 @@ impl<'t> Cycles<'t> {
                 let path = cx.point().line_to(Motion::Feed, &thread.to);
                 let (pitch, _) = self.frames.moves.measured_pitch(thread, &path)?;
                 self.tap(cx, &path, &pitch)?
+            }
+            Kind::Move(Motion::Feed, to) if cx.source().turning => {
+                self.check_centre_cut(cx, to);
+                self.frames.statement(cx, kind)?
             }
             Kind::Declare(contour) => self.declare(cx, contour),
             _ => self.frames.statement(cx, kind)?,

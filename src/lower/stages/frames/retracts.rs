@@ -43,6 +43,14 @@ impl Frames<'_> {
                 .next_step("go to the tool change point instead")
                 .into());
         }
+        if cx.source().zero_at_spindle && !cx.target().zero_at_spindle {
+            let message = "these machine coordinates count from the spindle, and the target's from elsewhere";
+            return Err(Notice::refusal(Code::TargetLacks, message)
+                .next_step(
+                    "go to the tool change point instead, or give the target's own coordinates by hand",
+                )
+                .into());
+        }
         self.machine_move(cx, motion, to.clone())
     }
 

@@ -2,6 +2,13 @@
 
 use crate::geometry::{Curve, Point};
 
+/// The values of a roughing cycle that a control's own passes show, and ours do not.
+pub(crate) const OUTSIDE_STOCK: [&str; 3] = [
+    "end of the contour along the passes",
+    "end of the contour across the passes",
+    "fall at the end of the contour",
+];
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Removal {
     pub process: Process,
@@ -53,6 +60,12 @@ impl Process {
 }
 
 impl Removal {
+    /// Whether the two differ in a way that following their passes would not show.
+    pub fn differs_outside_stock(&self, other: &Self, tolerance: f64) -> bool {
+        let mut pairs = self.values.iter().zip(&other.values);
+        pairs.any(|(a, b)| a.0 == b.0 && OUTSIDE_STOCK.contains(&a.0) && (a.1 - b.1).abs() > tolerance)
+    }
+
     pub fn mismatch(&self, other: &Self, tolerance: f64) -> Option<Mismatch> {
         if self.process != other.process || self.values.len() != other.values.len() {
             return Some(Mismatch::Process);

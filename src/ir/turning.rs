@@ -262,6 +262,8 @@ pub(crate) struct Threading {
     pub start: [Option<Expr>; 2],
     pub end: Coordinates,
     pub taper: Taper,
+    /// The axis of the pitch, across which the tool feeds in. If left out, the one that moves further.
+    pub along: Option<Axis>,
     /// Along the axis. What is left out here comes from the contour or the standard.
     pub pitch: Option<Expr>,
     pub depth: Option<Expr>,

@@ -174,7 +174,8 @@ fn finishing_takes_direction_limits_and_allowances() {
     assert_eq!(finished("G0 X20 Z-1|G890 NS3 NE5 Q3 H4 V3 Z-20"), "G1 20 -10|G1 40 -10|G1 40 -20");
     assert_eq!(
         finished("G0 X21 Z-1|G58 P0.5|G890 NS3 NE4 Q3 H4 V3|G0 X20 Z-1|G890 NS3 Q3 H4 V3"),
-        "G1 21 -9.5|G1 40 -9.5|G1 20 -10"
+        // The second pass ends in an inside corner, so it goes 2 mm up the wall.
+        "G1 21 -9.5|G1 40 -9.5|G1 20 -10|G1 24 -10"
     );
     assert_eq!(finished("G0 X21 Z-1|G57 X1 Z0.2|G890 NS3 NE4 Q3 H4 V3"), "G1 21 -9.8|G1 40 -9.8");
     let sides = |blocks: &str| {

@@ -15,6 +15,7 @@ mod iso;
 mod iso_lathes;
 mod klartext;
 mod lathe;
+mod lathe_safety;
 mod layout;
 mod linking;
 mod lint;

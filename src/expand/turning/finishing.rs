@@ -3,7 +3,7 @@
 use super::outline::{Outline, Piece};
 use super::path::{Frame, Path, Step};
 use super::rough_area::within_tool_angle;
-use super::{Site, number, optional, pair, section, unexpanded, unit};
+use super::{Site, nose, number, optional, pair, section, unexpanded, unit};
 use crate::code::Code;
 use crate::geometry::parallel::{self, Margin};
 use crate::geometry::skyline::{LEVEL, Skyline};
@@ -152,7 +152,7 @@ fn with_descents(
     pieces
 }
 
-fn feed(piece: &Piece, slows: [bool; 2], site: &Site) -> Option<f64> {
+pub(super) fn feed(piece: &Piece, slows: [bool; 2], site: &Site) -> Option<f64> {
     let mut rate = piece.feed.unwrap_or(site.feed) * piece.factor;
     let revolutions = match piece.is_corner {
         true => (slows[0] && piece.feed.is_none()).then_some(3.0),
@@ -227,7 +227,12 @@ pub(super) fn along(
     let compensation = side.filter(|_| finishing.compensation != Nose::Uncompensated);
     let mut path = Path::new(Frame::LATHE, site.at.unwrap_or_default(), site.mm);
     path.say(outline.doubts.iter().cloned());
-    let mut pieces = with_allowance(cycle, outline.pieces.clone(), side, site)?;
+    let (pieces, notices) = match compensation.filter(|_| site.tool.radius.is_none()) {
+        Some(side) => nose::round_corners(&outline, side, site),
+        None => (outline.pieces.clone(), Vec::new()),
+    };
+    path.say(notices);
+    let mut pieces = with_allowance(cycle, pieces, side, site)?;
     if let Some(side) = compensation {
         pieces = with_descents(pieces, &finishing.plunge, side, &mut path, site);
     }
@@ -237,6 +242,13 @@ pub(super) fn along(
         if let Some(limit) = optional(limit) {
             pieces = limited(pieces, axis, limit, site)?;
         }
+    }
+    if let Some(nose) =
+        compensation.zip(site.tool.radius.map(|radius| radius * site.mm).filter(|&radius| radius > 0.0))
+    {
+        let all_round = number(&cycle.allowance.all_round);
+        let allowance = pieces.iter().map(|piece| piece.margin(all_round)).fold(all_round, f64::min);
+        path.say(nose::fit(&mut pieces, &outline, nose, allowance, site));
     }
     let aside = side.map_or(0.0, Side::sign);
     approach(

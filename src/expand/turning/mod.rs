@@ -7,6 +7,7 @@ mod drilling;
 mod finishing;
 mod forms;
 mod grooving;
+mod nose;
 mod outline;
 mod path;
 mod plain;

@@ -80,6 +80,7 @@ pub(crate) fn chasing(cycle: &Chasing, site: &Site) -> Result<Vec<Turning>, Faul
             start: [Some(z.into()), Some(crest(z).into())],
             end: target(Point::new(end.x, crest(end.x))),
             taper: Taper::Rise(Expr::ZERO),
+            along: None,
             pitch: Some(cycle.pitch.clone()),
             depth: Some(depth.into()),
             inside: Some(outward < 0.0),

@@ -1,12 +1,12 @@
 //! What a cycle removes, in terms that hold whatever its passes are.
 
-use super::{Area, Crest, Outline, Path, Site, grooving, number, optional, pair};
-use crate::expand::removal::{Passes, Process, Removal};
+use super::{Area, Crest, Outline, Path, Site, finishing, grooving, number, optional, pair};
+use crate::expand::removal::{OUTSIDE_STOCK, Passes, Process, Removal};
 use crate::geometry::{Curve, Point};
 use crate::ir::ToolFacts;
 use crate::ir::{
-    Departure, Exit, Expr, Fault, Flank, Grooving, InfeedRule, Manner, Nose, Operation, Pause, Roughing,
-    Smoothing, Threading, Turning, Visit,
+    Departure, Exit, Expr, Fault, Flank, Grooving, InfeedRule, Manner, Nose, Operation, Pause, Plunge,
+    Roughing, Smoothing, Threading, Turning, Visit,
 };
 
 type Values = Vec<(&'static str, f64)>;
@@ -34,7 +34,13 @@ fn roughed(cycle: &Turning, roughing: &Roughing, site: &Site) -> Result<(Vec<Cur
     // The room that a tool needs belongs to the passes, not to the shape.
     let tool = ToolFacts { radius: Some(0.0), plunge_angle: None, ..site.tool };
     let area = Area::of(cycle, roughing, 0.0, &Site { tool, tool_key: String::new(), ..*site })?;
+    // The last pass of a shifted contour follows all of it, also outside the stock. A planned one stays within.
+    let is_followed = roughing.manner != Manner::Planned;
+    let end = |value: f64| if is_followed { value } else { f64::NAN };
     let values = vec![
+        (OUTSIDE_STOCK[0], end(area.end.x)),
+        (OUTSIDE_STOCK[1], end(area.end.y)),
+        (OUTSIDE_STOCK[2], if is_followed { area.last_fall } else { 0.0 }),
         ("greatest infeed", number(&roughing.infeed)),
         // Where a cycle leaves one of these two to the control, any will do.
         ("clearance", if cycle.clearance.is_zero() { f64::NAN } else { number(&cycle.clearance) }),
@@ -102,18 +108,42 @@ fn allowance(cycle: &Turning) -> Values {
     ]
 }
 
+/// Each place at which a finishing pass changes its feed or its allowance. No word of a program decides whether a
+/// control slows down on a chamfer or rounding, so that does not count.
+fn changes_along(outline: &Outline, cycle: &Turning, slows: [bool; 2], site: &Site) -> Values {
+    let all_round = number(&cycle.allowance.all_round);
+    let (mut values, mut way, mut before) = (Values::new(), 0.0, (site.feed, all_round));
+    for piece in &outline.pieces {
+        let now =
+            (finishing::feed(piece, [false, slows[1]], site).unwrap_or(site.feed), piece.margin(all_round));
+        if now != before {
+            // A hundred times, as the tolerance is that of a length.
+            values.extend([
+                ("way to a change in the contour", way),
+                ("hundredfold feed in the contour", 100.0 * now.0),
+                ("allowance in the contour", now.1),
+            ]);
+        }
+        (way, before) = (way + piece.curve.length(), now);
+    }
+    values
+}
+
 /// For the other cycles, and where the area is not known.
 fn as_given(cycle: &Turning, site: &Site) -> (Vec<Curve>, Values) {
     let mut values = allowance(cycle);
     cycle.operation.clone().walk(&mut |value| values.push(("value of the cycle", number(value))));
+    let outline = cycle.section.as_ref().and_then(|section| Outline::of(section, site).ok());
     if let Operation::Finish(finishing) = &cycle.operation {
         let side = match finishing.compensation {
             Nose::On(side) => side.sign(),
             nose => 2.0 * f64::from(nose == Nose::Automatic),
         };
         values.push(("compensation side", side));
+        values.push(("descents left out", f64::from(finishing.plunge == Plunge::Skipped)));
+        values
+            .extend(outline.iter().flat_map(|outline| changes_along(outline, cycle, finishing.slows, site)));
     }
-    let outline = cycle.section.as_ref().and_then(|section| Outline::of(section, site).ok());
     (outline.map_or_else(Vec::new, |outline| outline.curves()), values)
 }
 

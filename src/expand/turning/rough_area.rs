@@ -29,6 +29,12 @@ pub(crate) struct Area {
     pub(super) notices: Vec<Notice>,
     /// The cuts run against the direction of the contour.
     pub is_against_contour: bool,
+    /// The contour's last point, which may lie outside the stock.
+    pub(super) end: Point,
+    /// How far the contour falls behind the stock's end, where no pass can reach it.
+    pub(super) last_fall: f64,
+    /// The contour rises above the stock, into material that the cycle leaves alone.
+    pub leaves_stock: bool,
 }
 
 /// The curves of `outline` with the cycle's allowance and `more`, in `frame`.
@@ -204,6 +210,10 @@ impl Area {
         pieces.push((Curve::line(last, Point::new(end.max(last.x), last.y)), behind));
         let own = Skyline::of(pieces.iter().map(|piece| piece.0)).within(front, end);
         let rest: Vec<Curve> = outline.rest.iter().map(|&curve| frame.local_curve(curve)).collect();
+        let at_end = outline.pieces.iter().rev().map(|piece| frame.local(piece.curve.from));
+        let last_fall =
+            at_end.take_while(|from| from.x > last.x - LEVEL).map(|from| from.y - last.y).fold(0.0, f64::max);
+        let leaves_stock = outline.extent(frame.up)[1] > top + LEVEL;
         let others = Skyline::of(rest.iter().copied().chain(own.0.iter().copied()));
         if others.within(first.x, last.x).lowest() > own.within(first.x, last.x).lowest() + 0.01 * site.mm {
             return unexpanded("another part of the contour lies over the one that the cycle cuts");
@@ -238,7 +248,18 @@ impl Area {
         if lowest.is_finite() {
             floor = floor.filled(lowest);
         }
-        Ok(Self { frame, floor, top, ceiling, is_open, notices, is_against_contour })
+        Ok(Self {
+            frame,
+            floor,
+            top,
+            ceiling,
+            is_open,
+            notices,
+            is_against_contour,
+            end: last,
+            last_fall,
+            leaves_stock,
+        })
     }
 
     pub fn has_descent(&self) -> bool {

@@ -80,7 +80,8 @@ impl Crest {
         if way.length() < LEVEL {
             return invalid("the thread has no length");
         }
-        let axis = if way.x.abs() >= way.y.abs() - LEVEL { Axis::Z } else { Axis::X };
+        let axis =
+            threading.along.unwrap_or(if way.x.abs() >= way.y.abs() - LEVEL { Axis::Z } else { Axis::X });
         let up = Frame::new(axis, [1.0; 2]).up;
         let stated = threading.inside.map(|inside| if inside { -1.0 } else { 1.0 }).or(site.stated_side());
         let by_tool =

@@ -2,14 +2,17 @@
 
 use super::Machine;
 use crate::code::Severity;
+use crate::expand::holes::{HoleStep, Levels};
 use crate::expand::open::OpenContour;
-use crate::expand::removal::{Passes, Removal};
+use crate::expand::removal::{Passes, Process, Removal};
 use crate::expand::turning::{self, Path, RepeatedBlocks, Site, Step};
-use crate::expand::{Position, Scalar};
+use crate::expand::{Measure, Position, Scalar, SolvedMove, spindle};
 use crate::geometry::{Curve, Point};
 use crate::ir::{
-    AxisSet, Fault, FeedMode, LATHE_AXES, Motion, Operation, Plane, Register, Statement, Tracing, Turning,
+    Axis, AxisSet, Fault, FeedMode, FixedCycle, LATHE_AXES, Motion, Operation, Plane, Register, Retract,
+    Statement, Thread, Tracing, Turning,
 };
+use crate::run::Mode;
 use crate::run::event::EventKind;
 
 impl Machine<'_> {
@@ -28,7 +31,87 @@ impl Machine<'_> {
         }
     }
 
+    /// Before a drill or tap cuts along Z.
+    fn set_drilling_speed(&mut self) {
+        let radius = self.tool_facts().radius.filter(|_| self.behaviour.drills_by_diameter);
+        let (surface, units) = (self.speeds.surface, self.toolpath.modes().units);
+        if let Some(speed) = radius.and_then(|radius| spindle::drilling_speed(surface, radius, units)) {
+            self.set_speed(speed);
+        }
+    }
+
+    /// Marks the start of a tap along `path`, so that it can be compared with the cycle of a control that ties the
+    /// slide to the spindle in another way. Says whether it has. A rigid cycle has no mark, so only moves in step
+    /// with the spindle are equal to it.
+    fn start_tap(
+        &mut self,
+        path: &SolvedMove<Measure>,
+        pitch: Option<f64>,
+        dwell: f64,
+        passes: Passes,
+    ) -> bool {
+        let [z, x] = LATHE_AXES.map(|axis| path.step(axis).number());
+        let (Some(z), Some(x), Some(pitch), Mode::Follow) = (z, x, pitch, self.mode) else { return false };
+        let values = vec![
+            ("depth in Z", z),
+            ("depth in X", x),
+            // Ten times, as the tolerance is that of a length.
+            ("tenfold pitch", 10.0 * pitch),
+            ("dwell", dwell / self.toolpath.unit()),
+        ];
+        self.start_cycle(Removal { process: Process::Threading, outline: Vec::new(), values, passes });
+        true
+    }
+
+    fn end_tap(&mut self, is_marked: bool) {
+        if is_marked {
+            self.toolpath.push(self.span, EventKind::CycleEnd);
+        }
+    }
+
+    pub(super) fn lathe_tap(&mut self, thread: &Thread) -> Result<(), Fault> {
+        let path = self.point.line_to(Motion::Feed, &thread.to);
+        if path.step(Axis::X).is_zero() {
+            self.set_drilling_speed();
+        }
+        let pitch = thread.pitch.number().filter(|_| self.behaviour.taps_with_any_holder);
+        let is_marked = self.start_tap(&path, pitch, f64::NAN, Passes::Documented);
+        self.thread(thread)?;
+        self.end_tap(is_marked);
+        Ok(())
+    }
+
+    pub(super) fn floating_lathe_tap(
+        &mut self,
+        cycle: &FixedCycle,
+        levels: &Levels<Measure>,
+        steps: Vec<HoleStep<Measure>>,
+    ) -> Result<(), Fault> {
+        let feed = cycle.feed.as_ref().map_or(self.toolpath.modal.feed.value, turning::number);
+        let pitch = match self.toolpath.modes().feed_mode {
+            _ if cycle.retract == Retract::FeedToEnd && levels.end != levels.clearance => None,
+            FeedMode::PerRevolution => Some(feed),
+            _ => self.rpm().map(|rpm| feed / rpm),
+        };
+        let (mut has_begun, mut is_marked) = (false, false);
+        for step in steps {
+            match step {
+                HoleStep::Feed { .. } if !std::mem::replace(&mut has_begun, true) => {
+                    let path = self.point.along(Motion::Feed, self.plane.normal(), &levels.bottom);
+                    is_marked = self.start_tap(&path, pitch, turning::number(&cycle.dwell), Passes::Modelled);
+                }
+                HoleStep::Rapid(_) => self.end_tap(std::mem::take(&mut is_marked)),
+                _ => {}
+            }
+            self.hole_step(step)?;
+        }
+        Ok(())
+    }
+
     pub(super) fn turning(&mut self, cycle: &Turning) -> Result<(), Fault> {
+        if matches!(&cycle.operation, Operation::Drill(hole) if hole.axis == Axis::Z) {
+            self.set_drilling_speed();
+        }
         let site = self.turning_site();
         match &cycle.operation {
             Operation::Repeat(repetition) => {

@@ -210,8 +210,13 @@ impl Reader<'_> {
             5 => self.push(Kind::Spindle(None)),
             8 => self.push(Kind::Coolant(Coolant::Flood)),
             9 => self.push(Kind::Coolant(Coolant::Off)),
-            19 if own.is_empty() => {
-                self.push(vendor("orienting the spindle", Elsewhere::Means(vec![Kind::Orient(Expr::ZERO)])));
+            19 => {
+                let angle = match own.first() {
+                    None => Expr::ZERO,
+                    Some(Word { value: Value::Formula(angle), incremental: false, .. }) => angle.clone(),
+                    Some(word) => return words_error("the C of M19 is a plain angle", word.span),
+                };
+                self.push(vendor("orienting the spindle", Elsewhere::Means(vec![Kind::Orient(angle)])));
             }
             30 => self.push(Kind::End),
             99 if own.is_empty() && self.routine == Some(0) && !self.is_called => self.push(Kind::Return),

@@ -240,11 +240,13 @@ impl Block {
                 _ => loose.push((block.functions.len(), word)),
             }
         }
+        let orients = words.iter().any(|word| word.code("M") == Some(19));
         let is_taken = |address: &str| {
-            block
-                .functions
-                .iter()
-                .any(|function| function.entry.words.is_none() || function.entry.lists(address))
+            (orients && address == "C")
+                || block
+                    .functions
+                    .iter()
+                    .any(|function| function.entry.words.is_none() || function.entry.lists(address))
         };
         let stray = words
             .iter()

@@ -19,7 +19,8 @@ const GROOVE_CHAMFER: f64 = 1.3;
 
 fn to_change_point(function: &Function) -> Option<Vec<Kind>> {
     use Axis::{X, Z};
-    function.ignore("D");
+    // Only the machine knows where the points that G140 defines lie on the target.
+    function.choice("D", &[()]);
     let steps =
         function.choice::<&[&[Axis]]>("Q", &[&[&[X, Z]], &[&[X], &[Z]], &[&[Z], &[X]], &[&[X]], &[&[Z]]]);
     let note =

@@ -40,6 +40,7 @@ pub(super) fn threading(function: &Function) -> Threading {
         start: [None, None],
         end: function.target(),
         taper: Taper::Rise(Expr::ZERO),
+        along: None,
         pitch: function.get("F"),
         depth: None,
         inside: None,
@@ -59,6 +60,11 @@ pub(super) fn threading(function: &Function) -> Threading {
         starts: function.or("D", 1.0),
         start_angle: function.or("C", 0.0),
     }
+}
+
+/// The axis that J names for the pitch of G31 and G32.
+fn reference_axis(function: &Function) -> Option<Axis> {
+    function.has("J").then(|| function.choice("J", &[Axis::Z, Axis::X]))
 }
 
 fn single_move(function: &Function) -> Option<Kind> {
@@ -85,7 +91,8 @@ impl Reader<'_> {
         let stated = function.has("BD").then(|| function.choice("BD", &sides)).flatten();
         match function.code {
             31 => {
-                function.ignore("J E");
+                function.ignore("E");
+                thread.along = reference_axis(function);
                 let corners = [
                     ([false; 2], false),
                     ([true, false], false),
@@ -107,7 +114,8 @@ impl Reader<'_> {
                 thread.infeed.least = function.or("R", 0.0) * f64::from(function.number("V") == Some(4.0));
             }
             32 => {
-                function.ignore("J E WE");
+                function.ignore("E WE");
+                thread.along = reference_axis(function);
                 (thread.depth, thread.inside) = (function.get("U").map(Expr::abs), stated);
                 (thread.start, thread.taper) =
                     ([function.get("ZS"), function.radius("XS")], Taper::Angle(function.or("W", 0.0)));

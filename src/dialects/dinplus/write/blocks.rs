@@ -12,6 +12,14 @@ fn next_move(following: &[Statement]) -> Option<&Kind> {
     following.iter().map(|statement| &statement.kind).find(|kind| kind.moves() || kind.is_flow())
 }
 
+/// Whether the next cut is a thread, which has its own pitch. Lowering says the feed again behind it.
+fn threads_next(following: &[Statement]) -> bool {
+    let is_passed =
+        |kind: &Kind| matches!(kind, Kind::Move(Motion::Rapid, _)) || !(kind.moves() || kind.is_flow());
+    let next = following.iter().find(|next| next.skip != 0 || !is_passed(&next.kind));
+    next.is_some_and(|next| next.skip == 0 && matches!(next.kind, Kind::Thread(_)))
+}
+
 impl Writer<'_> {
     /// Returns how many of the `following` statements it has written along with this one.
     pub(super) fn statement(&mut self, statement: &Statement, following: &[Statement]) -> usize {
@@ -33,6 +41,7 @@ impl Writer<'_> {
             }
             Kind::Element(element) => self.arc(element, following),
             Kind::Thread(thread) => self.thread(thread),
+            Kind::Feed(_) if !self.same_family && threads_next(following) => {}
             Kind::ChangeTool(change) => self.tool(change),
             kind if kind.is_flow() || matches!(kind, Kind::Assign(..)) => return self.flow(kind, following),
             kind => self.setting(kind),
@@ -196,6 +205,11 @@ impl Writer<'_> {
                 &["spindle"],
             ),
             Kind::Spindle(None) => self.function(Stage::Late, "M5", &["spindle"]),
+            // In a block with a move, C would be that of the axis.
+            Kind::Orient(angle) if !angle.is_zero() => {
+                let word = self.word("C", angle, 0);
+                self.separate_block(format!("M19 {word}"));
+            }
             Kind::Orient(_) => self.function(Stage::Setting, "M19", &["spindle"]),
             Kind::Coolant(Coolant::Flood) => self.function(Stage::Setting, "M8", &["coolant"]),
             Kind::Coolant(Coolant::Off) => self.function(Stage::Late, "M9", &["coolant"]),

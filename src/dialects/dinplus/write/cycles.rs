@@ -252,6 +252,7 @@ fn threading(
             lines(Role::Inline, &[[z, thread.start[1].clone().unwrap_or(end[1].clone() - rise)], end])
         }
     });
+    out.word("J", thread.along.map(|axis| f64::from(axis == Axis::X).into()));
     out.word("F", pitch.clone());
     out.word("U", thread.depth.clone()?);
     out.choice("BD", usize::from(thread.inside?));

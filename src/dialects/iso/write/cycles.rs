@@ -167,7 +167,9 @@ impl CycleWords<'_> {
             };
             (!is_behind && turning::remove_alike([cycle, &own], self.site)).then_some(own)
         };
-        [(curves, signed), (area.reached(), [Expr::ZERO, Expr::ZERO])].into_iter().find_map(candidate)
+        // The target's last pass follows the whole contour, so that must not lead through uncut material.
+        let whole = (!area.leaves_stock).then_some((curves, signed));
+        whole.into_iter().chain([(area.reached(), [Expr::ZERO, Expr::ZERO])]).find_map(candidate)
     }
 
     fn roughing(&self, cycle: &Turning, roughing: &Roughing) -> Option<(String, Option<Contour>)> {

@@ -1,10 +1,11 @@
-//! The turret, and the blocks of a lathe cycle with its contour.
+//! The turret, tapping, and the blocks of a lathe cycle with its contour.
 
 use std::sync::Arc;
 
 use super::{Modal, Writer};
+use crate::dialects::iso::table::{G, M, Number};
 use crate::dialects::lines::Lines;
-use crate::ir::{Contour, Expr, Kind, Register, Statement, VendorBlock};
+use crate::ir::{Axis, Contour, Coord, Expr, Hole, HoleKind, Kind, Plane, Register, Statement, VendorBlock};
 
 /// The highest tool, offset and block number that every such lathe takes.
 const LAST_TOOL: f64 = 99.0;
@@ -55,7 +56,61 @@ impl Writer<'_> {
             self.end_line();
         }
         self.modal.tool = Some(pair).filter(|pair| !pair[0].is_zero());
+        if is_change {
+            self.modal.motion = None;
+            // The first tool's section begins at the top of the program.
+            if before.is_some() {
+                self.open_section(&following[used..]);
+            }
+        }
         used
+    }
+
+    /// Writes a tapping cycle that begins and ends where the tool stands.
+    pub(super) fn tap(&mut self, hole: &Hole) {
+        let is_nct = self.table.style.nct;
+        self.begin_block();
+        // On a Fanuc the code gives the axis, and on the NCT the plane.
+        self.pending.plane = None;
+        self.flush_compensation();
+        let plane = self.modal.plane.filter(|_| is_nct);
+        if let Some(speed) = hole.rigid.as_ref().filter(|_| !is_nct) {
+            self.m(M::RigidTapping);
+            self.integer_word('S', speed);
+            self.end_line();
+        } else if is_nct && plane != Some(Plane::XY) {
+            self.g(G::PlaneXy);
+        }
+        let tenths = match is_nct {
+            true => 840 + u32::from(hole.kind == HoleKind::TapLeft) + 2 * u32::from(hole.rigid.is_some()),
+            false if hole.axis == Axis::X => 880,
+            false => 840,
+        };
+        self.code('G', Some(&Number(tenths)));
+        let bottom = Coord { value: hole.bottom.clone(), incremental: hole.incremental };
+        self.coordinates(&[(hole.axis, bottom)].into_iter().collect());
+        // A Fanuc's R counts from the tool, so it can be left out.
+        match (is_nct, hole.incremental) {
+            (true, true) => self.word("RI0"),
+            (true, false) => self.length_word('R', &hole.clearance),
+            _ => {}
+        }
+        if !hole.dwell.is_zero() {
+            self.seconds(&hole.dwell);
+        }
+        // The feed is the pitch, so it belongs in this block.
+        self.pending.feed = self.pending.feed.take().or(self.modal.feed.map(Expr::Number));
+        self.modal.feed = None;
+        self.feed();
+        self.end_line();
+        self.g(G::CycleOff);
+        if plane == Some(Plane::ZX) {
+            self.g(G::PlaneZx);
+        } else if is_nct {
+            self.modal.plane = Some(Plane::XY);
+        }
+        self.end_line();
+        self.modal.motion = None;
     }
 
     fn new_label(&mut self) -> u32 {

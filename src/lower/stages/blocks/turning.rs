@@ -1,13 +1,36 @@
 //! Lathe cycles that are made of blocks, or of other cycles.
 
 use super::Blocks;
+use crate::code::Code;
 use crate::expand::turning::{self, RepeatedBlocks, Site};
 use crate::geometry::Point;
-use crate::ir::{Fault, Kind, Operation, Register, Statement, Tracing, Turning};
+use crate::ir::{Axis, Fault, Kind, Notice, Operation, Register, Statement, Tracing, Turning};
 use crate::lower::stages::context::Context;
+
+/// Warns where a profile maps `function` to the start of a spindle that takes its speed by other words.
+pub(super) fn check_other_spindle(cx: &mut Context<'_, '_>, function: &str) {
+    let Some(code) = cx.options().target.m_code(function) else { return };
+    let spindle = code / 100;
+    if cx.target().numbers_spindles
+        && !cx.source().numbers_spindles
+        && (1..=3).contains(&spindle)
+        && matches!(code % 100, 3 | 4)
+    {
+        let message = format!(
+            "M{code} starts spindle {spindle}, but the speed and any feed per revolution are written for the main spindle"
+        );
+        let advice = format!(
+            "give this tool's speed with G{spindle}97, and its feed per revolution with G{spindle}95"
+        );
+        cx.push(Notice::caution(Code::Doubtful, message).next_step(advice));
+    }
+}
 
 impl Blocks<'_> {
     pub(super) fn turning(&mut self, cx: &mut Context<'_, '_>, cycle: &Turning) -> Result<(), Fault> {
+        if matches!(&cycle.operation, Operation::Drill(hole) if hole.axis == Axis::Z) {
+            self.contours.cycles.set_drilling_speed(cx)?;
+        }
         let site = self.contours.cycles.turning_site(cx);
         if self.contours.cycles.write_turning(cx, cycle, &site)? {
             if let Operation::Trace(tracing) = &cycle.operation {

@@ -2,13 +2,14 @@
 
 use super::Cycles;
 use super::canned::CannedHole;
+use super::tapping::untied_tap;
 use crate::code::Code;
 use crate::expand::holes::{self, HolePath, HoleSite, HoleStep, Levels};
 use crate::expand::pecking::{self, OWN_GAP};
 use crate::expand::{Scalar, SolvedMove, Value, agreed, spindle};
 use crate::ir::{
-    Action, AxisSet, Binary, Breaks, Coord, Coordinates, Expr, Fault, FixedCycle, Gap, Kind, Motion, Notice,
-    Pecking, Retract, Thread, Variable,
+    Action, Axis, AxisSet, Binary, Breaks, Coord, Coordinates, Expr, Fault, FixedCycle, Gap, Kind, Motion,
+    Notice, Pecking, Retract, Thread, Variable,
 };
 use crate::lower::stages::context::Context;
 
@@ -46,6 +47,12 @@ impl Cycles<'_> {
                 return self.peck_by_canned_holes(cx, cycle, pecks, levels);
             }
         }
+        if let (Action::Tap { hand }, true) = (&cycle.action, cx.source().turning && !cx.options().flatten) {
+            if self.tap_floating_on_lathe(cx, cycle, *hand, levels)? {
+                return Ok(());
+            }
+            cx.push(untied_tap("feed"));
+        }
         let steps = holes::steps(cycle, levels, &self.hole_site(cx))?;
         if let Action::RigidTap { lift, .. } = &cycle.action {
             let passes = steps.iter().filter(|step| matches!(step, HoleStep::Tap { .. })).count();
@@ -62,7 +69,8 @@ impl Cycles<'_> {
 
     fn write_steps(&mut self, cx: &mut Context<'_, '_>, steps: Vec<HoleStep<Value>>) -> Result<(), Fault> {
         let axis = cx.plane()?.normal();
-        for step in steps {
+        let mut steps = steps.into_iter().peekable();
+        while let Some(step) = steps.next() {
             match step {
                 HoleStep::Rapid(to) => self.go(cx, Motion::Rapid, &to)?,
                 HoleStep::PeckReturn(to) => {
@@ -81,7 +89,8 @@ impl Cycles<'_> {
                     self.sidestep(cx, &distance, degrees, back)?
                 }
                 HoleStep::Tap { to, pitch } => {
-                    self.tap(cx, &cx.point().along(Motion::Feed, axis, &to), &pitch)?
+                    let ends_stopped = matches!(steps.peek(), Some(HoleStep::Spindle(None)));
+                    self.tap_and_turn(cx, &cx.point().along(Motion::Feed, axis, &to), &pitch, !ends_stopped)?
                 }
                 HoleStep::Thread { to, pitch } => {
                     self.synchronised(cx, &cx.point().along(Motion::Feed, axis, &to), &pitch, false)?
@@ -142,17 +151,35 @@ impl Cycles<'_> {
         path: &SolvedMove<Value>,
         pitch: &Value,
     ) -> Result<(), Fault> {
+        self.tap_and_turn(cx, path, pitch, true)
+    }
+
+    /// With `turns_on`, a spindle that a lathe's cycle has stopped is started again.
+    fn tap_and_turn(
+        &mut self,
+        cx: &mut Context<'_, '_>,
+        path: &SolvedMove<Value>,
+        pitch: &Value,
+        turns_on: bool,
+    ) -> Result<(), Fault> {
+        if cx.source().turning && path.step(Axis::X).is_zero() {
+            self.set_drilling_speed(cx)?;
+        }
         if self.can.tapping_moves {
             return self.synchronised(cx, path, pitch, true);
         }
         let hand = spindle::tapping_direction(None, self.frames.modes().spindle)?;
-        if self.can.rigid_tapping_holes || cx.lowering.target.stored_cycles.is_some() {
+        if cx.source().turning {
+            if self.tap_rigidly_on_lathe(cx, path, hand, pitch)? {
+                if turns_on {
+                    self.frames.modes_mut().turn_spindle(cx, Some(hand));
+                }
+                return Ok(());
+            }
+        } else if self.can.rigid_tapping_holes || cx.lowering.target.stored_cycles.is_some() {
             return self.tap_by_cycle(cx, path, hand, pitch);
         }
-        cx.push(Notice::remark(
-            Code::SetUp,
-            "the tap goes in and out by two thread moves, so it needs a floating holder",
-        ));
+        cx.push(untied_tap("thread"));
         self.synchronised(cx, path, pitch, false)?;
         self.frames.modes_mut().turn_spindle(cx, Some(hand.reversed()));
         self.synchronised(cx, &path.reversed(), pitch, false)?;

@@ -1,6 +1,7 @@
 //! Lathe cycles: said in the target's words where it has them, and else written out as their passes.
 
 use super::Cycles;
+use crate::code::Code;
 use crate::expand::turning::{self, Site, Situation, Step};
 use crate::expand::{Scalar, Value};
 use crate::ir::{
@@ -81,6 +82,14 @@ impl Cycles<'_> {
         // A single pass is cut as any other move is.
         if !matches!(cycle.operation, Operation::Pass(_)) {
             self.frames.tools_mut().not_under_compensation(cx, "a cycle");
+        }
+        let taps = path.steps.iter().filter(|step| matches!(step, Step::Thread(_)));
+        if matches!(cycle.operation, Operation::Drill(_)) && taps.count() > 1 && !self.can.tapping_moves {
+            let message = "the tap enters again after each chip break, and finds its thread only if the target orients the spindle first";
+            cx.push(
+                Notice::caution(Code::TargetLacks, message)
+                    .next_step("tap in one pass, or use the machine's own pecks"),
+            );
         }
         for step in path.steps {
             match step {

@@ -13,6 +13,7 @@ mod moves;
 mod names;
 mod numbering;
 mod positions;
+mod section;
 mod settings;
 mod tilt;
 
@@ -44,6 +45,7 @@ struct Modal {
     feed_mode: Option<FeedMode>,
     /// A turret's tool and offset.
     tool: Option<[Expr; 2]>,
+    speeds: section::Speeds,
     tilt: Option<Option<Tilt>>,
     /// The opening block has cancelled the length offset, and none has been called up since.
     has_no_length: bool,
@@ -303,6 +305,9 @@ impl Writer<'_> {
 
     /// Returns how many of the `following` statements it has written along with this one.
     fn statement(&mut self, kind: &Kind, following: &[Statement]) -> usize {
+        if self.table.is_lathe() {
+            self.note_lathe_modes(kind);
+        }
         match kind {
             Kind::Comment(text) => self.comment(text),
             Kind::Verbatim(line) => {
@@ -330,6 +335,7 @@ impl Writer<'_> {
             Kind::Transform(transform) if matches!(**transform, Transform::Tilt(_)) => {
                 return self.five_axes(kind, following);
             }
+            Kind::Hole(hole) if self.table.is_lathe() => self.tap(hole),
             Kind::Hole(hole) => match following.first().map(|next| (&next.kind, next.kind.routine())) {
                 Some((Kind::Call(call), Some(routine))) if self.is_bare[routine] => {
                     self.holes_by_call(hole, call);

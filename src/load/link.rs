@@ -17,6 +17,8 @@ use crate::source::Source;
 const MAX_FILES: usize = 200;
 /// In a larger folder, a numbered program is looked for only in files that have its number in their names.
 const MAX_SEARCHED: usize = 500;
+/// A path from the root of the control's drive is looked for beside this many folders above the caller's.
+const MAX_LEVELS_UP: usize = 3;
 /// A larger file is not searched.
 const MAX_SEARCHED_BYTES: u64 = 50_000_000;
 
@@ -138,9 +140,10 @@ impl<'a> Search<'a> {
     }
 
     /// `key` is a path on the control, in upper case. As much of its end as exists below the caller's folder is
-    /// used. Failing that, the file of the archive whose folders fit it best is taken.
+    /// used. A file in the archive, or beside a folder above, is taken instead if its folders fit better. A path
+    /// that leads upward names one place, and a namesake elsewhere is another program.
     fn by_name(&self, key: &str, endings: &[String]) -> Option<Source> {
-        let parts: Vec<&str> = key.split(['\\', '/']).collect();
+        let parts: Vec<&str> = key.split(['\\', '/']).filter(|part| *part != ".").collect();
         let (name, folders) = parts.split_last()?;
         let names = || endings.iter().map(|ending| format!("{name}{ending}"));
         let fit = |file: &PathBuf| {
@@ -152,17 +155,28 @@ impl<'a> Search<'a> {
         };
         let named =
             |folder: &Path, name: &str| self.entries(folder).into_iter().find(|entry| name_of(entry) == name);
-        let below = (0..=folders.len()).filter_map(|skipped| {
-            folders[skipped..].iter().try_fold(self.folder.to_owned(), |at, name| named(&at, name))
-        });
-        let near = below
-            .flat_map(|folder| names().filter_map(move |name| named(&folder, &name)))
-            .find(|file| self.is_file(file));
+        let file_below = |start: &Path, folders: &[&str]| {
+            let enter =
+                |at: PathBuf, name: &&str| if *name == ".." { Some(above(&at)) } else { named(&at, name) };
+            let folder = folders.iter().try_fold(start.to_owned(), enter)?;
+            names().filter_map(|name| named(&folder, &name)).find(|file| self.is_file(file))
+        };
+        if folders.contains(&"..") {
+            return self.open(file_below(self.folder, folders).into_iter().collect()).next();
+        }
+        let near = (0..=folders.len()).find_map(|skipped| file_below(self.folder, &folders[skipped..]));
         let mut anywhere: Vec<PathBuf> = self
             .library
             .into_iter()
             .flat_map(|library| names().flat_map(|name| library.get(&name)))
             .collect();
+        if self.library.is_none() && key.contains(':') {
+            let starts = std::iter::successors(Some(above(self.folder)), |at| Some(above(at)));
+            for start in starts.take(folders.len().min(MAX_LEVELS_UP)) {
+                anywhere
+                    .extend((0..folders.len()).find_map(|skipped| file_below(&start, &folders[skipped..])));
+            }
+        }
         let best = anywhere.iter().map(fit).max().unwrap_or(0);
         anywhere.retain(|file| fit(file) == best);
         unambiguous(self.open(near.filter(|near| fit(near) >= best).map_or(anywhere, |near| vec![near])))
@@ -202,6 +216,14 @@ impl<'a> Search<'a> {
 
     fn open(&self, paths: Vec<PathBuf>) -> impl Iterator<Item = Source> {
         paths.into_iter().filter_map(|path| Source::open(self.files.clone(), path).ok())
+    }
+}
+
+fn above(folder: &Path) -> PathBuf {
+    match folder.parent().filter(|_| folder.file_name().is_some()) {
+        Some(parent) if parent == Path::new("") => PathBuf::from("."),
+        Some(parent) => parent.to_owned(),
+        None => folder.join(".."),
     }
 }
 

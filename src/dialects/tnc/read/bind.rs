@@ -112,7 +112,12 @@ pub(super) fn bind(program: &mut Program, deferred: &[(Span, Deferred)], program
         }
         _ => out.push(statement),
     });
-    let reaching = modal::reaching_settings(program, [0; 3], |statement| binder.sets(statement));
+    let reaching = modal::reaching_settings(
+        program,
+        [0; 3],
+        |statement| !statement.kind.is_plain(),
+        |statement| binder.sets(statement),
+    );
     program.edit(|statement, out| {
         let settings = reaching.get(&statement.span).copied().unwrap_or([Some(0); 3]);
         match binder.bound(&statement, settings) {

@@ -4,7 +4,7 @@ use super::bind::Deferred;
 use super::blocks::Block;
 use super::misc::{SPINDLE_ANGLE, TOOL_FEED, helper};
 use super::words::Words;
-use super::{Feature, Reader, Rule, TABLE, program_key};
+use super::{Feature, Reader, Rule, TABLE};
 use crate::code::Code;
 use crate::dialects::syntax::{parts, refused};
 use crate::ir::{
@@ -67,9 +67,9 @@ impl Reader<'_> {
         self.end_modal_call();
         match cycle {
             1..=5 | 17 | 18 => self.dotted_machining(cycle, name, values)?,
-            12 => self.defer(Deferred::ProgramCycle(program_key(
-                values[0].0.strip_prefix("PGM ").unwrap_or(values[0].0),
-            ))),
+            12 => self.defer(Deferred::ProgramCycle(
+                self.program_key(values[0].0.strip_prefix("PGM ").unwrap_or(values[0].0)),
+            )),
             14 => {
                 // The labels follow a caption in the dialog language.
                 let list =

@@ -26,6 +26,9 @@ impl Reader<'_> {
             && TABLE.cycles.values().any(|cycle| cycle.has(number));
         Ok(if kind == "Q" && (is_read_by_cycles || number == TOOL_RADIUS) {
             cycle_parameter(number)
+        } else if kind == "QL" && !self.file_key.is_empty() {
+            // Each program has its own local parameters, which it shares with its labels.
+            Variable::Global(Name::Text(format!("QL{number} of {}", self.file_key).into()))
         } else {
             Variable::Global(Name::Text(format!("{kind}{number}").into()))
         })

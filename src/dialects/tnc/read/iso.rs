@@ -147,9 +147,12 @@ fn modes_at(
         outline.extend(flow.map(|kind| Statement { span: block.span.behind(), skip, kind }));
     }
     let program = routines::build(outline, labels, String::new(), &[]);
-    modal::reaching_settings(&program, START, |statement| {
-        sets.get(&statement.span).copied().unwrap_or_default()
-    })
+    modal::reaching_settings(
+        &program,
+        START,
+        |statement| !statement.kind.is_plain(),
+        |statement| sets.get(&statement.span).copied().unwrap_or_default(),
+    )
 }
 
 pub(super) fn translate(blocks: Vec<Block>, text: &str) -> Vec<Block> {

@@ -176,17 +176,23 @@ impl Reader<'_> {
             ));
         }
         match (distance, to_limit) {
-            (Some(distance), false) => self.push(Kind::Move(
-                Motion::Rapid,
-                [(self.tool_axis, Coord::incremental(distance))].into_iter().collect(),
-            )),
+            (Some(distance), false) => self.retract_by(distance),
             (None, true) => self.retract_to_limit(),
             _ => return syntax::refused(Code::Words, "M140 needs MB with a distance or MAX"),
         }
         Ok(())
     }
 
+    pub(super) fn retract_by(&mut self, distance: Expr) {
+        self.retracts.insert(self.span);
+        self.push(Kind::Move(
+            Motion::Rapid,
+            [(self.tool_axis, Coord::incremental(distance))].into_iter().collect(),
+        ));
+    }
+
     pub(super) fn retract_to_limit(&mut self) {
+        self.retracts.insert(self.span);
         self.push(Notice::remark(
             Code::Assumed,
             "the retract to the travel limit and the rapid to the reference point stand for each other",

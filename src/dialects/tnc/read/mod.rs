@@ -18,6 +18,7 @@ mod path;
 mod plain;
 mod points;
 mod programs;
+mod retracts;
 mod routines;
 mod tilt;
 mod tools;
@@ -77,6 +78,8 @@ struct Reader<'a> {
     translation: Option<String>,
     /// The name of the program that is being read. The first program is the one that calls the others.
     name: Option<String>,
+    /// The path by which the first program reaches the file that is being read. Its own is empty.
+    file_key: String,
     first_statement: usize,
     ended: bool,
     units: Units,
@@ -97,6 +100,8 @@ struct Reader<'a> {
     deferred: Vec<(Span, Deferred)>,
     /// The number of the scaling cycle that was last set to other factors than 1.
     scaling: Option<u32>,
+    /// The blocks that retract along the tool.
+    retracts: HashSet<Span>,
     seen: HashSet<Feature>,
     /// Statements to replace if the feature is seen anywhere.
     if_seen: Vec<(usize, Feature, Kind)>,
@@ -116,12 +121,27 @@ fn title(name: &str) -> Kind {
     .into()
 }
 
-/// Returns the key by which a called program is looked up: its path as given, without the quotes.
-fn program_key(name: &str) -> String {
-    name.trim().trim_matches('"').to_owned()
-}
-
 impl Reader<'_> {
+    /// Returns the key by which a called program is looked up: its path without the quotes. A relative path counts
+    /// from the file that holds the call, and the key from the first program.
+    fn program_key(&self, name: &str) -> String {
+        const SEPARATORS: [char; 2] = ['\\', '/'];
+        let name = name.trim().trim_matches('"');
+        let is_relative = !name.contains(':') && !name.starts_with(SEPARATORS);
+        let Some((folder, _)) = self.file_key.rsplit_once(SEPARATORS).filter(|_| is_relative) else {
+            return name.to_owned();
+        };
+        let mut parts: Vec<&str> = Vec::new();
+        for part in folder.split(SEPARATORS).chain(name.split(SEPARATORS)) {
+            match part {
+                "." => {}
+                ".." if parts.last().is_some_and(|last| *last != "..") => drop(parts.pop()),
+                _ => parts.push(part),
+            }
+        }
+        parts.join("\\")
+    }
+
     fn push(&mut self, kind: impl Into<Kind>) {
         self.out.push(Statement { span: self.span, skip: self.skip, kind: kind.into() });
     }
@@ -224,7 +244,7 @@ impl Reader<'_> {
             Rule::call_label => self.call_label(inner)?,
             Rule::call_program => {
                 self.push(Kind::Compensation(None, Register::OfTool));
-                self.defer(Deferred::CallProgram(program_key(inner.as_str())));
+                self.defer(Deferred::CallProgram(self.program_key(inner.as_str())));
             }
             Rule::cycle_call => self.cycle_call(inner)?,
             Rule::dotted_cycle => self.dotted_cycle(block, rest)?,

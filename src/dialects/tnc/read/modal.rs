@@ -8,8 +8,9 @@ use crate::ir::{Program, Span, Statement};
 /// `None` where the ways disagree, or where a statement leaves a setting alone.
 pub(super) type Settings = [Option<u32>; 3];
 
-struct Walk<F> {
+struct Walk<W, F> {
     start: Settings,
+    is_wanted: W,
     sets: F,
     found: HashMap<Span, Settings>,
 }
@@ -18,7 +19,7 @@ fn agree(into: &mut Settings, other: &Settings) {
     into.iter_mut().zip(other).filter(|(own, other)| *own != *other).for_each(|(own, _)| *own = None);
 }
 
-impl<F: Fn(&Statement) -> Settings> Pass for Walk<F> {
+impl<W: Fn(&Statement) -> bool, F: Fn(&Statement) -> Settings> Pass for Walk<W, F> {
     type State = Settings;
 
     fn join(&mut self, into: &mut Settings, other: &Settings) {
@@ -36,7 +37,7 @@ impl<F: Fn(&Statement) -> Settings> Pass for Walk<F> {
         place: Place,
         out: &mut Vec<Statement>,
     ) {
-        if place != Place::Dead && !statement.kind.is_plain() {
+        if place != Place::Dead && (self.is_wanted)(statement) {
             self.found.entry(statement.span).and_modify(|known| agree(known, state)).or_insert(*state);
         }
         state.iter_mut().zip((self.sets)(statement)).for_each(|(own, set)| *own = set.or(*own));
@@ -44,13 +45,14 @@ impl<F: Fn(&Statement) -> Settings> Pass for Walk<F> {
     }
 }
 
-/// The settings in front of each block that a run can reach. `sets` gives those that a statement makes.
+/// The settings in front of each wanted statement that a run can reach. `sets` gives those that a statement makes.
 pub(super) fn reaching_settings(
     program: &Program,
     start: [u32; 3],
+    is_wanted: impl Fn(&Statement) -> bool,
     sets: impl Fn(&Statement) -> Settings,
 ) -> HashMap<Span, Settings> {
-    let mut walk = Walk { start: start.map(Some), sets, found: HashMap::new() };
+    let mut walk = Walk { start: start.map(Some), is_wanted, sets, found: HashMap::new() };
     rewrite::rewrite(program, &mut walk, start.map(Some));
     walk.found
 }

@@ -44,6 +44,15 @@ impl Reader<'_> {
         Ok(())
     }
 
+    fn check_turns(&mut self, arc: &Element) {
+        let angle =
+            arc.polar.as_ref().and_then(|polar| polar.angle.as_ref()).filter(|angle| !angle.incremental);
+        if angle.and_then(|angle| angle.value.number()).is_some_and(|degrees| degrees.abs() > 360.0) {
+            let message = "the manual does not say whether the whole turns of an absolute angle count; the arc is taken to make one turn at most";
+            self.push(Notice::caution(Code::Doubtful, message).next_step("give the angle as an increment"));
+        }
+    }
+
     pub(super) fn path(&mut self, inner: Pairs<'_, Rule>) -> Result<(), Fault> {
         let shape =
             inner.peek().filter(|first| first.as_rule() == Rule::shape).map_or("", |first| first.as_str());
@@ -94,6 +103,9 @@ impl Reader<'_> {
         };
         words.finish()?;
         self.check_polar(&element)?;
+        if shape == "CP" {
+            self.check_turns(&element);
+        }
         let is_line = element.shape == Shape::Line && element.polar.is_none();
         let positions = !is_line || !element.to.axes().is_empty();
         match (is_line, in_machine_coordinates) {

@@ -9,7 +9,7 @@ use super::bind::{self, Deferred};
 use super::blocks::{self, Block};
 use super::plain::Plain;
 use super::routines::{self, Labels};
-use super::{Feature, Reader, Rule, Uses, free, iso};
+use super::{Feature, Reader, Rule, Uses, free, iso, retracts};
 use crate::code::Code;
 use crate::dialects::syntax::{self, parts};
 use crate::dialects::tnc::is_last_block;
@@ -45,9 +45,12 @@ pub(in crate::dialects) fn read(source: &Source, is_iso: bool, options: &Options
     text.extend(translated.iter().flatten().flatten().flat_map(|block| ["\n", &block.code]));
     let mut reader = Reader::new(source, options, Uses::of(&text));
     drop(text);
-    let units = files.iter().zip(translated).map(|(file, translated)| match translated {
-        Some(blocks) => reader.unit(|reader| reader.blocks(blocks.into_iter())),
-        None => reader.unit(|reader| reader.lines(file.span)),
+    let units = files.iter().zip(translated).map(|(file, translated)| {
+        file.key.clone_into(&mut reader.file_key);
+        match translated {
+            Some(blocks) => reader.unit(|reader| reader.blocks(blocks.into_iter())),
+            None => reader.unit(|reader| reader.lines(file.span)),
+        }
     });
     let units: Vec<ParsedFile> = units.collect();
     reader.finish(units, &files)
@@ -66,6 +69,7 @@ impl<'a> Reader<'a> {
             offset: 0,
             translation: None,
             name: None,
+            file_key: String::new(),
             first_statement: 0,
             ended: false,
             units: options.units.unwrap_or(Units::Mm),
@@ -81,6 +85,7 @@ impl<'a> Reader<'a> {
             last_move: None,
             deferred: Vec::new(),
             scaling: None,
+            retracts: HashSet::new(),
             seen: HashSet::new(),
             if_seen: Vec::new(),
         }
@@ -229,6 +234,9 @@ impl<'a> Reader<'a> {
             program.routines.append(&mut called.routines);
         }
         bind::bind(&mut program, &self.deferred, &entries);
+        if self.uses.tool_tip {
+            retracts::check_directions(&mut program, &self.retracts);
+        }
         // No mark tells a program that is called from one that is started, but only the latter sets up the work.
         let sets_up = |statement: &Statement| match &statement.kind {
             Kind::End => !is_last_block(self.source.slice(statement.span)),

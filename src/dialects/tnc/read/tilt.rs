@@ -7,7 +7,7 @@ use super::{Feature, Reader, Rule};
 use crate::code::Code;
 use crate::dialects::syntax::{parts, refused};
 use crate::geometry::affine::{Affine, cross};
-use crate::ir::{Axis, AxisSet, Coord, Expr, Fault, Kind, Motion, Notice, Tilt, Transform, Turn};
+use crate::ir::{Axis, AxisSet, Coord, Expr, Fault, Kind, Notice, Tilt, Transform, Turn};
 use crate::options::TiltAngles;
 
 /// The control puts the positions of A, B and C for a tilt into these.
@@ -153,10 +153,7 @@ impl Reader<'_> {
         {}
         words.finish()?;
         match retract {
-            Some(Some(way)) => self.push(Kind::Move(
-                Motion::Rapid,
-                [(self.tool_axis, Coord::incremental(way))].into_iter().collect(),
-            )),
+            Some(Some(way)) => self.retract_by(way),
             Some(None) if to_limit => self.retract_to_limit(),
             _ => {}
         }

@@ -30,9 +30,12 @@ fn point([u, v]: [Option<f64>; 2]) -> Option<Point> {
     Some(Point::new(u?, v?))
 }
 
-/// The direction in which the next move leaves `at`.
+/// The direction in which the next move in the plane leaves `at`.
 fn next_direction(at: [Option<f64>; 2], following: &[Statement], plane: Plane) -> Option<Point> {
-    let next = following.iter().map(|next| &next.kind).find(|kind| kind.moves() || kind.is_flow())?;
+    let next = following.iter().map(|next| &next.kind).find(|kind| match kind {
+        Kind::Move(_, to) => to.axes().meets(plane.axis_set()),
+        _ => kind.moves() || kind.is_flow(),
+    })?;
     let (from, pair) = (point(at)?, |pair: &[Expr; 2]| point(pair.each_ref().map(Expr::number)));
     let curve = match next {
         Kind::Move(_, to) => Curve::line(from, point(end_of(at, to, plane))?),

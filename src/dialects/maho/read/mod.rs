@@ -1,6 +1,7 @@
 //! Reading a CNC 432 program. [`flow`] reads the flow, and each block is then read with the modes on every
 //! way into it.
 
+mod approach;
 mod block;
 mod cycles;
 mod flow;
@@ -29,6 +30,7 @@ struct Modes {
     incremental: Option<bool>,
     plane: Option<Plane>,
     compensation: Option<G>,
+    approach: approach::Approach,
     spindle: Option<Option<Turn>>,
     /// Whether the first and the second coolant are on.
     coolants: Option<[bool; 2]>,
@@ -106,6 +108,7 @@ impl Pass for Reading<'_> {
         }
         agree_on!(motion incremental plane compensation spindle coolants cycle height);
         into.points.retain(|point, axes| other.points.get(point) == Some(axes));
+        into.approach.join(&other.approach);
         into.has_surface &= other.has_surface;
         into.has_work_offset &= other.has_work_offset;
         (into.moved, into.shifted) = (into.moved.union(other.moved), into.shifted.union(other.shifted));
@@ -117,6 +120,7 @@ impl Pass for Reading<'_> {
             incremental: Some(false),
             plane: Some(if self.is_turned { Plane::ZX } else { Plane::XY }),
             compensation: Some(G::CompensationOff),
+            approach: Default::default(),
             spindle: Some(None),
             coolants: Some([false; 2]),
             cycle: Some(None),
@@ -136,7 +140,10 @@ impl Pass for Reading<'_> {
             )),
             Ok(index) if statement.kind == Kind::Unread => {
                 modes.has_work_offset |= place == Place::Uncalled;
-                Block::read(self, modes, index, out)
+                let pushed = out.len();
+                Block::read(self, modes, index, out);
+                let plane = if self.is_turned { Some(Plane::XY) } else { modes.plane };
+                modes.approach.check(plane, modes.compensation, out, pushed);
             }
             _ => out.push(statement.clone()),
         }

@@ -102,10 +102,18 @@ impl Block<'_, '_> {
         self.push(Kind::Compensation(side_of(code), Register::OfTool));
     }
 
-    /// The side that is switched on before the next move, or with it.
+    /// The side that is switched on before the next move in the plane, or with it.
     fn coming_side(&self) -> Option<Side> {
+        let tool_axis = self.modes.plane?.normal().letter().to_string();
+        let is_plunge = |line: &Line| {
+            matches!(line.g_number, None | Some(0 | 1))
+                && line
+                    .words
+                    .iter()
+                    .all(|word| word.address == tool_axis || matches!(&*word.address, "F" | "S"))
+        };
         let decides = |line: &&&Line| {
-            line.has_place()
+            (line.has_place() && !is_plunge(line))
                 || line.m_number == Some(30)
                 || matches!(line.g_number, Some(14 | 22 | 29 | 40..=44))
         };

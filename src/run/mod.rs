@@ -90,6 +90,11 @@ impl<'p> Run<'p> {
         self.machine.warning_stop.is_some()
     }
 
+    /// That of the loaded tool in millimetres, if the program or the profile gives it.
+    pub fn tool_radius(&self) -> Option<f64> {
+        self.machine.tool_radius()
+    }
+
     /// The block that has started the spindle, if it turns.
     pub fn spindle_start(&self) -> Option<Span> {
         let spindle = self.machine.toolpath.modes().spindle;

@@ -31,6 +31,7 @@ pub(crate) enum LossKind {
     NoReturn,
     ProgramLeftOut,
     UnknownFeed,
+    LeadInArc,
 }
 
 pub(crate) struct Loss {
@@ -100,6 +101,9 @@ impl LossKind {
                 (Code::ToolByHand, "one program changes the tool, and the other machine has no tool changer")
             }
             Self::UnknownFeed => (Code::UnknownFeed, "one program cuts at a feed that it does not give"),
+            Self::LeadInArc => {
+                (Code::SetUp, "one program enters the contour on an arc that only just fits the tool")
+            }
             Self::NoReturn => (
                 Code::NoReturn,
                 "one program returns to its caller or its start, and the other control can only end",

@@ -5,6 +5,7 @@
 //! Every difference that it finds is either one of a closed list of [`Loss`]es, or a [`Difference`].
 
 mod describe;
+mod lead_in;
 mod loss;
 mod modes;
 mod offsets;

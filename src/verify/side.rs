@@ -13,6 +13,10 @@ pub(super) struct Side<'p> {
     /// The share of it that has been matched.
     pub done: f64,
     pub previous: Option<Event>,
+    /// The event behind the one in hand, if it has been looked at.
+    pub ahead: Option<Event>,
+    /// The side on which compensation has acted in the last move.
+    pub contour_side: Option<crate::ir::Side>,
     /// The axes that the other program has lost in a tool change which this one does not make.
     lost: AxisSet,
     /// How far those have moved since.
@@ -28,6 +32,8 @@ impl<'p> Side<'p> {
             event,
             done: 0.0,
             previous: None,
+            ahead: None,
+            contour_side: None,
             lost: AxisSet::NONE,
             since_lost: Place::default(),
         }
@@ -42,7 +48,11 @@ impl<'p> Side<'p> {
     }
 
     pub fn advance(&mut self) {
-        self.previous = std::mem::replace(&mut self.event, self.run.next());
+        if let Some(Event { kind: EventKind::Move(_), modes, .. }) = &self.event {
+            self.contour_side = modes.side.value.filter(|_| !modes.is_side_cancelled);
+        }
+        let next = self.ahead.take().or_else(|| self.run.next());
+        self.previous = std::mem::replace(&mut self.event, next);
         self.done = 0.0;
         self.count_from_loss();
     }

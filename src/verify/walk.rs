@@ -1,5 +1,6 @@
 //! Walking two toolpaths side by side.
 
+use super::lead_in::LeadIn;
 use super::loss::{LossKind, Losses};
 use super::modes::Pair;
 use super::side::Side;
@@ -26,6 +27,8 @@ pub(super) struct Walk<'p, 'l> {
     has_begun: bool,
     /// The offset that stands for the tool which the operator has loaded on a machine without offsets.
     hand_offset: Option<Length>,
+    /// One side has entered the contour on this arc, and the first element has yet to come.
+    lead_in: Option<LeadIn>,
 }
 
 /// Why the walk cannot go on.
@@ -52,6 +55,7 @@ impl<'p, 'l> Walk<'p, 'l> {
             alone: [0.0; 2],
             has_begun: false,
             hand_offset: None,
+            lead_in: None,
         }
     }
 
@@ -120,6 +124,9 @@ impl<'p, 'l> Walk<'p, 'l> {
         if !is_plain && (self.pass_cycle_marks()? || self.pass_unmatched_event()) {
             return Ok(());
         }
+        if is_plain {
+            self.pass_lead_in()?;
+        }
         let Some(progress) = self.matched().or_else(|| self.matched_in_stages()) else {
             return self.pass_slight_move().ok_or_else(|| Box::new(describe::unlike(self.to_blame())).into());
         };
@@ -142,9 +149,28 @@ impl<'p, 'l> Walk<'p, 'l> {
         Ok(())
     }
 
+    /// Takes an entry with a lead-in arc as the plain entry that gives the tool's centre the same path.
+    fn pass_lead_in(&mut self) -> Result<(), Box<Difference>> {
+        if let Some(lead_in) = self.lead_in.filter(|_| self.sides[0].contour_side.is_some()) {
+            match self.sides[0].segment().and_then(|segment| lead_in.is_tangent_to(segment)) {
+                Some(false) => return Err(Box::new(describe::unlike(self.events()))),
+                Some(true) => self.lead_in = None,
+                None => {}
+            }
+        }
+        if let Some((side, lead_in)) = LeadIn::find(&mut self.sides, self.tolerance) {
+            self.lose(LossKind::LeadInArc);
+            lead_in.straighten(&mut self.sides[side]);
+            self.lead_in = Some(lead_in);
+        }
+        Ok(())
+    }
+
     /// Whether the cuts that have just matched show that further plain cuts need only their ends compared.
     fn cuts_alike(&mut self) -> bool {
-        !self.sides.iter().any(Side::has_lost_axes) && self.pair().is_some_and(|pair| pair.lengths_agree())
+        self.lead_in.is_none()
+            && !self.sides.iter().any(|side| side.has_lost_axes() || side.ahead.is_some())
+            && self.pair().is_some_and(|pair| pair.lengths_agree())
     }
 
     /// How far each side gets with the events in hand, if they are alike; 1 finishes its event.

@@ -36,6 +36,11 @@ impl Machine<'_> {
         self.setup.tool(self.toolpath.modes().tool, self.tools.id.as_deref())
     }
 
+    /// In millimetres.
+    pub fn tool_radius(&self) -> Option<f64> {
+        self.tools.radius.map(|radius| radius * self.toolpath.unit()).or(self.tool_facts().radius)
+    }
+
     pub(super) fn select_tool(&mut self, tool: &Expr) -> Result<(), Fault> {
         self.tools.next = Some(self.setup.tool_number(number(tool))?);
         Ok(())

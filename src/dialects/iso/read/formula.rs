@@ -20,6 +20,11 @@ fn is_condition(formula: &Expr) -> bool {
         || matches!(formula.number(), Some(0.0 | 1.0))
 }
 
+/// Whether `formula` is LinuxCNC's test that the loaded tool has a diameter, which guards a lead-in arc.
+fn asks_for_diameter(formula: &str) -> bool {
+    formula.trim_matches(['[', ']', ' ']).eq_ignore_ascii_case("#5410 GT 0")
+}
+
 impl Context<'_> {
     /// The value of a formula such as `[#104]`, if the file sets that common variable once, to a whole number.
     fn only_value(&self, formula: &str) -> Option<u32> {
@@ -127,6 +132,13 @@ impl Context<'_> {
                         format!("the function {name} is not converted in this form"),
                     ),
                 }
+            }
+            _ if !self.table.is_fanuc() && asks_for_diameter(node.as_str()) => {
+                line.remarks.push(Notice::remark(
+                    Code::Assumed,
+                    "the loaded tool is taken to have a diameter in the table",
+                ));
+                Ok(Expr::Number(1.0))
             }
             _ => self.chain(&mut inner.peekable(), 0, line),
         }

@@ -151,6 +151,7 @@ impl<'t> Frames<'t> {
             }
             Kind::End => {
                 self.tools_mut().leave_contour(cx);
+                self.end_length_of_tilt(cx);
                 self.reset(cx);
             }
             _ => {}

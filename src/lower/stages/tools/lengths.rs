@@ -70,6 +70,18 @@ impl Tools<'_> {
             cx.push(Kind::ToolTip(true));
         }
         cx.push(Kind::ToolLength(Some(register)));
+        self.has_new_length = true;
+    }
+
+    /// Whether the output has switched on a plain length offset that the source's control keeps by itself.
+    pub fn has_added_length(&self, cx: &Context<'_, '_>) -> bool {
+        self.has_new_length && cx.source().mills_with_tool_offsets() && !self.has_tool_tip_control()
+    }
+
+    /// Cancels the length offset until the next move of the tool axis.
+    pub fn suspend_length(&mut self, cx: &mut Context<'_, '_>) {
+        cx.push(Kind::ToolLength(None));
+        self.due.length = self.has_length;
     }
 
     /// For a move of `axes`.

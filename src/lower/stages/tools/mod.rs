@@ -2,9 +2,12 @@
 
 mod changes;
 mod compensation;
+mod lead_in;
 mod lengths;
 
 pub(super) use compensation::Entry;
+
+use lead_in::Opening;
 
 use super::agree;
 use super::context::{Context, NONE, Slot};
@@ -21,8 +24,11 @@ pub(super) struct Tools<'t> {
     id: Agreed<Option<String>>,
     /// The source's, with the side as programmed.
     pub compensation: Agreed<Option<(Side, Register)>>,
+    pub opening: Opening,
     /// A length offset may be active.
     has_length: bool,
+    /// The output may have switched it on since the tilt last changed.
+    pub has_new_length: bool,
     tool_tip: Agreed<bool>,
     pub due: ToolDue,
     pub modes: Modes<'t>,
@@ -64,7 +70,9 @@ impl<'t> Tools<'t> {
             can: &capabilities.tools,
             id: Some(None),
             compensation: Some(None),
+            opening: Opening::Done,
             has_length: false,
+            has_new_length: false,
             tool_tip: Some(false),
             due: ToolDue::default(),
             modes: Modes::new(&capabilities.modes),
@@ -75,7 +83,9 @@ impl<'t> Tools<'t> {
         agree(&mut self.id, &other.id);
         agree(&mut self.compensation, &other.compensation);
         agree(&mut self.tool_tip, &other.tool_tip);
+        self.opening.join(other.opening);
         self.has_length |= other.has_length;
+        self.has_new_length |= other.has_new_length;
         self.due.length |= other.due.length;
         self.due.compensation |= other.due.compensation;
         self.due.cancellation |= other.due.cancellation;

@@ -7,6 +7,14 @@ use crate::ir::{
 };
 use crate::lower::stages::context::{Context, Slot};
 
+/// In degrees: the most that a TNC 426 turns in one block.
+const LARGEST_ANGLE: f64 = 5400.0;
+
+fn turns_too_far(arc: &Element) -> bool {
+    let angle = arc.polar.as_ref().and_then(|polar| polar.angle.as_ref());
+    angle.and_then(|angle| angle.value.number()).is_some_and(|degrees| degrees.abs() > LARGEST_ANGLE)
+}
+
 impl Contours<'_> {
     /// Says whether it has written `element` as it stands.
     pub(super) fn keep_element(
@@ -17,7 +25,9 @@ impl Contours<'_> {
         let frames = &mut self.cycles.frames;
         let converts_feed = frames.modes().converts_feed();
         let fits = match &element.shape {
-            Shape::Arc { centre, .. } => matches!(centre, Centre::Pole | Centre::Radius(_)),
+            Shape::Arc { centre, .. } => {
+                matches!(centre, Centre::Pole | Centre::Radius(_)) && !turns_too_far(element)
+            }
             Shape::Approach(_) | Shape::Depart(_) => self.can.leads && !converts_feed,
             Shape::Line | Shape::Tangent | Shape::Paraxial(_) => true,
         };

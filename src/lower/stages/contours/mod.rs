@@ -12,12 +12,18 @@ use crate::expand::corner::{ContourStep, Ending, Follower, Pending};
 use crate::expand::lines::{self, SPLINE_ERROR};
 use crate::expand::open::SolvedElement;
 use crate::expand::{Scalar, SolvedMove, Value, agreed, lead};
-use crate::ir::{Element, Fault, Kind, Motion, Notice, Polyline, Register, Shape, Sketch, Spline, Statement};
+use crate::geometry::{NOISE, Point};
+use crate::ir::{
+    AxisSet, Coordinates, Element, Fault, Kind, Motion, Notice, Polyline, Register, Shape, Sketch, Spline,
+    Statement,
+};
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Contours<'t> {
     can: &'t ContourCapabilities,
     waiting: Option<Rc<Waiting>>,
+    /// The axes in which a departure has left the tool off its programmed end, by a radius that is not known.
+    beside: AxisSet,
     pub cycles: Cycles<'t>,
 }
 
@@ -34,11 +40,17 @@ struct Waiting {
 
 impl<'t> Contours<'t> {
     pub fn new(capabilities: &'t Capabilities) -> Self {
-        Self { can: &capabilities.contours, waiting: None, cycles: Cycles::new(capabilities) }
+        Self {
+            can: &capabilities.contours,
+            waiting: None,
+            beside: AxisSet::NONE,
+            cycles: Cycles::new(capabilities),
+        }
     }
 
     pub fn join(&mut self, other: &Self) {
         super::agree(&mut self.waiting, &other.waiting);
+        self.beside = self.beside.union(other.beside);
         self.cycles.join(&other.cycles);
     }
 
@@ -52,12 +64,37 @@ impl<'t> Contours<'t> {
     }
 
     pub fn statement(&mut self, cx: &mut Context<'_, '_>, kind: &Kind) -> Result<(), Fault> {
+        if !self.beside.is_empty() {
+            self.check_way_from_departure(cx, kind)?;
+        }
         match kind {
             Kind::Element(element) => self.element(cx, element),
             Kind::Spline(spline) => self.spline(cx, spline),
             Kind::Pole(centre) => cx.known.point.set_pole(centre, cx.known.plane),
             _ => self.cycles.statement(cx, kind),
         }
+    }
+
+    /// The source's control keeps the coordinate of the tool's centre in an axis that the next move leaves out, and
+    /// counts increments from there. The output would go back to the line of the contour.
+    fn check_way_from_departure(&mut self, cx: &mut Context<'_, '_>, kind: &Kind) -> Result<(), Fault> {
+        let plane = cx.plane()?.axis_set();
+        let absolute = |to: &Coordinates| to.axes().minus(to.incremental_axes());
+        let given = match kind {
+            Kind::ChangeTool(_) => plane,
+            Kind::Element(element) if element.polar.is_some() => plane,
+            Kind::Element(element) if element.to.axes().meets(plane) => absolute(&element.to),
+            Kind::Move(_, to) | Kind::MachineMove(_, to) if to.axes().meets(plane) => absolute(to),
+            Kind::CallCycle(None) => AxisSet::NONE,
+            _ => return Ok(()),
+        };
+        if !std::mem::take(&mut self.beside).minus(given).is_empty() {
+            let message = "this block starts one tool radius beside the end of the departure, and the program does not give the radius; the output takes the tool's centre back onto the line of the contour";
+            let notice = Notice::caution(Code::Unstated, message)
+                .next_step("give the radius under [tools] in a profile, or both coordinates in this block");
+            cx.push(notice.settled_by("tools.N.radius"));
+        }
+        Ok(())
     }
 
     /// What `kind` means to the waiting element, if there is one.
@@ -185,6 +222,7 @@ impl<'t> Contours<'t> {
         modal_feed: &Value,
     ) -> Result<(), Fault> {
         let frames = &mut self.cycles.frames;
+        let mut is_square = false;
         for step in steps {
             match step {
                 ContourStep::Move(path) => frames.emit(cx, &path)?,
@@ -206,12 +244,21 @@ impl<'t> Contours<'t> {
                 ContourStep::ApproachFeed(feed) => frames.modes_mut().hold_feed(cx, &feed)?,
                 ContourStep::DepartureFeed(feed) => frames.statement(cx, &Kind::Feed(feed))?,
                 ContourStep::Compensation(side) => {
-                    frames.statement(cx, &Kind::Compensation(side, Register::OfTool))?
+                    frames.statement(cx, &Kind::Compensation(side, Register::OfTool))?;
+                    // Any other approach meets the contour on a tangent of its own.
+                    if !is_square {
+                        frames.tools_mut().opening.give_up();
+                    }
                 }
-                ContourStep::SquareApproach => frames.tools().check_square_approach(cx),
+                ContourStep::SquareApproach => is_square = true,
                 ContourStep::StayBeside => {
                     frames.tools_mut().stay_beside();
-                    cx.forget(cx.plane()?.axis_set());
+                    let (plane, along) = (cx.plane()?, cx.point().direction.and_then(Point::unit));
+                    let aside = along.map_or(Point::new(1.0, 1.0), Point::left);
+                    let parts = plane.axes().into_iter().zip([aside.x, aside.y]);
+                    self.beside =
+                        AxisSet::of(parts.filter(|(_, part)| part.abs() > NOISE).map(|(axis, _)| axis));
+                    cx.forget(plane.axis_set());
                 }
                 ContourStep::Notice(notice) => cx.push(notice),
             }

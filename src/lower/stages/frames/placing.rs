@@ -98,12 +98,14 @@ impl Frames<'_> {
         {
             self.modes_mut().check_rotary_feed(cx, &cx.point().line_to(motion, to));
         }
-        if !self.is_untransformed() || self.due.whole_point || !self.moves.takes_as_written(cx, motion, to)? {
+        let is_watched = self.due.whole_point || self.tools().opening.needs_path();
+        if !self.is_untransformed() || is_watched || !self.moves.takes_as_written(cx, motion, to)? {
             return self.travel(cx, &cx.point().line_to(motion, to));
         }
         self.moves.check_increments(cx, to.incremental_axes());
         let is_switched = self.tools().due.compensation;
         self.before_move(cx, motion, to.axes(), false)?;
+        self.tools_mut().opening.note_if_unseen(cx);
         self.moves.write_as_it_is(cx, motion, to, is_switched)
     }
 
@@ -143,6 +145,7 @@ impl Frames<'_> {
         }
         self.before_move(cx, path.motion, path.named, false)?;
         let placed = self.place(cx, path)?;
+        self.tools_mut().opening.follow(cx, &placed);
         self.moves.write_line(cx, &placed)
     }
 
@@ -181,6 +184,7 @@ impl Frames<'_> {
             cx.push(Kind::Plane(plane));
         }
         let placed = self.place(cx, path)?;
+        self.tools_mut().opening.follow(cx, &placed);
         self.moves.write_arc(cx, placed)?;
         if changes_plane {
             cx.push(Kind::Plane(working));

@@ -24,6 +24,7 @@ impl Frames<'_> {
             return refused(Code::TargetLacks, "the target cannot tilt its working plane");
         }
         self.tools_mut().not_under_compensation(cx, "a change of the tilt");
+        self.end_length_of_tilt(cx);
         self.due.tilted_shift |=
             self.is_shifted_under_tilt(cx) && !datum_shift(cx).iter().all(Value::is_zero);
         self.tilt = Some(None);
@@ -31,6 +32,21 @@ impl Frames<'_> {
         cx.forget(AxisSet::XYZ);
         cx.push(Kind::transform(Transform::Tilt(tilt)));
         Ok(())
+    }
+
+    /// For a change of the tilt. A length offset that was switched on inside a tilt must end inside it.
+    pub(super) fn end_length_of_tilt(&mut self, cx: &mut Context<'_, '_>) {
+        if self.tilt != Some(None) && self.tools().has_added_length(cx) {
+            // The end of the offset can move the tool toward the work by its whole length.
+            if self.moves.is_near_workpiece {
+                let message = "the target must cancel the length offset before it ends the tilt, and the tool has not been retracted for that";
+                let advice = "retract the tool axis in machine coordinates before this block";
+                cx.push(Notice::caution(Code::TargetLacks, message).next_step(advice));
+            } else {
+                self.tools_mut().suspend_length(cx);
+            }
+        }
+        self.tools_mut().has_new_length = false;
     }
 
     /// The active shift goes into the origin of the tilt.

@@ -1,8 +1,9 @@
 //! Radius compensation.
 
+use super::lead_in::{self, Opening};
 use super::{Tools, renumbered_register};
 use crate::code::Code;
-use crate::expand::{Agreed, Scalar, agreed, refused};
+use crate::expand::{Agreed, Scalar, Value, agreed, refused};
 use crate::ir::{Fault, Kind, Notice, Register, Side};
 use crate::lower::stages::context::{Context, Slot};
 
@@ -51,6 +52,8 @@ impl Tools<'_> {
             return Ok(());
         }
         let side = if is_mirrored? { side.reversed() } else { side };
+        let is_off_contour = before.is_none() && !self.due.compensation && !self.due.cancellation;
+        self.opening = Opening::Done;
         self.leave_contour(cx);
         if before.is_some() {
             cx.push(Notice::caution(
@@ -63,16 +66,26 @@ impl Tools<'_> {
             self.apply_length(cx);
         }
         if self.can.enters_by_corner && entry == Entry::AsProgrammed && !cx.slot(Slot::ToolRadius).is_zero() {
-            let message = "the target meets the contour as at any corner; after an inside angle, up to a tool radius or more of it stays uncut";
-            cx.push(
-                Notice::remark(Code::Assumed, message)
-                    .next_step("enter along the first element, or overlap the start at the end"),
-            );
+            match self.entering_radius(cx, &register).filter(|_| is_off_contour) {
+                Some(radius) => self.opening = Opening::Switched { side, radius },
+                None => lead_in::note_corner(cx),
+            }
         }
         (self.compensation, self.due.compensation) = (Some(wanted), true);
         let register = self.register(cx, &register, "radius");
         cx.push(Kind::Compensation(Some(side), register));
         Ok(())
+    }
+
+    /// The radius of a milling tool that `register` holds, if the program or the profile gives it.
+    fn entering_radius(&self, cx: &Context<'_, '_>, register: &Register) -> Option<f64> {
+        let is_of_tool = match register {
+            Register::OfTool => true,
+            Register::Number(number) => Value::of(number) == cx.slot(Slot::Tool),
+        };
+        let in_profile = || Some(self.facts(cx).radius? / cx.known.units?.in_mm());
+        let radius = cx.optional_slot(Slot::ToolRadius)?.or_else(in_profile)?;
+        (is_of_tool && radius > 0.0 && !cx.source().turning).then_some(radius)
     }
 
     pub fn cancel_compensation(&mut self, cx: &mut Context<'_, '_>) {
@@ -90,6 +103,7 @@ impl Tools<'_> {
     /// Ends the source's compensation, and leaves the output's on until the tool moves in the plane.
     pub fn stay_beside(&mut self) {
         (self.compensation, self.due.cancellation) = (Some(None), true);
+        self.opening = Opening::Done;
     }
 
     /// Cancels the compensation that the output has kept.
@@ -126,14 +140,6 @@ impl Tools<'_> {
                 "the target switches compensation on only with a move in the plane",
             );
             cx.push(notice.next_step("switch it on with a move that is longer than the tool radius"));
-        }
-    }
-
-    pub fn check_square_approach(&self, cx: &mut Context<'_, '_>) {
-        if self.can.enters_by_corner {
-            let message =
-                "after an approach at right angles, the target leaves one tool radius of the contour uncut";
-            cx.push(Notice::caution(Code::TargetLacks, message).next_step("approach on a tangent"));
         }
     }
 

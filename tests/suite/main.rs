@@ -7,6 +7,7 @@ mod cli;
 mod controls;
 mod dinplus;
 mod emco5;
+mod entries_and_calls;
 mod file_forms;
 mod finds;
 mod fuzz;

@@ -16,6 +16,26 @@ fn is_condition(formula: &Expr) -> bool {
     matches!(formula, Expr::Binary(operator, _) if operator.opposite().is_some() || operator.is_logic())
 }
 
+/// Within an address, Fanuc's ROUND goes to the least increment. FIX gives the whole number there too.
+fn without_round(formula: &Expr) -> Expr {
+    match formula {
+        Expr::Unary(Unary::Round, operand) => {
+            let value = without_round(operand);
+            (value.clone() * 2.0).unary(Unary::TowardZero) - value.unary(Unary::TowardZero)
+        }
+        Expr::Unary(function, operand) => Expr::Unary(*function, without_round(operand).into()),
+        Expr::Binary(operator, operands) => {
+            let part = |operand: &Expr| match operand {
+                // MOD rounds its operands by itself.
+                Expr::Unary(Unary::Round, value) if *operator == Binary::Remainder => without_round(value),
+                _ => without_round(operand),
+            };
+            Expr::Binary(*operator, operands.each_ref().map(part).into())
+        }
+        _ => formula.clone(),
+    }
+}
+
 impl Writer<'_> {
     pub(super) fn decimals(&self) -> u8 {
         self.table.common.capabilities.moves.numbers.decimals(self.units)
@@ -24,6 +44,7 @@ impl Writer<'_> {
     pub(super) fn decimal_word(&mut self, letter: char, value: &Expr, decimals: u8) {
         let with_point = self.table.is_fanuc();
         let value = &if letter == 'X' && self.diameters { value.scaled(2.0) } else { value.clone() };
+        let value = &if with_point && !self.table.style.nct { without_round(value) } else { value.clone() };
         let text = value
             .number()
             .map_or_else(|| self.in_word(value), |number| decimal(number, decimals, with_point));

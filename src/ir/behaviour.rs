@@ -29,6 +29,8 @@ pub(crate) struct Behaviour {
     /// A call of the tool that is in the spindle changes nothing.
     pub skips_loaded_tool: bool,
     pub offsets: Offsets,
+    /// The nose radius comes from the entry that gives the lengths, whichever tool is loaded.
+    pub radius_with_length: bool,
     /// It has no tool changer, so the operator loads each tool and sets the workpiece's zero with it.
     pub changes_tools_by_hand: bool,
     /// It takes a program without an end, and then leaves the spindle as it is.

@@ -98,7 +98,8 @@ impl Pair<'_> {
             return Ok(());
         }
         if modes[0].radius_register.value != modes[1].radius_register.value {
-            self.part(&RADIUS, self.bound_side().map(|_| LossKind::OtherOffset))?;
+            let bound = self.bound_side().or(self.only(|control| control.radius_with_length));
+            self.part(&RADIUS, bound.map(|_| LossKind::OtherOffset))?;
         }
         self.compare_oversizes()
     }

@@ -141,6 +141,10 @@ impl Machine<'_> {
         let is_mirrored = self.frame.transforms.is_mirrored(self.plane) == Some(true);
         let modes = self.toolpath.change();
         modes.side = Setting::new(Some(if is_mirrored { side.reversed() } else { side }), self.span);
+        let entry = match modes.length.value {
+            Length::Register(length) if self.behaviour.radius_with_length => entry.or(length),
+            _ => entry,
+        };
         modes.radius_register = Setting::new(entry.or(modes.tool), self.span);
         modes.is_side_cancelled = false;
     }

@@ -3,7 +3,7 @@
 use super::{Tools, renumbered_register};
 use crate::code::Code;
 use crate::expand::{Agreed, Scalar, agreed, refused};
-use crate::ir::{Fault, Kind, Notice, Register, Side};
+use crate::ir::{Fault, Kind, Notice, Offsets, Register, Side};
 use crate::lower::stages::context::{Context, Slot};
 
 /// How the tool meets the contour once compensation is on.
@@ -70,6 +70,13 @@ impl Tools<'_> {
             );
         }
         (self.compensation, self.due.compensation) = (Some(wanted), true);
+        // The target would take the radius of the loaded tool, where the source takes that of its offset.
+        let parts_them = cx.source().radius_with_length && !cx.target().radius_with_length;
+        let length = cx.optional_slot(Slot::LengthRegister).flatten();
+        let register = match length.filter(|_| parts_them && self.has_length) {
+            Some(number) if cx.target().offsets == Offsets::Named => Register::Number(number.into()),
+            _ => register,
+        };
         let register = self.register(cx, &register, "radius");
         cx.push(Kind::Compensation(Some(side), register));
         Ok(())

@@ -26,13 +26,33 @@ fn is_block(line: &str) -> bool {
         && (code.windows(2).all(is_word) || code.contains(&b'#') && code.contains(&b'='))
 }
 
+fn is_program_number(line: &str) -> bool {
+    let number = line.trim_start_matches(['%', ' ', '\t']).strip_prefix(['O', 'o', ':']);
+    number.is_some_and(|number| number.starts_with(|first: char| first.is_ascii_digit()))
+}
+
+/// Whether a line that looks like a block may be a name or a size, such as `M30` or `M8X1`. No program is made of
+/// such lines alone.
+fn may_be_name(line: &str) -> bool {
+    let code =
+        line.split(['(', ';']).next().unwrap_or_default().replace([' ', '\t'], "").to_ascii_uppercase();
+    !code.contains(['G', 'O', '#']) && !code.contains("M9")
+}
+
 /// Returns the offset at which the program starts, which is 0 unless a title stands in front of it.
 pub(super) fn end(text: &str) -> usize {
-    let mut lines = text.split('\n').filter(|line| !line.trim().is_empty()).take(LONGEST + 2);
-    match lines.find(|line| is_opening(line.trim_start()) || is_block(line)) {
-        Some(opening) if is_opening(opening.trim_start()) && lines.next().is_some() => {
-            opening.as_ptr() as usize - text.as_ptr() as usize
-        }
-        _ => 0,
-    }
+    let lines: Vec<&str> =
+        text.split('\n').filter(|line| !line.trim().is_empty()).take(LONGEST + 2).collect();
+    let Some(count) = lines.iter().position(|line| is_opening(line.trim_start())) else { return 0 };
+    let (title, [opening, next, ..]) = lines.split_at(count) else { return 0 };
+    let blocks: Vec<&str> = title.iter().copied().filter(|line| is_block(line)).collect();
+    // Behind blocks, a mark opens the program only if its number follows. Else it may be the one that closes it.
+    let is_numbered = is_program_number(opening) || is_program_number(next);
+    let is_title = match blocks[..] {
+        [] => true,
+        // No program begins with its end, or is nothing but its number.
+        [only] if only.trim() == "M30" || (is_numbered && is_program_number(only)) => true,
+        _ => is_numbered && blocks.iter().all(|line| may_be_name(line)),
+    };
+    if is_title { opening.as_ptr() as usize - text.as_ptr() as usize } else { 0 }
 }

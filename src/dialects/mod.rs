@@ -254,7 +254,7 @@ impl Dialect {
         let mut program = match self.kin() {
             Family::Tnc { is_iso } => tnc::read(source, is_iso, options),
             Family::Maho => maho::read(source, options),
-            Family::Iso(table) => iso::read(source, self.name(), table, options),
+            Family::Iso(table) => iso::read(source, self.name(), table, other.iso_table(), options),
             Family::DinPlus(table) => dinplus::read(source, table, options, other.family() != self.family()),
             // Its reader takes the notes in front of a tape.
             Family::Emco5 => return emco5::read(source, options),

@@ -11,6 +11,7 @@ mod file_forms;
 mod finds;
 mod fuzz;
 mod generate;
+mod haas;
 mod iso;
 mod iso_lathes;
 mod klartext;

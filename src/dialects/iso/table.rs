@@ -18,6 +18,8 @@ macro_rules! layers {
 
 pub(in crate::dialects) static FANUC_MILL: LazyLock<Table> = layers!("macro-b" "fanuc-mill");
 pub(in crate::dialects) static FANUC_LATHE: LazyLock<Table> = layers!("macro-b" "iso-lathe" "fanuc-lathe");
+static HAAS_MILL: LazyLock<Table> = layers!("macro-b" "fanuc-mill" "haas-mill");
+static HAAS_LATHE: LazyLock<Table> = layers!("macro-b" "iso-lathe" "fanuc-lathe" "haas-lathe");
 pub(in crate::dialects) static NCT: LazyLock<Table> = layers!("macro-b" "iso-lathe" "nct");
 pub(in crate::dialects) static LINUXCNC: LazyLock<Table> = layers!("linuxcnc");
 pub(in crate::dialects) static GRBL: LazyLock<Table> = layers!("grbl");
@@ -27,6 +29,7 @@ fn load(layers: &[&str]) -> Table {
     let all = layers.iter().fold(shared, |below, own| dialects::merged(below, dialects::load(own)));
     let mut table: Table = dialects::merged(all, toml::Table::new());
     table.g.retain(|number, _| !table.style.lacks.contains(number));
+    table.holes.retain(|number, _| !table.style.lacks.contains(number));
     table
 }
 
@@ -77,8 +80,12 @@ pub(super) struct Style {
     pub family: Family,
     /// The NCT's variant of the Fanuc family.
     pub nct: bool,
+    /// The Haas's variant of the Fanuc family.
+    pub haas: bool,
     pub lacks: Vec<Number>,
     pub work_offsets: Vec<Number>,
+    /// The first and the last of a row of codes for the work offsets that follow those.
+    pub further_work_offsets: Option<[Number; 2]>,
     pub end: Number,
     pub starts_rapid: bool,
     pub longest_line: usize,
@@ -168,6 +175,9 @@ pub(super) enum G {
     MirrorOff,
     ModalCall,
     ModalCallOff,
+    HoleCircle,
+    HoleArc,
+    HoleLine,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -196,6 +206,9 @@ pub(super) struct Other {
     /// It belongs to another G-code system, so `lint` reports it.
     #[serde(default, rename = "foreign")]
     pub is_foreign: bool,
+    /// No dialect that is written has it.
+    #[serde(default, rename = "haas-only")]
+    pub is_haas_only: bool,
     pub meaning: String,
     pub treat: Treat,
     #[serde(default)]
@@ -221,6 +234,16 @@ impl Table {
     /// Of a dialect that is only for lathes.
     pub(super) fn is_lathe(&self) -> bool {
         self.common.behaviour.turning
+    }
+
+    /// The table of the Haas that does this Fanuc's work.
+    pub(super) fn haas(&self) -> &'static Self {
+        if self.is_lathe() { &HAAS_LATHE } else { &HAAS_MILL }
+    }
+
+    /// Whether it is for a Fanuc itself, and for no other control of that family.
+    pub(super) fn is_fanuc_make(&self) -> bool {
+        self.is_fanuc() && !self.style.nct && !self.style.haas
     }
 
     pub(super) fn is_fanuc(&self) -> bool {

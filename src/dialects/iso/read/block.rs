@@ -79,6 +79,7 @@ impl<'b, 'a> Block<'b, 'a> {
                 .filter(|word| !"LP".contains(word.letter))
                 .for_each(|word| drop(context.argument(word, &mut block.reading.unstated)));
         }
+        block.speed_limit_of_system_b();
         block.set_modes();
         match line.fault.map_or_else(|| block.check_codes(), Err) {
             Ok(()) => block.execute(),
@@ -147,7 +148,10 @@ impl<'b, 'a> Block<'b, 'a> {
                 G::AbsoluteCentres | G::RelativeCentres => {
                     self.modes.absolute_centres = Some(code == G::AbsoluteCentres)
                 }
-                G::Diameters | G::Radii => self.modes.diameters = Some(code == G::Diameters),
+                G::Diameters | G::Radii => {
+                    self.modes.diameters = Some(code == G::Diameters);
+                    self.reading.x_modes[usize::from(code == G::Diameters)] |= self.place == Place::Reached;
+                }
                 G::SurfaceSpeed | G::FixedSpeed => self.modes.surface_speed = Some(code == G::SurfaceSpeed),
                 G::PolarOn | G::PolarOff => self.modes.polar = Some(code == G::PolarOn),
                 G::ToInitialLevel | G::ToClearance => self.modes.to_initial = Some(code == G::ToInitialLevel),
@@ -188,6 +192,7 @@ impl<'b, 'a> Block<'b, 'a> {
                 self.start_cycles(self.modes.cycles.len() > 1 && !ends);
             }
             self.modes.cycles.splice(.., [cycle]);
+            self.end_own_tapping();
             set[1] = true;
         }
         if self.reading.tracks_modes {
@@ -246,7 +251,21 @@ impl<'b, 'a> Block<'b, 'a> {
         {
             self.lint(Code::Words, "G20 and G21 need a block of their own");
         }
+        if self.table.is_fanuc_make()
+            && !self.table.is_lathe()
+            && (self.codes.has(G::Home) || self.codes.has(G::OtherHome))
+            && !self.modes.cycles.contains(&Cycle::Off)
+        {
+            self.lint(
+                Code::Irregular,
+                "a Fanuc takes no reference return while a drilling cycle is on; G80 is missing",
+            );
+        }
+        if self.table.style.haas && self.codes.m.len() + self.codes.unknown.len() > 1 {
+            self.lint(Code::Irregular, "a Haas takes only one M code in a block");
+        }
         if self.table.is_fanuc()
+            && !self.table.style.haas
             && self.table.is_lathe()
             && self.words.iter().any(|word| word.letter == 'S' && word.form == Form::Decimal)
         {
@@ -311,6 +330,8 @@ impl<'b, 'a> Block<'b, 'a> {
         self.functions(|code| moves_first && matches!(code, M::SpindleOff | M::CoolantOff | M::Orient));
         let source = self.reading.context.source;
         for (_, span) in std::mem::take(&mut self.codes.unknown) {
+            // A builder's function may start the spindle.
+            self.modes.spindle.take_if(|turn| turn.is_none());
             let number = source.slice(span)[1..].replace([' ', '\t'], "").parse().ok();
             let unplain = || Notice::refusal(Code::Unrecognised, "this is no plain M code, and is left out");
             self.push(number.map_or_else(unplain, Notice::builders_function).at(span));

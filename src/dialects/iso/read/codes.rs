@@ -31,6 +31,7 @@ fn group(code: G) -> u8 {
         Finishing | RoughTurning | RoughFacing | RoughTracing | PeckAlongZ | PeckAlongX | ThreadCycle => 1,
         Scale | ScaleOff | Mirror | MirrorOff | ModalCall => 1,
         ModalCallOff => 17,
+        HoleCircle | HoleArc | HoleLine => 18,
         Dwell | SetData | Home | OtherHome | MachineCoordinates | Shift | Preset | ClearPreset
         | MacroCall | Rotate | Tilt | AlignTool => 1,
         PlaneXy | PlaneZx | PlaneYz => 2,
@@ -94,6 +95,13 @@ impl Codes {
             clashes = self.work_offset.replace(index as u32 + 1).is_some();
         } else if let Some((name, other)) = table.other.get_key_value(&format!("{}{number}", word.letter)) {
             self.other.push((name, other, word.span));
+        } else if let Some([first, last]) = table.style.further_work_offsets
+            && word.letter == 'G'
+            && (first..=last).contains(&number)
+            && number.0.is_multiple_of(10)
+        {
+            let offset = table.style.work_offsets.len() as u32 + 1 + (number.0 - first.0) / 10;
+            clashes = self.work_offset.replace(offset).is_some();
         } else {
             return false;
         }
@@ -116,6 +124,10 @@ impl Codes {
 
     pub fn motion(&self) -> Option<G> {
         self.g.iter().copied().find(|&code| group(code) == 0)
+    }
+
+    pub fn pattern(&self) -> Option<G> {
+        self.g.iter().copied().find(|&code| group(code) == 18)
     }
 
     /// The code that acts in this block alone and takes its axis words.

@@ -142,8 +142,12 @@ impl Block<'_, '_> {
             return Ok(());
         }
         let (body, modes) = self.contour(code)?;
-        let takes_allowance = code != G::Finishing || self.table.style.nct;
-        let axes = if takes_allowance { [self.length('W'), self.radius('U')] } else { [None, None] };
+        let axes = [self.length('W'), self.radius('U')];
+        if code == G::Finishing && !self.table.style.nct && axes.iter().flatten().any(|size| !size.is_zero())
+        {
+            let message = "some controls leave U and W of G70 as an allowance, and others pass over them; the allowance is kept";
+            self.push(Notice::caution(Code::Doubtful, message).next_step("remove U and W to cut to size"));
+        }
         let mut section = Section::whole(Arc::new(Contour::new(Role::Inline, body)));
         let mut clearance = Expr::ZERO;
         let operation = match code {
@@ -192,7 +196,7 @@ impl Block<'_, '_> {
     }
 
     fn roughing(&mut self, along: Axis, section: &mut Section) -> Result<Roughing, Fault> {
-        let infeed = self.length('D').map_or_else(|| self.parameter(DEPTH), Ok)?;
+        let infeed = self.cycle_depth().map_or_else(|| self.parameter(DEPTH), Ok)?;
         if self.has_word("IK") && !self.table.style.nct {
             self.words.retain(|word| !"IK".contains(word.letter));
             let message = "I and K only hold stock back for the last roughing pass, and are left out; the same shape remains";

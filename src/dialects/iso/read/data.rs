@@ -1,6 +1,7 @@
 //! Codes that take a block's words as their data: dwell, reference moves, offsets, and those only carried.
 
 use super::block::{Block, known_mode};
+use super::modes::MotionMode;
 use crate::code::Code;
 use crate::dialects::iso::table::{G, Other, Treat};
 use crate::dialects::syntax::refused;
@@ -63,10 +64,19 @@ impl Block<'_, '_> {
             G::Home | G::OtherHome => self.home(code, incremental)?,
             G::MachineCoordinates if !self.has_word("XYZABCUVW") => {}
             G::MachineCoordinates if incremental && !self.table.style.nct => {
-                return Err(self.tolerated("G53 does not act in G91").into());
+                let message = match self.table.style.haas {
+                    true => "G91 is still on, so this G53 may not lead to these machine coordinates",
+                    false => "G53 does not act in G91",
+                };
+                return Err(self.tolerated(message).into());
             }
             G::MachineCoordinates => {
-                let motion = match if self.table.is_fanuc() { G::Rapid } else { self.motion_code()? } {
+                let code = match self.modes.motion_modes[0] {
+                    MotionMode::Motion(G::Line) if self.table.style.haas => G::Line,
+                    _ if self.table.is_fanuc() => G::Rapid,
+                    _ => self.motion_code()?,
+                };
+                let motion = match code {
                     G::Rapid => Motion::Rapid,
                     G::Line => Motion::Feed,
                     _ => return refused(Code::Words, "G53 needs G0 or G1"),
@@ -122,6 +132,19 @@ impl Block<'_, '_> {
                 .map_or_else(|| refused(Code::Range, "P names reference point 2, 3 or 4"), Ok)?,
         };
         let via = self.target(incremental);
+        if via.axes().is_empty() && self.table.style.haas && code == G::Home {
+            // A mill's tool leaves the part before the table moves.
+            let groups: &[&[Axis]] = if self.table.is_lathe() {
+                &[&[Axis::X, Axis::Z]]
+            } else {
+                &[&[Axis::Z], &[Axis::X, Axis::Y]]
+            };
+            let groups = groups.iter().map(|axes| AxisSet::of(axes.iter().copied()));
+            for axes in groups.chain([self.reading.further_axes]).filter(|axes| !axes.is_empty()) {
+                self.push(Kind::Home(1, axes));
+            }
+            return Ok(());
+        }
         if via.axes().is_empty() && self.table.is_fanuc() {
             return refused(
                 Code::Doubtful,
@@ -201,8 +224,11 @@ impl Block<'_, '_> {
         {
             Some(number) => self.push(Kind::transform(Transform::WorkOffset(number))),
             None if is_extra => self.push(
-                Notice::lost_move(Code::Unsupported, "G54.1 is converted only with a plain number in P")
-                    .hazard(Hazard::WorkOffset),
+                Notice::lost_move(
+                    Code::Unsupported,
+                    "a further work offset is converted only with a plain number in P",
+                )
+                .hazard(Hazard::WorkOffset),
             ),
             None => {}
         }
@@ -245,6 +271,7 @@ impl Block<'_, '_> {
                     words,
                     hazard: None,
                     is_foreign: false,
+                    is_haas_only: false,
                 },
             );
         };
@@ -280,7 +307,7 @@ impl Block<'_, '_> {
         let moves = matches!(other.treat, Treat::CarryMove | Treat::CarryMotion);
         let incremental = (self.modes.incremental.len() == 1).then(|| self.modes.incremental[0]);
         self.push(Kind::Vendor(Box::new(VendorBlock {
-            dialect: self.reading.context.dialect,
+            dialect: if other.is_haas_only { "haas" } else { self.reading.context.dialect },
             code: code.to_owned(),
             meaning: other.meaning.clone(),
             words,

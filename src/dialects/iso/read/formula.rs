@@ -4,7 +4,7 @@ use std::iter::Peekable;
 
 use pest::iterators::{Pair, Pairs};
 
-use super::line::{Formula, Line, Place, identifier};
+use super::line::{Formula, Line, Place, Word, identifier};
 use super::{Context, Rule};
 use crate::code::Code;
 use crate::dialects::syntax::{self, parts, refused};
@@ -35,6 +35,19 @@ impl Context<'_> {
             .filter_map(|(at, _)| text[at + name.len()..].trim_start_matches(' ').strip_prefix('='));
         let value = values.next()?.split(['\n', '\r', '(']).next()?;
         value.trim().trim_end_matches('.').parse().ok().filter(|_| values.next().is_none())
+    }
+
+    /// Within the address of a length or an angle, ROUND goes to its least increment, not to a whole number.
+    fn rounded(&self, value: Expr, line: &Line) -> Expr {
+        let calls = |word: &Word| word.letter == 'G' && matches!(word.value.number(), Some(65.0 | 66.0));
+        let has_steps = self.table.is_fanuc() && !self.table.style.nct && !line.words.iter().any(calls);
+        match line.address.filter(|&letter| has_steps && "XYZUVWABCIJKRcr".contains(letter)) {
+            Some(letter) => {
+                let steps = self.least_increment(letter).recip().round();
+                (value * steps).unary(Unary::Round) / steps
+            }
+            None => value.unary(Unary::Round),
+        }
     }
 
     pub(super) fn place(&self, node: Pair<'_, Rule>, line: &Line) -> Result<Place, Fault> {
@@ -117,6 +130,7 @@ impl Context<'_> {
                         line.remarks.push(Notice::remark(Code::Assumed, message));
                         Ok(first.unary(Unary::Asin).binary(Binary::Modulo, 360.0))
                     }
+                    (Some(Unary::Round), _, None) => Ok(self.rounded(first, line)),
                     (Some(function), _, None) => Ok(first.unary(*function)),
                     (_, "POW", Some(second)) if self.table.is_fanuc() => {
                         Ok(first.binary(Binary::Power, self.formula(second, line)?))

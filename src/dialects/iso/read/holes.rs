@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::block::{Block, FEED, SPEED, helper, known_mode};
+use super::haas_holes::PECKS;
 use super::line::Form;
 use crate::code::Code;
 use crate::dialects::iso::table::key_of;
 use crate::dialects::syntax::refused;
 use crate::ir::{
-    Action, Axis, BackBore, Base, Binary, Breaks, Coord, EndLevel, Expr, Fault, FixedCycle, Gap, HoleKind,
-    Kind, Motion, Notice, Pecking, Plane, Retract, Sidestep, Turn, Unary,
+    Action, Axis, BackBore, Base, Binary, Breaks, Coord, Element, EndLevel, Expr, Fault, FixedCycle, Gap,
+    HoleKind, Kind, Motion, Notice, Pecking, Plane, Retract, Sidestep, Turn, Unary,
 };
 
 const HEIGHTS: [&str; 2] = ["cycle R", "cycle depth"];
@@ -35,6 +36,11 @@ impl Block<'_, '_> {
         self.table.is_lathe() && !self.table.style.nct
     }
 
+    /// Whether R is the way from the initial level and Q a number of increments, as on a Fanuc lathe but no Haas.
+    fn counts_from_start(&self) -> bool {
+        self.table.is_lathe() && self.table.is_fanuc_make()
+    }
+
     /// On a Fanuc lathe the code gives the axis, whatever the plane.
     fn drilling_plane(&self) -> Option<Plane> {
         if !self.is_fanuc_lathe() {
@@ -57,7 +63,9 @@ impl Block<'_, '_> {
             self.push(Kind::If(mode.binary(Binary::Equal, 0.0)));
         }
         self.in_drilling_plane([Kind::MarkInitialLevel]);
-        self.modes.stored.retain(|name| ![STEP, GAP, SIDESTEP[0], SIDESTEP[1]].contains(name));
+        self.modes
+            .stored
+            .retain(|name| ![STEP, GAP, SIDESTEP[0], SIDESTEP[1]].contains(name) && !PECKS.contains(name));
         self.set(STEP, Expr::ZERO);
         self.set(DWELL, Expr::ZERO);
         if perhaps {
@@ -71,12 +79,22 @@ impl Block<'_, '_> {
             || (self.table.is_lathe() && self.has_word("H"))
             || (is_fanuc && self.has_word("R"));
         self.cycle_data(kind)?;
+        if let Some(code) = self.codes.pattern() {
+            let ways = self.pattern(code)?;
+            self.push(Kind::DefineCycle(Arc::new(self.drilling(kind)?)));
+            ways.into_iter().for_each(|way| self.drill_at(way));
+            return Ok(());
+        }
         let count = self
             .value('L')
-            .or_else(|| if is_fanuc && !self.table.style.nct { self.value('K') } else { None })
+            .or_else(|| if self.table.is_fanuc_make() { self.value('K') } else { None })
             .unwrap_or(Expr::Number(1.0));
         let position = self.position(Motion::Rapid)?;
-        if !drills || (is_fanuc && count.is_zero()) {
+        if !drills {
+            return Ok(());
+        }
+        if is_fanuc && count.is_zero() {
+            self.pass_over(position);
             return Ok(());
         }
         let listed = count.number().filter(|&count| count <= MAX_LISTED);
@@ -92,10 +110,7 @@ impl Block<'_, '_> {
             self.push(Kind::Repeat(count));
         }
         for _ in 0..listed.unwrap_or(1.0) as usize {
-            if position.polar.is_some() || !position.to.axes().is_empty() {
-                self.push_element(position.clone());
-            }
-            self.in_drilling_plane([Kind::CallCycle(None)]);
+            self.drill_at(position.clone());
         }
         if listed.is_none() {
             self.push(Kind::EndRepeat);
@@ -103,13 +118,35 @@ impl Block<'_, '_> {
         Ok(())
     }
 
+    fn drill_at(&mut self, position: Element) {
+        if position.polar.is_some() || !position.to.axes().is_empty() {
+            self.push_element(position);
+        }
+        self.in_drilling_plane([Kind::CallCycle(None)]);
+    }
+
+    /// With no repeats the tool goes to the position, and only the hole is left out.
+    fn pass_over(&mut self, position: Element) {
+        if position.polar.is_none() && position.to.axes().is_empty() {
+            return;
+        }
+        let message = "with 0 repeats the tool is taken to go to this position, and not to drill";
+        if self.table.style.nct {
+            self.push(Notice::caution(Code::Doubtful, message));
+        } else if !self.table.style.haas {
+            self.push(Notice::remark(Code::Assumed, message));
+        }
+        self.push_element(position);
+    }
+
     fn doubt_about(&self, clearance: &Coord, axis: Axis) -> Option<&'static str> {
         let is_above = clearance.value.number().is_some_and(|height| height > 0.0);
+        let may_be_coordinate = axis == Axis::Z && self.may_be_haas();
         match (self.table.style.nct, axis) {
             (true, Axis::X) => {
                 Some("the manual does not say whether this R is a diameter; it is read as a radius")
             }
-            _ if self.is_fanuc_lathe() && is_above => {
+            _ if self.counts_from_start() && (is_above || may_be_coordinate) => {
                 Some("R is read as the way from the initial level; on a Haas it is a coordinate")
             }
             _ => None,
@@ -119,7 +156,13 @@ impl Block<'_, '_> {
     fn cycle_data(&mut self, kind: HoleKind) -> Result<(), Fault> {
         let (mode, axis) =
             (self.modes.incremental[0], known_mode(self.drilling_plane(), "the drilling axis")?.normal());
-        let steps = mode || self.has_operator('R') || self.is_fanuc_lathe();
+        let steps = mode || self.has_operator('R') || self.counts_from_start();
+        if self.table.is_lathe() && self.table.style.haas && self.has_word("W") {
+            let message = "W is taken to count from R, not from the tool";
+            self.push(Notice::caution(Code::Doubtful, message).next_step("give the depth as Z"));
+        }
+        self.peck_words(kind);
+        self.choose_tapping(kind);
         let clearance = self.length('R').map(|value| Coord { value, incremental: steps });
         if let Some(doubt) = clearance.as_ref().and_then(|clearance| self.doubt_about(clearance, axis)) {
             self.push(Notice::caution(Code::Doubtful, doubt));
@@ -150,7 +193,7 @@ impl Block<'_, '_> {
             let value = self.length(letter);
             self.store(name, value);
         }
-        let counts = self.is_fanuc_lathe()
+        let counts = self.counts_from_start()
             && self.words.iter().any(|word| word.letter == 'Q' && word.form == Form::Bare);
         if let Some(step) = if counts { self.increments('Q') } else { self.length('Q') } {
             if matches!(kind, HoleKind::Tap | HoleKind::TapLeft) && !step.is_zero() {
@@ -159,7 +202,7 @@ impl Block<'_, '_> {
                     "Q in a tapping cycle asks some controls for pecks; the thread is cut in one pass",
                 ));
             }
-            if self.is_fanuc_lathe() && kind == HoleKind::Peck {
+            if self.counts_from_start() && kind == HoleKind::Peck {
                 let message = "a parameter decides how far a peck backs off; it is taken to leave the hole";
                 self.push(Notice::remark(Code::Assumed, message));
             }
@@ -205,7 +248,7 @@ impl Block<'_, '_> {
         let gap = self.stored(GAP).map_or(Gap::Own, |gap| Gap::Graded(gap.clone(), gap));
         let pecks = |breaks: Breaks| {
             let none = Expr::ZERO;
-            Action::Peck(Pecking {
+            Action::Peck(self.with_peck_words(Pecking {
                 step: helper(STEP),
                 decrement: none.clone(),
                 minimum: none.clone(),
@@ -213,7 +256,7 @@ impl Block<'_, '_> {
                 lift: gap.clone(),
                 gap: gap.clone(),
                 top_dwell: none,
-            })
+            }))
         };
         let sidestep = if self.table.style.nct && kind == HoleKind::FineBore {
             let [x, y] = SIDESTEP.map(|name| self.stored(name).unwrap_or(Expr::ZERO));
@@ -226,7 +269,11 @@ impl Block<'_, '_> {
         let hand = if kind == HoleKind::Tap { Turn::Clockwise } else { Turn::Counter };
         let action = match kind {
             HoleKind::Drill | HoleKind::DrillDwell | HoleKind::Ream | HoleKind::ReamDwell => Action::Drill,
-            HoleKind::Peck if self.is_fanuc_lathe() && self.stored(STEP).is_none() => Action::Drill,
+            HoleKind::Peck
+                if self.is_fanuc_lathe() && self.stored(STEP).or(self.stored(PECKS[0])).is_none() =>
+            {
+                Action::Drill
+            }
             HoleKind::Peck => pecks(Breaks::Between(Expr::ZERO)),
             HoleKind::ChipBreak => pecks(Breaks::Always),
             HoleKind::Tap | HoleKind::TapLeft

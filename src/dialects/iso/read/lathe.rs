@@ -70,6 +70,19 @@ impl Block<'_, '_> {
         self.lathe_feed();
     }
 
+    /// G92 with S and no axis cuts no thread: it is the speed limit of G-code system B.
+    pub(super) fn speed_limit_of_system_b(&mut self) {
+        let is_limit = self.codes.has(G::ThreadPass) && self.has_word("S") && !self.has_word("XZUWF");
+        if is_limit && !self.table.style.nct {
+            self.codes.g.retain(|&code| code != G::ThreadPass);
+            self.codes.g.push(G::Preset);
+            let message =
+                "G92 S is read as the speed limit of G-code system B; all other codes are read in system A";
+            let notice = Notice::caution(Code::Doubtful, message);
+            self.push(notice.next_step("check G90 to G99, and give the limit as G50 S"));
+        }
+    }
+
     fn lathe_feed(&mut self) {
         if self.codes.has(G::PerMinute) || self.codes.has(G::PerRevolution) {
             self.modes.stored.insert(FEED_MODE);

@@ -68,6 +68,8 @@ pub(super) struct Line {
     pub fault: Option<Fault>,
     /// Said about the line although it can be read.
     pub remarks: Vec<Notice>,
+    /// The letter of the word whose formula is being read.
+    pub address: Option<char>,
 }
 
 impl Line {
@@ -108,6 +110,23 @@ fn scan(code: &str, offset: usize) -> Option<(Option<u32>, Vec<Word>)> {
         }
     }
     (words.len() < 100).then_some((number, words))
+}
+
+/// Whether the text behind a `;` reads as a further block, and not as a remark.
+fn holds_block(text: &str) -> bool {
+    let outside =
+        text.split(')').flat_map(|part| part.split('(').next()).collect::<String>().to_ascii_uppercase();
+    outside.split(';').map(|code| code.trim_start_matches([' ', '\t', '/']).replace('\t', " ")).any(|code| {
+        let (words, formula) = code.split_at(code.find(['#', '[']).unwrap_or(code.len()));
+        let is_block = |words: &str| scan(words, 0).is_some_and(|(_, words)| !words.is_empty());
+        let statement = words.trim_start_matches(|first: char| first == 'N' || first.is_ascii_digit()).trim();
+        let jumps = statement.strip_prefix("GOTO").is_some_and(|block| block.trim().parse::<u32>().is_ok());
+        match formula {
+            "" => is_block(words) || jumps,
+            _ if statement.is_empty() => formula.contains('='),
+            _ => is_block(&format!("{words}0")) || ["IF", "WHILE", "GOTO"].contains(&statement),
+        }
+    })
 }
 
 /// Puts into lower case what only the NCT has: functions that need no brackets, and the I operator.
@@ -167,10 +186,7 @@ impl Context<'_> {
                         .at(span),
                 );
             }
-            if family == Family::Fanuc
-                && rest[open..].starts_with(';')
-                && scan(comment.trim_end_matches([';', ' ']), 0).is_some_and(|(_, words)| !words.is_empty())
-            {
+            if family == Family::Fanuc && rest[open..].starts_with(';') && holds_block(comment) {
                 let notice = Notice::caution(
                     Code::Doubtful,
                     "the words behind `;` are taken as a comment, not as a further block",
@@ -239,7 +255,10 @@ impl Context<'_> {
                 if letter == 'a' && !self.table.is_lathe() {
                     return Err(Notice::refusal(Code::Syntax, "this dialect has no `,A`").at(span).into());
                 }
-                match self.formula(value, line) {
+                line.address = Some(letter);
+                let value = self.formula(value, line);
+                line.address = None;
+                match value {
                     Ok(value) => line.words.push(Word { letter, incremental, value, form, span }),
                     Err(fault) => drop(line.fault.get_or_insert(fault)),
                 }

@@ -7,7 +7,7 @@ use super::modes::Unstated;
 use crate::code::Code;
 use crate::dialects::iso::ARGUMENT_LETTERS;
 use crate::dialects::iso::table::M;
-use crate::ir::{Expr, Kind, Notice};
+use crate::ir::{Call, Callee, Expr, Kind, Notice, Routine, Variable};
 
 fn value(line: &Line, letter: char) -> Option<Expr> {
     line.words.iter().find(|word| word.letter == letter).map(|word| word.value.clone())
@@ -104,11 +104,8 @@ impl FlowBuilder<'_> {
         else {
             return self.push(Notice::lost_move(Code::Words, "the call needs P"));
         };
-        let may_be_packed = self.context.table.is_fanuc()
-            && !self.context.table.style.nct
-            && count.is_none()
-            && arguments.is_none()
-            && prefix.is_empty();
+        let may_be_packed =
+            self.context.table.is_fanuc_make() && count.is_none() && arguments.is_none() && prefix.is_empty();
         let link = match program.number() {
             Some(number) if number > 9999.0 && may_be_packed => Link::Packed(number as u32),
             Some(number) => Link::Call { name: format!("{prefix}{number}"), arguments },
@@ -127,7 +124,7 @@ impl FlowBuilder<'_> {
             self.call(line, "N", count, None);
         } else if codes.m.contains(&M::Return) {
             match value(line, 'P') {
-                Some(target) if self.current == 0 => self.goto(target, None),
+                Some(target) if self.current == 0 || self.context.table.style.haas => self.goto(target, None),
                 Some(_) => {
                     self.push(Notice::lost_move(
                         Code::Unsupported,
@@ -163,6 +160,35 @@ impl FlowBuilder<'_> {
             }
         }
         arguments.sort_by_key(|(number, _)| *number);
-        self.call(line, "", value(line, 'L'), Some(arguments));
+        match value(line, 'L').filter(|count| count.number() != Some(1.0)) {
+            Some(count) if self.context.table.style.haas => self.repeat_in_one_scope(line, count, arguments),
+            count => self.call(line, "", count, Some(arguments)),
+        }
+    }
+
+    /// A Haas sets the arguments once for all runs of a macro. So a routine of our own takes them, and repeats
+    /// the macro as a subprogram that shares its locals.
+    fn repeat_in_one_scope(&mut self, line: &Line, count: Expr, arguments: Vec<(u32, Expr)>) {
+        // These formulas read the locals of the caller.
+        let mut keep = |name: &str, value: Expr| {
+            if value.number().is_some() {
+                return value;
+            }
+            self.push(Kind::assign(Variable::helper(name), value));
+            Variable::helper(name).into()
+        };
+        let number = keep("macro number", value(line, 'P').unwrap_or(Expr::ZERO));
+        let count = keep("macro runs", count);
+        let link = match number.number() {
+            Some(number) => Link::Call { name: number.to_string(), arguments: None },
+            None => Link::ComputedCall { number, arguments: None },
+        };
+        let own = self.routines.len();
+        self.push(Kind::Call(Box::new(Call { callee: Callee::Routine(own), arguments: Some(arguments) })));
+        self.routines.push(Routine::default());
+        let caller = (std::mem::replace(&mut self.current, own), std::mem::take(&mut self.skip));
+        self.repeated(Some(count), link);
+        self.push(Kind::Return);
+        (self.current, self.skip) = caller;
     }
 }

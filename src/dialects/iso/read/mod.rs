@@ -8,12 +8,15 @@ mod block;
 mod codes;
 mod contours;
 mod data;
+mod doubts;
 mod flow;
 mod formula;
+mod haas_holes;
 mod holes;
 mod lathe;
 mod line;
 mod macros;
+mod marks;
 mod modal_call;
 mod modes;
 mod motion;
@@ -27,6 +30,8 @@ mod words;
 mod wrapped;
 
 pub(in crate::dialects) use plain::digest;
+
+use marks::{Maker, Marks};
 
 use super::Table;
 use crate::ir::Program;
@@ -47,14 +52,29 @@ struct Context<'a> {
     options: &'a Options,
 }
 
+/// `other` is the table of the dialect that the program is converted to or compared with, if that has one.
 pub(in crate::dialects) fn read(
     source: &Source,
     dialect: &'static str,
     table: &'static Table,
+    other: Option<&Table>,
     options: &Options,
 ) -> Program {
     let context = Context { source, dialect, table, options };
-    modes::read_blocks(context, flow::read(context))
+    let marks = Marks::of(context);
+    let context =
+        if marks.maker() == Maker::Haas { Context { table: table.haas(), ..context } } else { context };
+    let mut flow = flow::read(context);
+    // Within the Fanuc family both blocks are kept, and the target runs them as its make does.
+    let leaves_family = table.is_fanuc() && !other.is_some_and(Table::is_fanuc);
+    if leaves_family && table.is_fanuc_make() && marks.maker() == Maker::Unknown {
+        doubts::repeated_macros(&mut flow, source);
+    }
+    let mut program = modes::read_blocks(context, &marks, flow);
+    if leaves_family {
+        doubts::restart(&mut program);
+    }
+    program
 }
 
 /// Looks at the first `limit` lines that hold code. Returns how many there are, how many of them this dialect can

@@ -5,11 +5,14 @@ use std::collections::BTreeSet;
 use super::Context;
 use super::block::Block;
 use super::line::{Form, Word};
+use super::marks::{Maker, Marks};
 use crate::code::Code;
 use crate::dialects::iso::table::{Family, G, Other};
 use crate::dialects::syntax;
 use crate::ir::rewrite::{self, Pass, Place};
-use crate::ir::{Expr, FeedMode, HoleKind, Kind, Notice, Plane, Program, Side, Span, Statement, Units};
+use crate::ir::{
+    AxisSet, Expr, FeedMode, HoleKind, Kind, Notice, Plane, Program, Side, Span, Statement, Turn, Units,
+};
 use crate::options::BareNumbers;
 
 /// The modal motion code, which says what axis words do in a block that has no code for them.
@@ -51,8 +54,12 @@ pub(super) struct Modes {
     pub wrapped: Option<bool>,
     /// A lathe's cycle drills along X.
     pub drills_sideways: Option<bool>,
-    /// The turret's tool and offset, where they are known.
+    /// The loaded tool and the offset of its call, where they are known.
     pub tool: Option<(u32, u32)>,
+    /// The tool that a mill has made ready.
+    pub next_tool: Option<u32>,
+    /// How the program has left the spindle.
+    pub spindle: Option<Option<Turn>>,
     /// The modal data that has been given on every way here.
     pub stored: BTreeSet<&'static str>,
 }
@@ -83,12 +90,18 @@ pub(super) struct Reading<'a> {
     pub has_tool_tip: bool,
     /// A block has used what only a lathe has.
     pub turns: bool,
+    pub maker: Maker,
+    /// The axes besides X, Y and Z that the program moves.
+    pub further_axes: AxisSet,
+    /// Whether a run switches X to radii, and whether one switches it to diameters.
+    pub x_modes: [bool; 2],
 }
 
-pub(super) fn read_blocks(context: Context<'_>, flow: Program) -> Program {
+pub(super) fn read_blocks(context: Context<'_>, marks: &Marks, flow: Program) -> Program {
     let mentions = |codes: [&str; 4]| codes.iter().any(|code| context.source.mentions(code));
+    let may_thread = || mentions(["M29", "m29", "G33", "g33"]) || mentions(["G84", "g84", "G74", "g74"]);
     let tracks_rates =
-        context.table.is_lathe() || (context.table.is_fanuc() && mentions(["M29", "m29", "G33", "g33"]));
+        context.table.is_lathe() || context.table.style.haas || (context.table.is_fanuc() && may_thread());
     let has_tool_tip = context.table.common.capabilities.tools.tool_tip && context.source.mentions("43.4");
     let mut reading = Reading {
         context,
@@ -97,10 +110,13 @@ pub(super) fn read_blocks(context: Context<'_>, flow: Program) -> Program {
         tracks_rates,
         has_tool_tip,
         turns: false,
+        maker: marks.maker(),
+        further_axes: marks.further_axes(),
+        x_modes: [false; 2],
     };
-    let start = reading.unreached();
+    let start = Modes { spindle: (!flow.is_called).then_some(None), ..reading.unreached() };
     let mut program = rewrite::rewrite(&flow, &mut reading, start.clone()).program;
-    let mut top: Vec<Statement> = Vec::new();
+    let mut top: Vec<Statement> = marks.note().into_iter().collect();
     if reading.unstated.mode {
         reading.tracks_modes = true;
         program = rewrite::rewrite(&flow, &mut reading, start.clone()).program;
@@ -155,7 +171,7 @@ impl Pass for Reading<'_> {
             ($($field:ident)*) => { $(into.$field.take_if(|own| Some(*own) != other.$field);)* };
         }
         agree_on!(units plane absolute_centres polar diameters surface_speed per_revolution side has_length to_initial rigid);
-        agree_on!(wrapped drills_sideways tool);
+        agree_on!(wrapped drills_sideways tool next_tool spindle);
         into.stored.retain(|name| other.stored.contains(name));
         for (own, their) in into.heights.iter_mut().zip(other.heights) {
             // On a path without the height, the cycle is not active or must give the height first.
@@ -183,7 +199,11 @@ impl Pass for Reading<'_> {
             plane: Some(if is_lathe { Plane::ZX } else { Plane::XY }),
             absolute_centres: Some(false),
             polar: Some(false),
-            diameters: Some(is_lathe),
+            // A subroutine that no call reaches, such as the contour of a cycle, counts X as its file does.
+            diameters: match self.x_modes {
+                [true, true] => None,
+                [_, diameters] => Some(diameters || is_lathe),
+            },
             surface_speed: Some(false),
             per_revolution: Some(is_lathe),
             side: Some(None),
@@ -194,6 +214,8 @@ impl Pass for Reading<'_> {
             wrapped: Some(false),
             drills_sideways: Some(false),
             tool: None,
+            next_tool: None,
+            spindle: None,
             stored: BTreeSet::new(),
         }
     }
@@ -277,6 +299,11 @@ impl<'a> Context<'a> {
         if "DEFHMST".contains(word.letter) || word.form != Form::Bare {
             return word.value.clone();
         }
+        self.measure(word, self.least_increment(word.letter), unstated)
+    }
+
+    /// The step of the address `letter`, in the unit of the file as a whole.
+    pub(super) fn least_increment(&self, letter: char) -> f64 {
         let states = |code: &str| {
             self.source
                 .text()
@@ -284,7 +311,7 @@ impl<'a> Context<'a> {
                 .any(|(at, _)| !self.source.text()[at + 3..].starts_with(|next: char| next.is_ascii_digit()))
         };
         let is_inch = states("G20") || (!states("G21") && self.options.units == Some(Units::Inch));
-        self.measure(word, if is_inch && !"ABC".contains(word.letter) { 1e-4 } else { 1e-3 }, unstated)
+        if is_inch && !"ABC".contains(letter) { 1e-4 } else { 1e-3 }
     }
 
     /// The text behind `command,` in a comment that LinuxCNC acts on.

@@ -79,9 +79,16 @@ impl Block<'_, '_> {
         }
         if let Some(code) = one_shot {
             self.one_shot(code)?;
+            // An axis word that a lathe's cycle has not taken is no move.
+            if (G::Finishing as u8..=G::ThreadCycle as u8).contains(&(code as u8)) {
+                return Ok(());
+            }
         }
         match (self.modes.cycles[0], self.modes.motion_modes[0]) {
             (Cycle::Hole(kind), _) if one_shot.is_none() => self.hole(kind),
+            (Cycle::Off, _) if self.codes.pattern().is_some() => {
+                refused(Code::Cycle, "the pattern of holes needs an active drilling cycle")
+            }
             (_, MotionMode::Motion(code @ (G::TurningPass | G::ThreadPass | G::FacingPass)))
                 if self.modes.cycles[0] == Cycle::Off =>
             {

@@ -82,7 +82,7 @@ impl Block<'_, '_> {
     /// A length that a Fanuc counts in least increments, whatever its setting.
     pub(super) fn increments(&mut self, letter: char) -> Option<Expr> {
         let word = self.take(letter)?;
-        if self.table.style.nct {
+        if self.table.style.nct || (self.table.style.haas && word.form == Form::Decimal) {
             return Some(word.value);
         }
         if word.form == Form::Decimal {
@@ -110,7 +110,7 @@ impl Block<'_, '_> {
             self.push(Notice::remark(Code::Assumed, message));
         }
         let back = self.stored(BACK).unwrap_or((USUAL_BACK * self.mm()).into());
-        let relief = self.length('R').or_else(|| self.length('D')).unwrap_or(Expr::ZERO);
+        let relief = self.length('R').or_else(|| self.cycle_depth()).unwrap_or(Expr::ZERO);
         self.uncompensated(Turning::new(
             Operation::Step(Stepping { along, to, peck, step, back, relief }),
             None,
@@ -135,7 +135,7 @@ impl Block<'_, '_> {
         let tool_angle = self.value('A');
         let (root, is_one_block) = (self.end_point()?, self.has_word("K"));
         let (height, first) = if is_one_block {
-            (self.length('K'), self.length('D'))
+            (self.length('K'), self.cycle_depth())
         } else {
             (self.increments('P'), self.increments('Q'))
         };

@@ -33,7 +33,12 @@ impl Block<'_, '_> {
             return word.iter().for_each(|word| self.turret(word));
         }
         let number = word.map(|word| word.value);
+        if let Some(number) = number.as_ref().filter(|_| self.table.style.haas) {
+            self.modes.next_tool = number.number().map(|number| number as u32);
+        }
         if self.codes.m.contains(&M::ToolChange) {
+            (self.modes.tool, self.modes.spindle) =
+                (self.modes.next_tool.map(|tool| (tool, tool)), Some(None));
             self.push(Kind::ChangeTool(Box::new(ToolChange { number, ..ToolChange::default() })));
         } else if let Some(number) = number {
             self.push(if self.table.common.capabilities.tools.tool_change {
@@ -47,11 +52,16 @@ impl Block<'_, '_> {
     pub(super) fn functions(&mut self, is_due: impl Fn(M) -> bool) {
         for index in 0..self.codes.m.len() {
             match Some(self.codes.m[index]).filter(|&code| is_due(code)) {
-                Some(M::Clockwise) => self.push(Kind::Spindle(Some(Turn::Clockwise))),
-                Some(M::Counter) => self.push(Kind::Spindle(Some(Turn::Counter))),
-                Some(M::SpindleOff) => self.push(Kind::Spindle(None)),
+                Some(M::Clockwise) => self.spindle(Some(Turn::Clockwise)),
+                Some(M::Counter) => self.spindle(Some(Turn::Counter)),
+                Some(M::SpindleOff) => self.spindle(None),
                 Some(M::Orient) => {
-                    let angle = if self.table.is_fanuc() { None } else { self.value('R') };
+                    self.modes.spindle = Some(None);
+                    let angle = match self.table.is_fanuc() {
+                        true if self.table.style.haas => self.value('R').or_else(|| self.value('P')),
+                        true => None,
+                        false => self.value('R'),
+                    };
                     self.push(Kind::Orient(angle.unwrap_or(Expr::ZERO)));
                 }
                 Some(M::Mist) => self.push(Kind::Coolant(Coolant::Mist)),
@@ -60,6 +70,24 @@ impl Block<'_, '_> {
                 Some(M::RigidTapping) => self.modes.rigid = Some(true),
                 _ => {}
             }
+        }
+    }
+
+    fn spindle(&mut self, turn: Option<Turn>) {
+        self.modes.spindle = Some(turn);
+        self.push(Kind::Spindle(turn));
+    }
+
+    /// A Haas compares H with the loaded tool, unless a setting tells it not to.
+    fn check_length_register(&mut self) {
+        let named = self.words.iter().find(|word| word.letter == 'H').and_then(|word| word.value.number());
+        if let (Some(named), Some((tool, _))) = (named, self.modes.tool)
+            && ![0.0, f64::from(tool)].contains(&named)
+        {
+            let message = format!(
+                "H{named} is not the offset of the loaded tool {tool}; a Haas stops here, or takes the other length"
+            );
+            self.lint(Code::Irregular, message);
         }
     }
 
@@ -82,6 +110,9 @@ impl Block<'_, '_> {
         if self.codes.has(G::LengthOff) || sets_length {
             self.modes.has_length = Some(sets_length);
             self.push(Kind::Settle(Hazard::Length));
+        }
+        if sets_length && self.table.style.haas && !self.table.is_lathe() {
+            self.check_length_register();
         }
         if self.reading.has_tool_tip && self.codes.has(G::LengthOn) {
             self.push(Kind::ToolTip(false));

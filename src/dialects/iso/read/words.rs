@@ -7,6 +7,10 @@ use crate::code::Code;
 use crate::dialects::iso::increment_letter;
 use crate::ir::rewrite::Place;
 use crate::ir::{Axis, Coord, Coordinates, Expr, Notice, Unary, Units};
+use crate::options::BareNumbers;
+
+/// No lathe cuts so deep in one pass, in millimetres.
+const ABSURD_DEPTH: f64 = 20.0;
 
 impl Block<'_, '_> {
     pub fn take(&mut self, letter: char) -> Option<Word> {
@@ -33,6 +37,25 @@ impl Block<'_, '_> {
             &mut self.reading.unstated,
         );
         Some(if letter == 'X' && self.modes.diameters == Some(true) { self.halved(length) } else { length })
+    }
+
+    /// Reads D of a cycle in one block, which a Fanuc may count in increments although it takes whole units elsewhere.
+    pub fn cycle_depth(&mut self) -> Option<Expr> {
+        let is_bare = |word: &&Word| word.letter == 'D' && word.form == Form::Bare && !word.value.is_zero();
+        let takes_whole = self.reading.context.options.bare_numbers == Some(BareNumbers::Whole);
+        let Some(word) = self
+            .words
+            .iter()
+            .find(is_bare)
+            .filter(|_| takes_whole && self.table.is_fanuc() && !self.table.style.nct)
+        else {
+            return self.length('D');
+        };
+        let is_absurd = word.value.number().is_some_and(|depth| depth > ABSURD_DEPTH * self.mm());
+        let reading = if is_absurd { "increments" } else { "whole units" };
+        let message = format!("controls differ on a depth without a decimal point; it is read in {reading}");
+        self.push(Notice::caution(Code::Unstated, message).at(word.span).next_step("add the point"));
+        if is_absurd { self.increments('D') } else { self.length('D') }
     }
 
     fn halved(&self, diameter: Expr) -> Expr {
@@ -90,7 +113,7 @@ impl Block<'_, '_> {
         if self.table.style.nct {
             return Some(word.value);
         }
-        if self.table.is_fanuc() && word.form == Form::Decimal && !word.value.is_zero() {
+        if self.table.is_fanuc_make() && word.form == Form::Decimal && !word.value.is_zero() {
             let message = "Fanuc takes no decimal point in P; it is read as seconds, as Haas does";
             self.push(
                 Notice::caution(Code::Doubtful, message)

@@ -1,0 +1,151 @@
+//! The marks by which a program in Fanuc's language shows whether it is for a Fanuc or for a Haas.
+
+use std::collections::BTreeMap;
+
+use super::Context;
+use super::line::{Control, Form, Line};
+use super::plain::Plain;
+use crate::code::Code;
+use crate::ir::{Axis, AxisSet, Notice, Span, Statement};
+
+/// Marks are looked for in so many lines other than plain moves, within so many bytes at each end of the file.
+const LINES: usize = 5_000;
+const EDGE: usize = 300_000;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Maker {
+    /// No mark tells, so a block that the two read differently needs a warning.
+    #[default]
+    Unknown,
+    Fanuc,
+    Haas,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Weight {
+    /// No Fanuc takes the block.
+    Haas,
+    /// Some Fanucs take it too, so it needs a second mark of another kind.
+    LikeHaas,
+    /// The same, but our Fanuc writer can give it too. All such marks count as one, so its output is never a Haas's.
+    AlsoWritten,
+    Fanuc,
+}
+
+#[derive(Default)]
+pub(super) struct Marks {
+    /// The first place of each kind.
+    found: BTreeMap<&'static str, (Weight, Span)>,
+    /// The axes besides X, Y and Z that the program moves.
+    further_axes: Vec<Axis>,
+}
+
+impl Marks {
+    pub fn of(context: Context<'_>) -> Self {
+        let (source, mut marks) = (context.source, Self::default());
+        if !context.table.is_fanuc() || context.table.style.nct {
+            return marks;
+        }
+        let bytes = source.text().as_bytes();
+        let line_end = |from: usize| {
+            let from = from.min(bytes.len());
+            memchr::memchr(b'\n', &bytes[from..]).map_or(bytes.len(), |end| from + end)
+        };
+        let head = line_end(EDGE);
+        let tail = line_end(bytes.len().saturating_sub(EDGE).max(head));
+        for region in [Span::new(0, head), Span::new(tail, bytes.len())] {
+            let lines = source.lines(region).filter(|&(span, text)| Plain::scan(span, text).is_none());
+            for (span, text) in lines.take(LINES) {
+                marks.add(context, &context.line(span, text), text);
+            }
+        }
+        marks
+    }
+
+    fn add(&mut self, context: Context<'_>, line: &Line, text: &str) {
+        let is_lathe = context.table.is_lathe();
+        let word = |letter: char| line.words.iter().find(|word| word.letter == letter);
+        let has = |letters: &str| letters.chars().all(|letter| word(letter).is_some());
+        let any = |letters: &str| letters.chars().any(|letter| word(letter).is_some());
+        let only = |letters: &str| line.words.iter().all(|word| letters.contains(word.letter));
+        let is_in = |letter: char, form: Form| {
+            word(letter).is_some_and(|word| word.form == form && !word.value.is_zero())
+        };
+        let code = |letter: char, numbers: &[f64]| {
+            let own = line.words.iter().filter(|word| word.letter == letter);
+            own.filter_map(|word| word.value.number()).any(|number| numbers.contains(&number))
+        };
+        let g = |numbers: &[f64]| code('G', numbers);
+        // The words of a macro call are arguments.
+        if g(&[65.0, 66.0]) {
+            return;
+        }
+        for &axis in if is_lathe { &[Axis::Y, Axis::C][..] } else { &[Axis::A, Axis::B, Axis::C] } {
+            // On a lathe, C in a cut may be a chamfer.
+            let moves = word(axis.letter()).is_some() && (!is_lathe || g(&[0.0, 28.0]));
+            if moves && !self.further_axes.contains(&axis) {
+                self.further_axes.push(axis);
+            }
+        }
+        let digits = |text: &str| text.bytes().skip(1).take_while(u8::is_ascii_digit).count();
+        let is_long = matches!(line.control, Some(Control::Program(_))) && digits(text) == 5;
+        let is_short = word('T').is_some_and(|word| digits(context.source.slice(word.span)) == 3);
+        let pecks = g(&[83.0]) || (!is_lathe && g(&[73.0]));
+        let drills = pecks || g(&[81.0, 82.0, 84.0, 85.0, 86.0, 89.0]);
+        let is_one_block = (g(&[71.0, 72.0, 73.0, 76.0]) && has("D")) || (g(&[74.0, 75.0]) && any("IK"));
+        let is_first_block = g(&[71.0, 72.0, 73.0, 74.0, 75.0, 76.0]) && has("R") && !any("XZF");
+        let kinds: [(bool, Weight, &'static str); 20] = [
+            (g(&[187.0]) && only("GPE"), Weight::Haas, "G187"),
+            (g(&[103.0]) && only("GP"), Weight::Haas, "G103"),
+            (g(&[154.0]) && has("P"), Weight::Haas, "G154 P"),
+            (code('M', &[97.0]) && has("P"), Weight::Haas, "M97 P"),
+            (pecks && has("IJK"), Weight::Haas, "pecks by I, J and K"),
+            (
+                is_long && text.get(1..2) == Some("0"),
+                Weight::LikeHaas,
+                "a program number filled up to five digits",
+            ),
+            (is_long && text.get(1..2) != Some("0"), Weight::AlsoWritten, "a program number of five digits"),
+            (g(&[28.0]) && only("GM"), Weight::LikeHaas, "G28 without axes"),
+            ((g(&[4.0]) || drills) && is_in('P', Form::Decimal), Weight::LikeHaas, "a point in P"),
+            (!is_lathe && g(&[53.0]) && g(&[49.0]), Weight::AlsoWritten, "G53 with G49"),
+            (!is_lathe && g(&[70.0, 71.0, 72.0]) && has("IL"), Weight::LikeHaas, "a pattern of holes"),
+            (!is_lathe && g(&[12.0, 13.0]) && has("I"), Weight::LikeHaas, "a round pocket"),
+            (!is_lathe && pecks && is_in('K', Form::Decimal), Weight::LikeHaas, "a point in K"),
+            (is_lathe && is_short, Weight::LikeHaas, "T with three digits"),
+            (is_lathe && is_one_block, Weight::LikeHaas, "a cycle in one block"),
+            (is_lathe && g(&[81.0, 82.0]) && any("ZW"), Weight::LikeHaas, "G81 or G82 on a lathe"),
+            (is_lathe && (is_first_block || (drills && is_in('Q', Form::Bare))), Weight::Fanuc, "cycle"),
+            (code('M', &[29.0]) && !has("P"), Weight::Fanuc, "M29"),
+            (g(&[5.1, 7.1, 12.1, 43.4, 54.1, 68.2]), Weight::Fanuc, "G code"),
+            (drills && word('K').is_some_and(|word| word.value.is_zero()), Weight::Fanuc, "K0"),
+        ];
+        for (_, weight, name) in kinds.into_iter().filter(|kind| kind.0) {
+            self.found.entry(name).or_insert((weight, line.span));
+        }
+    }
+
+    pub fn maker(&self) -> Maker {
+        let count = |weight: Weight| self.found.values().filter(|mark| mark.0 == weight).count();
+        let likely = count(Weight::LikeHaas) + count(Weight::AlsoWritten).min(1);
+        match (count(Weight::Haas), likely, count(Weight::Fanuc)) {
+            (1.., _, _) | (_, 2.., 0) => Maker::Haas,
+            (_, 0 | 1, 1..) => Maker::Fanuc,
+            _ => Maker::Unknown,
+        }
+    }
+
+    pub fn further_axes(&self) -> AxisSet {
+        AxisSet::of(self.further_axes.iter().copied())
+    }
+
+    /// Says why the program is read as a Haas's, if it is.
+    pub fn note(&self) -> Option<Statement> {
+        let shown = || self.found.iter().filter(|(_, mark)| mark.0 != Weight::Fanuc);
+        let span = shown().map(|(_, mark)| mark.1).min().filter(|_| self.maker() == Maker::Haas)?;
+        let names: Vec<&str> = shown().map(|(name, _)| *name).collect();
+        let message = format!("the program is read as a Haas's, by these marks: {}", names.join("; "));
+        let notice = Notice::remark(Code::Assumed, message).next_step("check that the old machine is a Haas");
+        Some(Statement::new(span, notice.into()))
+    }
+}

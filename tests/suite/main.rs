@@ -13,6 +13,7 @@ mod finds;
 mod forms;
 mod fuzz;
 mod generate;
+mod haas;
 mod iso;
 mod iso_lathes;
 mod klartext;

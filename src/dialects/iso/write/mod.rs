@@ -217,8 +217,11 @@ impl Writer<'_> {
             self.code_if_known(G::Diameters);
         }
         let rate = if feed_mode == FeedMode::PerRevolution { G::PerRevolution } else { G::PerMinute };
+        // Grbl has no cycle to cancel, and under G80 it rejects the axis words even of a reference move.
+        let has_cycles = self.table.style.family != Family::Plain;
         [G::CompensationOff, G::CycleOff, G::Absolute, rate]
             .into_iter()
+            .filter(|&code| code != G::CycleOff || has_cycles)
             .for_each(|code| self.code_if_known(code));
         if self.table.style.family == Family::LinuxCnc {
             self.g(G::RelativeCentres);

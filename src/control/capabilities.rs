@@ -107,6 +107,8 @@ pub(crate) struct MoveCapabilities {
     /// A whole circle needs no end point. That is safer: an end that misses the start by a rounding error
     /// makes a tiny arc of it.
     pub bare_circles: bool,
+    /// Its arithmetic may take a whole turn for none, so that needs two blocks.
+    pub splits_circles: bool,
     /// Centres are best given as points, not as distances from the start.
     pub absolute_centres: bool,
     /// A radius gives only arcs of less than half a turn.

@@ -62,7 +62,7 @@ fn a_lead_arc_grows_by_the_tool_radius() {
 
 #[test]
 fn a_lead_arc_without_the_tool_radius_asks_for_it() {
-    let program = klartext("TOOL CALL 2 Z|L X-20 Y+20 Z+0 FMAX|APPR LCT X+0 Y+0 R2 RL|L X+30|L Y+20 R0");
+    let program = klartext("TOOL CALL 2 Z|L X-20 Y+20 Z+0 FMAX M3|APPR LCT X+0 Y+0 R2 RL|L X+30|L Y+20 R0");
     assert_eq!(findings(&convert(&program, Klartext, FanucMill)), [("NB204", 7)]);
     clean_with(&program, Klartext, FanucMill, &Options::from_profile("p", "tools.2.radius = 3").unwrap());
 }

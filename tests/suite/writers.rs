@@ -77,7 +77,7 @@ fn grbl_gets_a_feed_per_minute_and_stops_for_a_second_tool() {
 
 #[test]
 fn linuxcnc_gets_its_length_before_compensation_and_no_entry_without_travel() {
-    let program = klartext("TOOL CALL 2 Z|L X-20 Y+0 FMAX|L X+0 Z-5 RL|L X+9");
+    let program = klartext("TOOL CALL 2 Z|L X-20 Y+0 FMAX M3|L X+0 Z-5 RL|L X+9");
     assert!(clean(&program, Klartext, LinuxCnc).contains("|G43|G1 G41 X0 Z-5"));
     for entry in ["L Z+0 RL", "L X+0 Y+0 RL"] {
         assert_eq!(

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{compare, frame};
+use super::{compare, frame, output_lint};
 use crate::code::{Code, Severity};
 use crate::dialects::{Dialect, Origins, Written};
 use crate::ir::{Fault, Kind, Notice, Program, Span, Statement};
@@ -37,6 +37,10 @@ pub(super) struct Attempt {
     pub framed: Option<String>,
     /// Those of the text that is handed out.
     pub origins: Origins,
+    /// Those of `output`, where that is another text.
+    pub unframed_origins: Option<Origins>,
+    /// A large `output` as it was read back, until it is linted.
+    pub read_back: Option<Program>,
     /// Those of the lowered program.
     pub notices: Vec<Statement>,
     pub tolerance: f64,
@@ -79,21 +83,25 @@ impl Job<'_> {
             .cloned()
             .chain(found)
             .collect();
-        let (framed, origins) =
+        let (framed, origins, unframed_origins) =
             match frame::add(&mut lowered, &self.options.target).then(|| self.write(&lowered)) {
-                Some(Ok(framed)) => (Some(framed.text), framed.origins),
+                Some(Ok(framed)) => (Some(framed.text), framed.origins, Some(origins)),
                 Some(Err(outcome)) => return outcome,
-                None => (None, origins),
+                None => (None, origins, None),
             };
         drop(lowered);
         let tolerance = compare::tolerance(self.to, self.from, program);
         let terms = Terms { tolerance, with_skip: self.with_skip && !fixes_skip };
-        let comparison = self.check(program, &output, terms);
+        let again = self.read_back(&output);
+        let comparison = Self::check(program, &again, terms);
+        let read_back = (output.text().len() > output_lint::LARGEST_READ_AGAIN).then_some(again);
         Outcome::Written(Box::new(Attempt {
             level,
             output,
             framed,
             origins,
+            unframed_origins,
+            read_back,
             notices,
             tolerance,
             comparison,
@@ -112,11 +120,17 @@ impl Job<'_> {
     }
 
     pub fn read_back(&self, output: &Source) -> Program {
+        self.read_output(output, false)
+    }
+
+    /// With `lints`, the reader reports faults of form too.
+    pub fn read_output(&self, output: &Source, lints: bool) -> Program {
         // The output must state all that it needs, but for what a tool table holds. Were a decimal point
         // missing, this reading would show it.
         let strict = Options {
             bare_numbers: Some(BareNumbers::Increments),
             tools: self.options.target_tools(),
+            lints,
             never_scans: self.options.never_scans,
             ..Options::default()
         };
@@ -127,8 +141,7 @@ impl Job<'_> {
     }
 
     /// Compares as [`verify`](crate::verify()) does. Before that, the output must be a sound program in itself.
-    fn check(&self, program: &Program, output: &Source, terms: Terms) -> verify::Outcome {
-        let again = self.read_back(output);
+    fn check(program: &Program, again: &Program, terms: Terms) -> verify::Outcome {
         let unreadable = again.statements().find_map(|statement| match &statement.kind {
             // The writer has reported a program that is too long for its control.
             Kind::Notice(notice) if notice.code == Code::Range && !notice.stops() => None,
@@ -140,7 +153,7 @@ impl Job<'_> {
         let Some(fault) = unreadable
             .or_else(|| (again.runs_out && !program.runs_out).then(|| (None, "it has no end".to_owned())))
         else {
-            return verify::compare([program, &again], terms);
+            return verify::compare([program, again], terms);
         };
         // What is left of a program that its own control rejects may be rejected too, behind its warning.
         let after_refusal = program

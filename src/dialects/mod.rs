@@ -160,6 +160,11 @@ impl Dialect {
         if let Family::Iso(table) = self.kin() { Some(table) } else { None }
     }
 
+    /// What the control's own parser makes of `source`, where it is stricter than our reader.
+    pub(crate) fn rejections(self, source: &Source) -> Vec<(Span, Notice)> {
+        self.iso_table().map_or_else(Vec::new, |table| iso::rejections(source, table))
+    }
+
     pub(crate) fn table(self) -> &'static Table {
         match self.kin() {
             Family::Tnc { is_iso: false } => &tnc::TABLE.common,

@@ -23,6 +23,7 @@ mod maho;
 mod milling;
 mod mutants;
 mod older_lathes;
+mod output_lint;
 mod passes;
 mod profiles;
 mod properties;

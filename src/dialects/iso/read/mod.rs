@@ -10,6 +10,7 @@ mod contours;
 mod data;
 mod flow;
 mod formula;
+mod grbl;
 mod holes;
 mod lathe;
 mod line;
@@ -20,6 +21,7 @@ mod motion;
 mod owords;
 mod passes;
 mod plain;
+mod rejections;
 mod routines;
 mod settings;
 mod targets;
@@ -27,6 +29,7 @@ mod words;
 mod wrapped;
 
 pub(in crate::dialects) use plain::digest;
+pub(in crate::dialects) use rejections::rejections;
 
 use super::Table;
 use crate::ir::Program;

@@ -75,12 +75,15 @@ codes! {
     Endless = "NB211", "endless", Warning, "check that the loop or recursion ends";
     OverLimit = "NB212", "over-limit", Warning, "change the value, or run the program on another machine";
     TooLarge = "NB213", "too-large", Warning, "check the counts and steps of this block, or split the program";
+    TargetRejects = "NB214", "target-rejects", Warning, "correct the block in the source, and convert again";
+    UnsafeOutput = "NB215", "unsafe-output", Warning, "correct the block in the source, and convert again";
     Expanded = "NB301", "written-out", Note, "to change a value, edit the source and convert again";
     NoEffect = "NB302", "left-out", Note, "nothing to do, unless the target machine needs its own code for it";
     SetUp = "NB303", "set-up", Note, "check this when setting up the target machine";
     Assumed = "NB304", "assumed", Note, "check that this suits the target machine";
     Unreached = "NB305", "unreached", Note, "delete the block, or mend it if it is meant to run";
     Unchecked = "NB306", "unchecked", Note, "read this block and those that depend on it yourself";
+    SourceFinding = "NB307", "source-finding", Note, "run lint on the source";
     Differs = "NB401", "differs", Error, "do not run one program in place of the other";
     Unverified = "NB402", "unverified", Warning, "check the rest of the program by hand or in a simulator";
     StagedRapid = "NB411", "staged-rapid", Note, "check that the way in stages clears the part and the clamps";
@@ -120,6 +123,10 @@ codes! {
     ReferenceViaZero = "NB515", "reference-via-zero", Warning, "give the intermediate point as an increment of 0";
     ChangeInCut = "NB516", "change-in-cut", Warning, "move clear of the part before the change";
     Irregular = "NB517", "irregular", Warning, "write it as the manual does";
+    DwellUnit = "NB518", "dwell-unit", Warning, "give the time in the unit of this control";
+    EmptyHole = "NB519", "empty-hole", Warning, "check the depth of the cycle";
+    AllowanceIntoPart = "NB520", "allowance-into-part", Warning, "turn the sign round; in a bore the allowance in X is negative";
+    RealTimeSign = "NB521", "real-time-sign", Warning, "delete the sign, or have the sender strip comments";
 }
 
 impl Code {
@@ -127,7 +134,18 @@ impl Code {
     pub fn is_lint(self) -> bool {
         use Code::*;
         matches!(self, Unrecognised | UnsetVariable | Endless | OverLimit | Unchecked)
-            || ["NB1", "NB5"].iter().any(|group| self.id().starts_with(group))
+            || self.is_rejection()
+            || self.is_damage()
+    }
+
+    /// Whether it names something that a control would reject.
+    pub fn is_rejection(self) -> bool {
+        self.id().starts_with("NB1")
+    }
+
+    /// Whether it names something that a control would run, with damage.
+    pub fn is_damage(self) -> bool {
+        self.id().starts_with("NB5")
     }
 
     /// Whether it names something that one of two controls cannot do, which a comparison has found.

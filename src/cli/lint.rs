@@ -43,10 +43,11 @@ fn check(
         let Some(source) = Source::from_text_file(file)? else { return Ok(None) };
         match ncbridge::identify(&source, named, options) {
             Err(Error::Empty { .. } | Error::Undetected { .. }) => return Ok(None),
-            Err(error @ Error::Unsupported { .. }) => {
+            Err(error @ Error::Unsupported { .. }) if arguments.skip_other_files => {
                 print_to_stderr(&format!("not checked: {error}\n"));
                 return Ok(None);
             }
+            Err(error @ Error::Unsupported { .. }) => return Err(format!("not checked: {error}").into()),
             Err(error @ Error::Ambiguous { .. }) => {
                 return Err(format!("{error}; give `dialect` in an ncbridge.toml, or --from").into());
             }

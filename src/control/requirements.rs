@@ -27,6 +27,12 @@ pub(crate) struct Requirements {
     pub speed_optional: bool,
     /// The spindle codes may switch a laser.
     pub drives_lasers: bool,
+    /// An arc's radius may not fall short of half its chord by any amount.
+    pub exact_radius: bool,
+    /// In seconds. A dwell outside these was likely written for a control that counts in another unit.
+    pub usual_dwell: Option<[f64; 2]>,
+    /// The highest number of a length or radius offset. Only an option of the control gives more.
+    pub usual_offsets: Option<f64>,
     pub call_depth: Option<usize>,
     /// The first and last of the numbered variables that are meant to outlive a program.
     pub kept_variables: Option<[u32; 2]>,

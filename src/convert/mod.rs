@@ -1,4 +1,4 @@
-//! The main job: read, validate, lower, write, read back and compare. Also the comparison of two given programs.
+//! The main job: read, validate, lower, write, read back, compare and lint. Also the comparison of two given programs.
 
 mod attempt;
 mod compare;
@@ -9,6 +9,7 @@ mod feature_tests;
 mod frame;
 #[cfg(test)]
 mod origin_tests;
+mod output_lint;
 #[cfg(test)]
 mod tests;
 
@@ -100,19 +101,31 @@ pub(crate) fn convert_linked(
     to.check_machine(from, &mut program)?;
     program.replace_comment(STOP_MARK, OLD_STOP_MARK);
     let mut last_faults: Vec<Fault> = Vec::new();
+    let mut is_linted = false;
     for round in 0..MAX_ROUNDS + cutoff::MAX_CUTS {
         let valid = validate::validate(program, options);
         if let Some(fault) = valid.too_large {
             return Err(report::limit(source, Some(&fault)));
         }
         last_faults = match least_expanded(&job, &valid) {
-            Ok((attempt, why)) => match concessions::concede(&mut job, &valid, &attempt) {
-                Some(conceding) => {
+            Ok((mut attempt, why)) => {
+                if let Some(conceding) = concessions::concede(&mut job, &valid, &attempt) {
                     program = conceding;
                     continue;
                 }
-                None => return Ok(finish(&job, &valid.program, attempt, why)),
-            },
+                if !std::mem::replace(&mut is_linted, true) && attempt.objection().is_none() {
+                    let notices = output_lint::notices(&job, &valid.program, &mut attempt);
+                    // Only a warning changes the output, by its comment and its stop.
+                    if notices.iter().any(|own| matches!(&own.kind, Kind::Notice(notice) if notice.stops())) {
+                        program = valid.program;
+                        validate::put_before_blocks(&mut program, notices);
+                        continue;
+                    }
+                    attempt.notices.extend(notices);
+                }
+                attempt.read_back = None;
+                return Ok(finish(&job, &valid.program, attempt, why));
+            }
             Err(faults) => faults,
         };
         if let Some(fault) = last_faults.iter().find(|fault| fault.code == Code::TooLarge) {

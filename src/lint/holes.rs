@@ -1,8 +1,8 @@
-//! Tapping feeds, and leaving a hole.
+//! Tapping feeds, holes of no depth, and leaving a hole.
 
 use super::inspector::{Check, Doing, Scene};
 use crate::code::Code;
-use crate::ir::{Action, Axis, FeedMode};
+use crate::ir::{Action, Axis, Base, FeedMode, FixedCycle, Kind, Span};
 use crate::run::event::{Event, EventKind, Path, Rate, Segment};
 
 /// Of ISO metric threads, coarse and fine, in millimetres.
@@ -24,6 +24,18 @@ const SLIGHT: f64 = 1e-3;
 pub(super) struct Holes {
     /// The last move has drilled to this depth.
     bottom: Option<f64>,
+    /// Neither the program nor the profile gives the unit, so no pitch can be called odd.
+    lacks_unit: bool,
+}
+
+fn has_no_depth(cycle: &FixedCycle) -> bool {
+    let drills = matches!(
+        cycle.action,
+        Action::Drill | Action::Peck(_) | Action::Tap { .. } | Action::RigidTap { .. } | Action::Bore { .. }
+    );
+    let depth = cycle.surface.number().zip(cycle.bottom.number()).map(|(surface, bottom)| surface - bottom);
+    // With that base the two heights count from different levels.
+    drills && cycle.base != Base::InitialLevelToOrigin && depth.is_some_and(|depth| depth.abs() < 1e-9)
 }
 
 fn check_tapping(scene: &mut Scene<'_>, event: &Event, segment: &Segment) {
@@ -58,6 +70,17 @@ fn check_tapping(scene: &mut Scene<'_>, event: &Event, segment: &Segment) {
 }
 
 impl Check for Holes {
+    fn statement(&mut self, scene: &mut Scene<'_>, kind: &Kind, span: Span) {
+        match kind {
+            Kind::Notice(notice) if notice.key == Some("units") => self.lacks_unit = true,
+            Kind::Units(_) if !span.is_empty() => self.lacks_unit = false,
+            Kind::CallCycle(_) | Kind::Pattern(_) if scene.running_cycle().is_some_and(has_no_depth) => {
+                scene.report(span, Code::EmptyHole, "the hole ends where it starts, so nothing is drilled")
+            }
+            _ => {}
+        }
+    }
+
     fn event(&mut self, scene: &mut Scene<'_>, event: &Event) {
         let segment = match &event.kind {
             EventKind::Move(segment) => segment,
@@ -66,7 +89,10 @@ impl Check for Holes {
         };
         if scene.doing != Doing::Block {
             self.doubt();
-            return check_tapping(scene, event, segment);
+            if !self.lacks_unit {
+                check_tapping(scene, event, segment);
+            }
+            return;
         }
         let along = if scene.behaviour.turning { Axis::Z } else { scene.plane.normal() };
         let way = |axis: Axis| segment.to[axis as usize] - segment.from[axis as usize];

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Finding, compensation, holes, paths, ranges, spindle, tools};
+use super::{Finding, allowance, compensation, holes, paths, ranges, spindle, tools};
 use crate::code::Code;
 use crate::control::Requirements;
 use crate::ir::{Axis, Behaviour, Effect, FixedCycle, Kind, Notice, Plane, Program, Span, Statement};
@@ -19,6 +19,8 @@ pub(super) struct Scene<'a> {
     pub plane: Plane,
     /// It never moves Z, and travels at feed with the beam off.
     pub is_laser: bool,
+    /// The control wants a code for the length offset, and the program gives one somewhere.
+    pub calls_up_lengths: bool,
     /// The drilling or milling cycle that was last defined.
     pub cycle: Option<Arc<FixedCycle>>,
     pub doing: Doing,
@@ -38,6 +40,13 @@ impl Scene<'_> {
     pub fn report(&mut self, span: Span, code: Code, message: impl Into<String>) {
         if self.reported.insert((span, code)) {
             self.found.push((span, Notice::remark(code, message)));
+        }
+    }
+
+    /// Reports what a conversion must warn of even if its source has it too.
+    pub fn report_grave(&mut self, span: Span, code: Code, message: impl Into<String>) {
+        if self.reported.insert((span, code)) {
+            self.found.push((span, Notice::caution(code, message)));
         }
     }
 
@@ -61,8 +70,15 @@ pub(super) trait Check {
 }
 
 /// A tuple, so that a million blocks cost no indirect calls.
-type Checks =
-    (spindle::Spindle, tools::Tools, compensation::Compensation, holes::Holes, paths::Paths, ranges::Ranges);
+type Checks = (
+    spindle::Spindle,
+    tools::Tools,
+    compensation::Compensation,
+    holes::Holes,
+    paths::Paths,
+    ranges::Ranges,
+    allowance::Allowance,
+);
 
 macro_rules! each {
     ($checks:expr, $method:ident($($argument:expr),*)) => {{
@@ -72,6 +88,7 @@ macro_rules! each {
         $checks.3.$method($($argument),*);
         $checks.4.$method($($argument),*);
         $checks.5.$method($($argument),*);
+        $checks.6.$method($($argument),*);
     }};
 }
 
@@ -90,6 +107,8 @@ impl<'a> Inspector<'a> {
             is_laser: requirements.drives_lasers
                 && !program.has(|kind| kind.moves_plainly(Axis::Z))
                 && program.has(|kind| matches!(kind, Kind::Spindle(Some(_)))),
+            calls_up_lengths: requirements.length_by_code
+                && program.has(|kind| matches!(kind, Kind::ToolLength(Some(_)))),
             cycle: None,
             doing: Doing::Block,
             reported: HashSet::new(),

@@ -2,6 +2,7 @@
 //!
 //! Readers and the interpreter find the first kind on their way. The rules for the second kind watch the run.
 
+mod allowance;
 mod catalogue;
 mod compensation;
 mod holes;
@@ -13,18 +14,18 @@ mod spindle;
 mod structure;
 mod tools;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 pub use catalogue::Rule;
 use inspector::Inspector;
-use silence::Silence;
+pub(crate) use silence::Silence;
 
 use crate::code::{Code, Severity};
 use crate::control::Requirements;
 use crate::dialects::Dialect;
 use crate::error::Error;
-use crate::ir::{Effect, Kind, Name, Notice, Program, Span, Unset, Variable};
+use crate::ir::{Effect, Fault, Kind, Name, Notice, Program, Span, Unset, Variable};
 use crate::load::link::{self, Linked, Reading};
 use crate::load::setup;
 use crate::options::{BareNumbers, Options};
@@ -35,7 +36,8 @@ use crate::validate;
 /// Of one rule in one file. The last one counts the rest.
 const MOST_SHOWN: usize = 20;
 
-type Finding = (Span, Notice);
+/// One whose notice [stops](Notice::stops) is too grave for a conversion to pass on with a note.
+pub(crate) type Finding = (Span, Notice);
 
 /// Checks a program against the [`Rule`]s that `options` select and that no comment in it silences.
 ///
@@ -73,21 +75,8 @@ fn check(source: &Source, dialect: Dialect, options: &Options) -> Result<(Vec<Di
         link::read(source, Reading::of_source(dialect, dialect), options)?;
     // The program is judged as it stands, not as a profile would rewrite it.
     program.setup = Arc::new(setup::of_machine(&options, &program.behaviour));
-    if program.behaviour.unset == Unset::Zero {
-        program.behaviour.unset = Unset::ZeroInCalls;
-    }
-    let requirements = &dialect.table().requirements;
-    let mut findings = structure::findings(&program, requirements);
-    // Validation sets aside what stands behind the end of the run.
-    findings.extend(from_notices(&program, requirements));
-    let (valid, runs) = validate::watched(program, &options, |program, root| {
-        Inspector::new(program, root, requirements, &options)
-    });
-    if valid.too_large.is_some() {
-        return Err(report::limit(&source, valid.too_large.as_ref()));
-    }
-    findings.extend(from_notices(&valid.program, requirements));
-    findings.extend(runs.into_iter().flat_map(Inspector::findings));
+    let mut findings =
+        inspect(program, &source, dialect, &options).map_err(|fault| report::limit(&source, Some(&fault)))?;
     let has_bare_numbers = findings.iter().any(|(_, notice)| notice.code == Code::BareNumber);
     findings.retain(|(_, notice)| options.lint.wants(notice.code));
     if !findings.is_empty() {
@@ -95,6 +84,40 @@ fn check(source: &Source, dialect: Dialect, options: &Options) -> Result<(Vec<Di
         findings.retain(|(span, notice)| !silence.covers(*span, notice.code));
     }
     Ok((diagnostics(findings, &source), has_bare_numbers))
+}
+
+/// All findings in `program`, which has been read from `source`. The error says why it is too large to run.
+pub(crate) fn inspect(
+    mut program: Program,
+    source: &Source,
+    dialect: Dialect,
+    options: &Options,
+) -> Result<Vec<Finding>, Fault> {
+    if program.behaviour.unset == Unset::Zero {
+        program.behaviour.unset = Unset::ZeroInCalls;
+    }
+    let requirements = &dialect.table().requirements;
+    let mut findings = structure::findings(&program, requirements);
+    // Validation sets aside what stands behind the end of the run.
+    findings.extend(from_notices(&program, requirements));
+    let (valid, runs) = validate::watched(program, options, |program, root| {
+        Inspector::new(program, root, requirements, options)
+    });
+    if let Some(fault) = valid.too_large {
+        return Err(fault);
+    }
+    findings.extend(from_notices(&valid.program, requirements));
+    findings.extend(runs.into_iter().flat_map(Inspector::findings));
+    // The control's own reason for rejecting a block takes the place of ours.
+    let of_parser = dialect.rejections(source);
+    let rejected: HashSet<u32> = of_parser
+        .iter()
+        .filter(|(_, notice)| notice.code.is_rejection())
+        .map(|(span, _)| span.start)
+        .collect();
+    findings.retain(|(span, notice)| notice.code.is_damage() || !rejected.contains(&span.start));
+    findings.extend(of_parser);
+    Ok(findings)
 }
 
 /// Those of the readers and the interpreter that concern the program itself, and no conversion of it.

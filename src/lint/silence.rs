@@ -7,7 +7,7 @@ use crate::source::{Source, Span};
 
 const MARK: &str = "NCBRIDGE";
 
-pub(super) struct Silence {
+pub(crate) struct Silence {
     /// By the start of a line: its end, and the rules that are silenced in it.
     lines: BTreeMap<u32, (u32, Vec<Code>)>,
     files: Vec<(Span, Vec<Code>)>,

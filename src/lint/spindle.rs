@@ -21,6 +21,8 @@ pub(super) struct Spindle {
     stopped_by: Option<&'static str>,
     /// A feed move with the spindle stopped. If its block calls a cycle, it only leads to the hole.
     suspect: Option<Span>,
+    /// The program has called a tool, so it is no pen, knife or laser that feeds.
+    has_tool: bool,
 }
 
 /// Whether the move only takes the tool away from the work: up on a mill, out or back on a lathe.
@@ -39,11 +41,9 @@ impl Spindle {
     fn settle(&mut self, scene: &mut Scene<'_>) {
         if let Some(span) = self.suspect.take() {
             let since = self.stopped_by.map_or(String::new(), |cause| format!(" since {cause}"));
-            scene.report(
-                span,
-                Code::SpindleStopped,
-                format!("the tool feeds while the spindle stands still{since}"),
-            );
+            let report = if self.has_tool { Scene::report_grave } else { Scene::report };
+            let message = format!("the tool feeds while the spindle stands still{since}");
+            report(scene, span, Code::SpindleStopped, message);
             self.may_turn = true;
         }
     }
@@ -76,6 +76,7 @@ impl Check for Spindle {
         if self.suspect.is_some_and(|suspect| suspect != span) {
             self.settle(scene);
         }
+        self.has_tool |= matches!(kind, Kind::ChangeTool(_));
         match kind {
             Kind::Spindle(_) => (self.may_turn, self.stopped_by, self.is_oriented) = (false, None, false),
             Kind::Orient(_) => self.is_oriented = true,

@@ -16,6 +16,8 @@ pub(super) struct Tools {
     radius: f64,
     is_inch: bool,
     lacks_length: bool,
+    /// The program has cancelled the length offset before calling any tool.
+    is_length_cancelled: bool,
     /// The tool axis has moved since the change.
     has_descended: bool,
     /// The last move was a cut of the program's own, and has ended at the part.
@@ -27,6 +29,15 @@ pub(super) struct Tools {
 }
 
 impl Tools {
+    /// A program that never calls up a length may have its zero set with the tool; only its cuts are reported.
+    fn check_rapid(&mut self, scene: &mut Scene<'_>, span: Span) {
+        if scene.calls_up_lengths && (self.lacks_length || self.is_length_cancelled) {
+            (self.lacks_length, self.is_length_cancelled) = (false, false);
+            let message = "this rapid goes to a height on the workpiece without the tool's length offset";
+            scene.report(span, Code::NoToolLength, message);
+        }
+    }
+
     fn check_arc(&self, scene: &mut Scene<'_>, curve: &Curve, side: Side, span: Span) {
         let inside = curve
             .bend
@@ -55,9 +66,10 @@ impl Check for Tools {
             // The operator may touch the tool off.
             Kind::Stop => self.doubt(),
             Kind::ToolLength(register) => {
-                self.lacks_length = register.is_none() && self.tool.is_some_and(|tool| tool != 0.0)
+                self.lacks_length = register.is_none() && self.tool.is_some_and(|tool| tool != 0.0);
+                self.is_length_cancelled = register.is_none() && self.tool.is_none();
             }
-            Kind::ToolTip(true) => self.lacks_length = false,
+            Kind::ToolTip(true) => (self.lacks_length, self.is_length_cancelled) = (false, false),
             Kind::Units(units) => self.is_inch = *units == Units::Inch,
             Kind::ChangeTool(change) => {
                 let unit = if self.is_inch { Units::Inch.in_mm() } else { 1.0 };
@@ -96,6 +108,7 @@ impl Check for Tools {
         match &event.kind {
             EventKind::ToolChange(call) => {
                 let tool = call.number;
+                self.is_length_cancelled = false;
                 if scene.requirements.changes_without_tip && event.modes.tool_tip.value {
                     scene.report(
                         event.span,
@@ -121,6 +134,9 @@ impl Check for Tools {
                 {
                     self.check_arc(scene, curve, side, event.span);
                 }
+                if !cuts && segment.absolute.contains(Axis::Z) && segment.moves(Axis::Z) {
+                    self.check_rapid(scene, event.span);
+                }
                 let height = segment.to[Axis::Z as usize];
                 self.has_descended |=
                     segment.blind.contains(Axis::Z) || height != segment.from[Axis::Z as usize];
@@ -142,6 +158,6 @@ impl Check for Tools {
     }
 
     fn doubt(&mut self) {
-        (self.lacks_length, self.is_in_cut) = (false, false);
+        (self.lacks_length, self.is_length_cancelled, self.is_in_cut) = (false, false, false);
     }
 }

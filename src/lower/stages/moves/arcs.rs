@@ -19,6 +19,8 @@ const TURNS_BY_ANGLE: f64 = 15.0;
 /// Such a helix keeps its first radius. In millimetres: how far it may miss its end, and from where a short line
 /// makes up for that.
 const MISS: [f64; 2] = [0.0018, 0.0003];
+/// In radians. A control that reckons in 32 bits may take an arc within this of a whole turn for a tiny one.
+const NEARLY_WHOLE: f64 = 0.01;
 
 fn is_closed(path: &SolvedMove<Value>, plane: Plane) -> bool {
     !path.moves_any(plane.axis_set())
@@ -108,7 +110,10 @@ impl Moves<'_> {
         // With a short line at each end, the helix can run midway between its two radii.
         let adds_lines = by_angle && !self.tools.is_compensating() && path.incremental.is_empty();
         let mismatch = if adds_lines { 2.0 * miss } else { miss };
-        let pieces = if by_angle { Grid { mismatch, ..grid } } else { grid }.fit(curve);
+        let mut pieces = if by_angle { Grid { mismatch, ..grid } } else { grid }.fit(curve);
+        if self.can.splits_circles && pieces.iter().any(|(piece, _)| is_whole_turn(piece)) {
+            pieces = fit_halves(curve, grid);
+        }
         if pieces.len() > 1 {
             self.tools.modes.check_split()?;
         }
@@ -191,6 +196,21 @@ impl Moves<'_> {
         cx.push(Kind::Element(Box::new(Element { plane: Some(plane), polar, ..element })));
         Ok(())
     }
+}
+
+fn is_whole_turn(curve: &Curve) -> bool {
+    curve.bend.is_some_and(|bend| bend.sweep.abs() > TAU - NEARLY_WHOLE)
+}
+
+/// As [`Grid::fit`], but no piece goes past the middle of `curve`.
+fn fit_halves(curve: Curve, grid: Grid) -> Vec<(Curve, f64)> {
+    let Some(bend) = curve.bend else { return grid.fit(curve) };
+    let middle = curve.at(0.5);
+    let fit = |(from, to, before)| {
+        let pieces = grid.fit(Curve::arc(from, to, bend.centre, bend.sweep / 2.0));
+        pieces.into_iter().map(move |(piece, share)| (piece, before + share / 2.0))
+    };
+    [(curve.from, middle, 0.0), (middle, curve.to, 0.5)].into_iter().flat_map(fit).collect()
 }
 
 /// Whether `radius` gives `curve` on the target as it does in the source. `fitted` is the curve on the `grid`.

@@ -11,6 +11,7 @@ mod data;
 mod doubts;
 mod flow;
 mod formula;
+mod grbl;
 mod haas_holes;
 mod holes;
 mod lathe;
@@ -23,6 +24,7 @@ mod motion;
 mod owords;
 mod passes;
 mod plain;
+mod rejections;
 mod routines;
 mod settings;
 mod targets;
@@ -30,6 +32,7 @@ mod words;
 mod wrapped;
 
 pub(in crate::dialects) use plain::digest;
+pub(in crate::dialects) use rejections::rejections;
 
 use marks::{Maker, Marks};
 

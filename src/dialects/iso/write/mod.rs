@@ -262,7 +262,11 @@ impl Writer<'_> {
         if self.modal.has_no_length {
             self.g(G::LengthOff);
         }
-        [G::CycleOff, G::Absolute, rate].into_iter().for_each(|code| self.code_if_known(code));
+        // Grbl has no cycle to cancel, and under G80 it rejects the axis words even of a reference move.
+        if self.table.style.family != Family::Plain {
+            self.code_if_known(G::CycleOff);
+        }
+        [G::Absolute, rate].into_iter().for_each(|code| self.code_if_known(code));
         if self.table.style.family == Family::LinuxCnc {
             self.g(G::RelativeCentres);
         }

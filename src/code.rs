@@ -96,6 +96,7 @@ codes! {
     LengthFromTable = "NB421", "length-from-table", Note, "measure the tool, and set the workpiece's zero with its offset active";
     SizeFromTable = "NB422", "size-from-table", Note, "enter the size that the program gives in the other machine's table";
     EndReturns = "NB423", "end-returns", Note, "call this program from another one, and do not start it by itself";
+    AddedRetract = "NB424", "added-retract", Note, "check that the way to the reference point is free, or set retract = false under [target] in a profile";
     OtherOffset = "NB431", "other-offset", Warning, "call the tool, and enter the value of that offset for it";
     OffsetCancelled = "NB432", "offset-cancelled", Warning, "work out where this move takes the tool with its offset active";
     Oversize = "NB433", "oversize", Warning, "add the oversize to the radius offset for this call";

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{compare, frame};
+use super::{compare, frame, setup_list};
 use crate::code::{Code, Severity};
 use crate::dialects::{Dialect, Origins, Written};
 use crate::ir::{Fault, Kind, Notice, Program, Span, Statement};
@@ -63,6 +63,9 @@ impl Job<'_> {
                 Ok(lowered) => return Outcome::Faults(lowered.faults),
                 Err(faults) => return Outcome::Blocked(faults),
             };
+        if self.options.target.setup_list != Some(false) {
+            setup_list::add(&mut lowered, self.to.family() == Dialect::Klartext.family());
+        }
         let Written { text, origins, notices: found, .. } = match self.write(&lowered) {
             Ok(written) => written,
             Err(outcome) => return outcome,

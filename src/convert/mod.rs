@@ -9,6 +9,7 @@ mod feature_tests;
 mod frame;
 #[cfg(test)]
 mod origin_tests;
+mod setup_list;
 #[cfg(test)]
 mod tests;
 
@@ -99,6 +100,7 @@ pub(crate) fn convert_linked(
     let mut job = Job { source, from, to, options, with_skip: true };
     to.check_machine(from, &mut program)?;
     program.replace_comment(STOP_MARK, OLD_STOP_MARK);
+    setup_list::remove(&mut program);
     let mut last_faults: Vec<Fault> = Vec::new();
     for round in 0..MAX_ROUNDS + cutoff::MAX_CUTS {
         let valid = validate::validate(program, options);

@@ -5,6 +5,7 @@ mod jumps;
 mod look_ahead;
 mod repeats;
 mod resolve;
+mod sections;
 mod share;
 mod stages;
 mod structure;
@@ -99,6 +100,7 @@ pub(crate) fn lower(
     let faults: Vec<Fault> = program.statements().filter_map(Statement::fault).collect();
     if faults.is_empty() {
         check_depth(&program, target.capabilities.flow.call_depth).map_err(|fault| vec![fault])?;
+        sections::separate(&mut program, target, options);
         match target.capabilities.flow.style {
             flow @ (ControlFlow::Jumps | ControlFlow::Labels) => {
                 jumps::use_jumps(&mut program, flow == ControlFlow::Labels)

@@ -16,6 +16,10 @@ pub(crate) struct TargetSettings {
     pub reference: BTreeMap<AxisName, Finite>,
     /// The machine coordinates that the tool goes to before each change.
     pub tool_change: BTreeMap<AxisName, Finite>,
+    /// Whether retracts are added before tool changes and at the end. They are unless this is `false`.
+    pub retract: Option<bool>,
+    /// Whether the output opens with a set-up list. It does unless this is `false`.
+    pub setup_list: Option<bool>,
     /// The target's M code for each named function.
     pub m_codes: BTreeMap<String, u32>,
     /// The target's work offset for each of the source's.

@@ -24,6 +24,7 @@ pub(crate) enum LossKind {
     LengthFromTable,
     SizeFromTable,
     EndReturns,
+    AddedRetract,
     OtherOffset,
     OffsetCancelled,
     Oversize,
@@ -84,6 +85,10 @@ impl LossKind {
             Self::EndReturns => (
                 Code::EndReturns,
                 "one program returns to its caller, and the other control has one block for that and for the end",
+            ),
+            Self::AddedRetract => (
+                Code::AddedRetract,
+                "one program retracts to the reference point before a tool change or its end, and the other does not",
             ),
             Self::OtherOffset => {
                 (Code::OtherOffset, "one program names an offset that the other control cannot call up")

@@ -6,7 +6,7 @@ use super::side::Side;
 use super::{Difference, Finding, describe, paths};
 use crate::code::Code;
 use crate::expand::removal::{Passes, Process, Removal};
-use crate::ir::{AxisSet, Kind, Notice, Program, Statement};
+use crate::ir::{Axis, AxisSet, Kind, MachinePoint, Motion, Notice, Offsets, Program, Statement};
 use crate::run::event::{Action, AxisValues, Event, EventKind, Length, Rate, ToolCall};
 use crate::run::{Run, Start};
 
@@ -15,6 +15,8 @@ const DWELL_TOLERANCE: f64 = 0.001;
 
 pub(super) struct Walk<'p, 'l> {
     sides: [Side<'p>; 2],
+    /// What the profile says of the first reference point.
+    references: [MachinePoint; 2],
     tolerance: f64,
     losses: &'l mut Losses,
     /// It has passed a cycle whose passes the maker does not document.
@@ -44,6 +46,7 @@ impl<'p, 'l> Walk<'p, 'l> {
     pub fn new(files: [&'p Program; 2], starts: [Start; 2], tolerance: f64, losses: &'l mut Losses) -> Self {
         Self {
             sides: [0, 1].map(|side| Side::new(Run::new(files[side], starts[side]), &files[side].behaviour)),
+            references: files.map(|file| file.setup.reference),
             tolerance,
             losses,
             by_shape: false,
@@ -224,7 +227,7 @@ impl<'p, 'l> Walk<'p, 'l> {
     /// Passes a tool change or a return that the other control cannot make, and says whether there was one.
     fn pass_unmatched_event(&mut self) -> bool {
         let Some((side, kind)) = (0..2).find_map(|side| Some((side, self.unmatched(side)?))) else {
-            return false;
+            return self.pass_added_retract();
         };
         self.lose(kind);
         if let Some(EventKind::ToolChange(_)) = self.sides[side].kind() {
@@ -233,6 +236,49 @@ impl<'p, 'l> Walk<'p, 'l> {
         }
         self.sides[side].advance();
         true
+    }
+
+    /// Passes a retract that one program makes where the other changes the tool or ends, or where the other lifts a
+    /// tool that it has not called. Says whether there was one.
+    fn pass_added_retract(&mut self) -> bool {
+        let Some(side) = (0..2).find(|&side| self.is_retract(side)) else { return false };
+        let other = &self.sides[1 - side];
+        let lifts = other.event.as_ref().zip(other.segment()).is_some_and(|(event, segment)| {
+            event.modes.tool.is_none()
+                && other.behaviour.mills_with_tool_offsets()
+                && self.sides[side].behaviour.offsets == Offsets::Named
+                && !self.has_begun
+                && segment.rate == Rate::Rapid
+                && Axis::ALL.into_iter().all(|axis| axis == Axis::Z || !segment.moves(axis))
+        });
+        if !lifts && !matches!(other.kind(), None | Some(EventKind::ToolChange(_))) {
+            return false;
+        }
+        self.lose(LossKind::AddedRetract);
+        self.sides[side].advance();
+        if lifts {
+            self.sides[1 - side].advance();
+            self.sides[1 - side].lose(AxisSet::of([Axis::Z]));
+        }
+        true
+    }
+
+    /// Whether the event in hand takes the tool off the work, to the first reference point.
+    fn is_retract(&self, side: usize) -> bool {
+        let outward = AxisSet::of_xyz([self.sides[side].behaviour.turning, false, true]);
+        match self.sides[side].kind() {
+            Some(EventKind::Action(Action::Home(1, axes))) => axes.minus(outward).is_empty(),
+            Some(EventKind::Action(Action::MachineMove(Motion::Rapid, to))) => {
+                let is_reference = |axis: Axis| {
+                    let mut stated = self.references.iter().filter_map(|point| point.0[axis as usize]);
+                    stated.any(|at| (at - to.values[axis as usize]).abs() <= self.tolerance)
+                };
+                to.named.minus(outward).is_empty()
+                    && to.incremental.is_empty()
+                    && to.named.iter().all(is_reference)
+            }
+            _ => false,
+        }
     }
 
     fn unmatched(&self, side: usize) -> Option<LossKind> {

@@ -27,6 +27,7 @@ mod passes;
 mod profiles;
 mod properties;
 mod samples;
+mod sections;
 mod snapshots;
 mod support;
 mod tilt;

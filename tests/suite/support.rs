@@ -71,7 +71,16 @@ pub fn rendered(conversion: &Conversion) -> String {
 pub fn clean_with(blocks: &str, from: Dialect, to: Dialect, options: &Options) -> String {
     let conversion = convert_with(blocks, from, to, options);
     assert!(conversion.is_clean(), "{blocks}\nto {to}\n{}", rendered(&conversion));
-    conversion.output().unwrap().trim_end().replace('\n', "|")
+    without_setup_list(conversion.output().unwrap()).join("|")
+}
+
+fn without_setup_list(output: &str) -> Vec<&str> {
+    let mut lines: Vec<_> = output.trim_end().split('\n').collect();
+    let marks: Vec<_> = (0..lines.len()).filter(|&line| lines[line].contains("SET-UP LIST")).collect();
+    if let [first, last] = marks[..] {
+        lines.drain(first..=last);
+    }
+    lines
 }
 
 #[track_caller]
@@ -106,7 +115,9 @@ pub fn moves(flat: &str) -> Vec<String> {
         motion = [0.0, 1.0, 2.0, 3.0].into_iter().find(|&code| has(code)).unwrap_or(motion);
         feed = word('F').unwrap_or(feed);
         let axes = ['X', 'Y', 'Z'].map(word);
-        if has(4.0) {
+        if has(28.0) {
+            continue;
+        } else if has(4.0) {
             moves.push(format!("G4 {}", word('P').unwrap()));
         } else if has(52.0) {
             shift = [0, 1, 2].map(|axis| axes[axis].unwrap_or(shift[axis]));

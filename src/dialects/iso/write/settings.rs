@@ -134,6 +134,8 @@ impl Writer<'_> {
                 self.m(M::ToolChange);
                 // A builder's tool change program may leave any motion mode.
                 self.modal.motion = None;
+                // The section may be started by itself.
+                self.modal.feed = None;
             }
             Kind::ToolLength(None) => {
                 self.pending.length = None;

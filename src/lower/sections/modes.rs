@@ -1,0 +1,248 @@
+//! The modes that a lowered program has at each tool change, at each end, and at moves made with no tool.
+
+use std::collections::HashMap;
+
+use crate::expand::Agreed;
+use crate::ir::rewrite::{self, Pass, Place};
+use crate::ir::{
+    Axis, Coolant, Coordinates, Expr, Kind, Motion, Plane, Program, Reach, Statement, Transform, Turn,
+};
+
+/// `None` is a value that depends on the way taken, or on a formula.
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct Modes {
+    /// `Some(None)` before the first tool change.
+    pub tool: Agreed<Option<f64>>,
+    /// Flood and mist.
+    pub coolant: Agreed<[bool; 2]>,
+    pub spindle: Agreed<Option<Turn>>,
+    /// The statement that has set the speed or the surface speed.
+    pub speed: Agreed<Kind>,
+    pub speed_limit: Agreed<f64>,
+    pub feed: Agreed<f64>,
+    pub work_offset: Agreed<u32>,
+    pub shift: Agreed<Coordinates>,
+    pub plane: Agreed<Plane>,
+    /// For compensation, tool-tip control, tilt, rotation, mirror and scale: whether it is known to be off.
+    is_off: [bool; 6],
+    /// The tool has not come back from a reference point, a machine position or a tool change.
+    pub is_retracted: bool,
+    /// The last move has taken the tool off the work.
+    pub is_clear: bool,
+    /// The tool's X and Z.
+    at: [Agreed<f64>; 2],
+    /// The highest X and Z at which this tool has cut.
+    reach: [Agreed<f64>; 2],
+}
+
+const NO_CUT: [Agreed<f64>; 2] = [Some(f64::NEG_INFINITY); 2];
+
+pub(super) fn switch_coolant(mut on: [bool; 2], coolant: Coolant) -> [bool; 2] {
+    match coolant {
+        Coolant::Off => on = [false; 2],
+        _ => on[usize::from(coolant == Coolant::Mist)] = true,
+    }
+    on
+}
+
+impl Modes {
+    fn at_start(program: &Program) -> Self {
+        let known = Self {
+            tool: Some(None),
+            coolant: Some([false; 2]),
+            spindle: Some(None),
+            speed_limit: Some(0.0),
+            shift: Some(Coordinates::default()),
+            plane: Some(Plane::XY),
+            is_off: [true; 6],
+            is_clear: true,
+            reach: NO_CUT,
+            ..Self::default()
+        };
+        if program.is_called { Self::default() } else { known }
+    }
+
+    /// Whether no mode is on under which a control refuses a reference move, or makes it in another direction.
+    pub fn allow_reference_move(&self) -> bool {
+        self.is_off == [true; 6]
+    }
+
+    fn follow(&mut self, kind: &Kind, is_turning: bool) {
+        match kind {
+            Kind::ChangeTool(change) => {
+                self.tool = change.number.as_ref().and_then(Expr::number).map(Some);
+                (self.is_retracted, self.is_clear, self.at, self.reach) = (true, true, [None; 2], NO_CUT);
+            }
+            Kind::Coolant(Coolant::Off) => self.coolant = Some([false; 2]),
+            Kind::Coolant(coolant) => self.coolant = self.coolant.map(|on| switch_coolant(on, *coolant)),
+            Kind::Spindle(turn) => self.spindle = Some(*turn),
+            Kind::Orient(_) => self.spindle = Some(None),
+            Kind::Speed(speed) | Kind::SurfaceSpeed(speed) => {
+                self.speed = speed.number().map(|_| kind.clone())
+            }
+            Kind::SpeedLimit(limit) => self.speed_limit = limit.number(),
+            Kind::Feed(rate) => self.feed = rate.number(),
+            Kind::FeedMode(_) => self.feed = None,
+            Kind::Units(_) => {
+                (self.feed, self.at) = (None, [None; 2]);
+                self.speed.take_if(|speed| matches!(speed, Kind::SurfaceSpeed(_)));
+                self.shift.take_if(|shift| !shift.axes().is_empty());
+            }
+            Kind::Plane(plane) => self.plane = Some(*plane),
+            Kind::Compensation(side, _) => self.is_off[0] = side.is_none(),
+            Kind::ToolTip(is_on) => self.is_off[1] = !is_on,
+            Kind::Transform(transform) => self.transform(transform),
+            Kind::Home(_, axes) => self.leave(is_turning || axes.contains(Axis::Z)),
+            Kind::MachineMove(_, to) => self.leave(is_turning || to.axes().contains(Axis::Z)),
+            Kind::Move(motion, to) if kind.moves() => self.go(*motion, to, is_turning),
+            Kind::Vendor(vendor) if vendor.reach == Reach::Everything => *self = Self::default(),
+            // Each of these ends above the hole.
+            Kind::Hole(_) | Kind::CallCycle(_) | Kind::Pattern(_) | Kind::LiftForCycle => {
+                self.feed = None;
+                (self.is_retracted, self.is_clear, self.at) = (false, !is_turning, [None; 2]);
+            }
+            _ if kind.moves() => {
+                self.extend_reach();
+                // A cycle may leave a feed and a speed of its own.
+                if matches!(kind, Kind::Turning(_) | Kind::Thread(_) | Kind::Vendor(_)) {
+                    self.feed = None;
+                }
+                (self.is_retracted, self.is_clear, self.at) = (false, false, [None; 2]);
+            }
+            _ => {}
+        }
+    }
+
+    fn transform(&mut self, transform: &Transform) {
+        self.at = [None; 2];
+        match transform {
+            Transform::WorkOffset(number) => self.work_offset = Some(*number),
+            Transform::Shift(by) if by.holds_only_numbers() && by.incremental_axes().is_empty() => {
+                self.shift.iter_mut().for_each(|shift| by.iter().for_each(|(axis, to)| shift.set(axis, to)))
+            }
+            Transform::Tilt(tilt) => self.is_off[2] = tilt.is_none(),
+            Transform::Rotate { angle, .. } => self.is_off[3] = !angle.incremental && angle.value.is_zero(),
+            Transform::Mirror(axes) => self.is_off[4] = axes.is_empty(),
+            Transform::MirrorAt { .. } => self.is_off[4] = false,
+            Transform::Scale { factors, .. } => {
+                self.is_off[5] = factors.iter().all(|factor| factor.number() == Some(1.0))
+            }
+            _ => self.shift = None,
+        }
+    }
+
+    fn leave(&mut self, is_retract: bool) {
+        self.at = [None; 2];
+        self.is_retracted |= is_retract;
+        self.is_clear |= is_retract;
+    }
+
+    fn extend_reach(&mut self) {
+        for (reach, at) in self.reach.iter_mut().zip(self.at) {
+            *reach = reach.map(|reach| at.map_or(reach, |at| at.max(reach)));
+        }
+    }
+
+    fn go(&mut self, motion: Motion, to: &Coordinates, is_turning: bool) {
+        if motion == Motion::Feed {
+            self.extend_reach();
+        }
+        for (at, axis) in self.at.iter_mut().zip([Axis::X, Axis::Z]) {
+            if let Some(coord) = to.get(axis) {
+                *at = coord.value.number().filter(|_| !coord.incremental);
+            }
+        }
+        let names_z = to.axes().contains(Axis::Z);
+        self.is_retracted &= !is_turning && !names_z && motion == Motion::Rapid;
+        let is_beyond =
+            |side: usize| self.at[side].zip(self.reach[side]).is_some_and(|(at, reach)| at > reach);
+        let is_in_front = self.at[1].zip(self.reach[1]).is_some_and(|(at, reach)| at >= reach.max(0.0));
+        self.is_clear = match (is_turning, motion) {
+            // A tool in a bore must not go up in X.
+            (true, Motion::Rapid) => is_beyond(0) || is_beyond(1) || is_in_front,
+            (false, Motion::Rapid) => self.is_clear || names_z,
+            _ => false,
+        };
+        if motion == Motion::Feed {
+            self.extend_reach();
+        }
+    }
+
+    fn join(&mut self, other: &Self) {
+        fn agree<T: PartialEq>(into: &mut Agreed<T>, other: &Agreed<T>) {
+            into.take_if(|value| other.as_ref() != Some(value));
+        }
+        agree(&mut self.tool, &other.tool);
+        agree(&mut self.coolant, &other.coolant);
+        agree(&mut self.spindle, &other.spindle);
+        agree(&mut self.speed, &other.speed);
+        agree(&mut self.speed_limit, &other.speed_limit);
+        agree(&mut self.feed, &other.feed);
+        agree(&mut self.work_offset, &other.work_offset);
+        agree(&mut self.shift, &other.shift);
+        agree(&mut self.plane, &other.plane);
+        self.is_off.iter_mut().zip(other.is_off).for_each(|(own, other)| *own &= other);
+        self.is_retracted &= other.is_retracted;
+        self.is_clear &= other.is_clear;
+        for side in 0..2 {
+            agree(&mut self.at[side], &other.at[side]);
+            self.reach[side] = self.reach[side].zip(other.reach[side]).map(|(own, other)| own.max(other));
+        }
+    }
+}
+
+/// The modes in front of each statement of interest, by its routine and its index.
+pub(super) fn survey(program: &Program) -> HashMap<(usize, usize), Modes> {
+    let mut pass = Survey { program, found: HashMap::new() };
+    let is_complete = rewrite::rewrite(program, &mut pass, Modes::at_start(program)).cut_short.is_none();
+    pass.found.retain(|_, _| is_complete);
+    pass.found
+}
+
+struct Survey<'p> {
+    program: &'p Program,
+    found: HashMap<(usize, usize), Modes>,
+}
+
+impl Survey<'_> {
+    /// The walk lends the program's own statements, so an address tells the place.
+    fn place_of(&self, statement: &Statement) -> Option<(usize, usize)> {
+        let address = std::ptr::from_ref(statement);
+        self.program.routines.iter().enumerate().find_map(|(number, routine)| {
+            let range = routine.body.as_ptr_range();
+            let index = || (address.addr() - range.start.addr()) / size_of::<Statement>();
+            range.contains(&address).then(|| (number, index()))
+        })
+    }
+}
+
+impl Pass for Survey<'_> {
+    type State = Modes;
+
+    fn join(&mut self, into: &mut Modes, other: &Modes) {
+        into.join(other);
+    }
+
+    fn unreached(&mut self) -> Modes {
+        Modes::default()
+    }
+
+    fn rewrite(&mut self, modes: &mut Modes, statement: &Statement, place: Place, out: &mut Vec<Statement>) {
+        let kind = &statement.kind;
+        let is_wanted = matches!(kind, Kind::ChangeTool(_) | Kind::End)
+            || (modes.tool == Some(None) && super::needs_length(kind));
+        if place == Place::Reached
+            && is_wanted
+            && let Some(at) = self.place_of(statement)
+        {
+            self.found.entry(at).and_modify(|known| known.join(modes)).or_insert_with(|| modes.clone());
+        }
+        modes.follow(kind, self.program.behaviour.turning);
+        // The walk needs only the calls.
+        match kind {
+            Kind::Call(_) if kind.routine().is_some() => out.push(statement.clone()),
+            Kind::Call(_) => modes.follow(&Kind::CallCycle(None), self.program.behaviour.turning),
+            _ => {}
+        }
+    }
+}

@@ -10,6 +10,7 @@ mod frame;
 #[cfg(test)]
 mod origin_tests;
 mod output_lint;
+mod setup_list;
 #[cfg(test)]
 mod tests;
 
@@ -120,6 +121,7 @@ pub(crate) fn convert_linked(
     let mut job = Job { source, from, to, options, with_skip: true };
     to.check_machine(from, &mut program)?;
     program.replace_comment(STOP_MARK, OLD_STOP_MARK);
+    setup_list::remove(&mut program);
     let mut last_faults: Vec<Fault> = Vec::new();
     let mut is_linted = false;
     for round in 0..MAX_ROUNDS + cutoff::MAX_CUTS {

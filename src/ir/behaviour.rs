@@ -49,6 +49,8 @@ pub(crate) struct Behaviour {
     pub end_returns: bool,
     /// After the end of radius compensation, the tool stays beside the contour until it moves in the plane.
     pub cancels_in_plane: bool,
+    pub compensation_entry: CompensationEntry,
+    pub outside_corners: OutsideCorners,
     /// A feed is that of the linear axes, if any moves. Elsewhere degrees count as lengths.
     pub feeds_linear_axes: bool,
     /// An inch program counts feeds in tenths, but not that of a rotary axis.
@@ -75,6 +77,40 @@ impl Behaviour {
     pub fn mills_with_tool_offsets(&self) -> bool {
         self.offsets == Offsets::OfTool && !self.turning
     }
+}
+
+/// How the tool gets beside the contour once radius compensation is on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum CompensationEntry {
+    /// The first move that travels in the plane ends at right angles to the start of the next.
+    #[default]
+    Square,
+    /// The first move does so, even one along the tool axis.
+    SquareAtOnce,
+    /// As `Square`, but the tool goes round an outside corner, on the way out too.
+    RoundOutside,
+    /// The entry meets the contour as at any corner, and must be longer than the radius.
+    Corner,
+}
+
+impl CompensationEntry {
+    pub fn depends_on_direction(self) -> bool {
+        matches!(self, Self::RoundOutside | Self::Corner)
+    }
+}
+
+/// How a compensated tool goes round an outside corner.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum OutsideCorners {
+    /// On an arc about the corner.
+    #[default]
+    Arc,
+    /// Both parallels go straight on until they meet, or at an acute angle for one radius, and a line joins them.
+    Extended,
+    /// They go on until they meet, unless the corner has fewer degrees than this. Then an arc joins them.
+    MitredDownTo(f64),
 }
 
 /// What a numbered variable holds before the program sets it.

@@ -37,7 +37,7 @@ mod visit_lathe;
 use std::sync::Arc;
 
 pub(crate) use axis::{Axis, AxisSet, Coord, Coordinates, Plane};
-pub(crate) use behaviour::{ArcTolerance, Behaviour, Offsets, Unset};
+pub(crate) use behaviour::{ArcTolerance, Behaviour, CompensationEntry, Offsets, OutsideCorners, Unset};
 pub(crate) use contour::{
     Contour, Course, End, Floor, Form, FormKind, LATHE_AXES, Pick, Recess, Role, Section, Sketch, Undercut,
 };

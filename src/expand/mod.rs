@@ -13,6 +13,7 @@ pub(crate) mod lead;
 pub(crate) mod lines;
 pub(crate) mod milling;
 mod moves;
+pub(crate) mod offset;
 pub(crate) mod open;
 pub(crate) mod patterns;
 pub(crate) mod pecking;

@@ -171,10 +171,24 @@ impl Curve {
         Self { from: self.at(first), to: self.at(last), bend }
     }
 
+    /// The same line or circle between other ends. An arc's ends move by less than half a turn.
+    pub fn with_ends(self, from: Point, to: Point) -> Self {
+        let bend = self.bend.map(|Bend { centre, sweep }| {
+            let turn = |old: Point, new: Point| (old - centre).angle_to(new - centre);
+            Bend { centre, sweep: sweep - turn(self.from, from) + turn(self.to, to) }
+        });
+        Self { from, to, bend }
+    }
+
+    /// The points at which the endless lines or whole circles of both curves meet.
+    pub fn crossings(self, other: Self) -> Vec<Point> {
+        corner::crossings(corner::offset(self, 0.0), corner::offset(other, 0.0))
+    }
+
     /// The shares of the way, of this curve and of `other`, at which the two meet.
     pub fn meetings(self, other: Self) -> Vec<[f64; 2]> {
-        let points = corner::crossings(corner::offset(self, 0.0), corner::offset(other, 0.0));
-        let shares = points.into_iter().map(|point| [self.share_of(point), other.share_of(point)]);
+        let shares =
+            self.crossings(other).into_iter().map(|point| [self.share_of(point), other.share_of(point)]);
         shares.filter(|shares| shares.iter().all(|share| (-1e-9..=1.0 + 1e-9).contains(share))).collect()
     }
 

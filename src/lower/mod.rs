@@ -1,5 +1,6 @@
 //! From a program to one that says only what the target can.
 
+mod centre;
 mod formulas;
 mod jumps;
 mod look_ahead;

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::expand::offset::Cutter;
 use crate::expand::removal::Removal;
 use crate::geometry::affine::Affine;
 use crate::geometry::{Curve, Point};
@@ -154,6 +155,8 @@ pub(crate) struct ModalState {
     pub is_side_cancelled: bool,
     /// As in [`Length::Register`].
     pub radius_register: Setting<Option<f64>>,
+    /// The tool that compensation was last switched on for. Its radius is NaN if nothing gives it.
+    pub cutter: Option<Cutter>,
     /// What the program adds to the tool's radius, and to its corner radius.
     pub oversize: Setting<[f64; 2]>,
     pub work_offset: Setting<u32>,
@@ -178,6 +181,7 @@ impl ModalState {
             side: Setting::default(),
             is_side_cancelled: false,
             radius_register: Setting::default(),
+            cutter: None,
             oversize: Setting::default(),
             work_offset: Setting { value: 1, span: None },
             frame: Setting::default(),

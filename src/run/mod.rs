@@ -1,12 +1,14 @@
 //! The interpreter: one program, on the control that it was written for, becomes a stream of [`event`]s.
 //!
 //! It knows of no other program and no target. [`flow`] follows calls and loops and works out formulas,
-//! `machine` carries out the statements that result, and `toolpath` records what the tool does.
+//! `machine` carries out the statements that result, and `toolpath` records what the tool does. That is the
+//! programmed path; [`offset`] turns it into the path of the tool's centre.
 
 pub(crate) mod event;
 pub(crate) mod flow;
 mod frame;
 mod machine;
+pub(crate) mod offset;
 mod toolpath;
 mod variables;
 pub(crate) mod watch;
@@ -16,6 +18,7 @@ use std::collections::HashSet;
 use event::Event;
 use flow::{Flow, Step, Switches};
 use machine::Machine;
+use offset::Offsetter;
 use toolpath::Toolpath;
 use watch::Watch;
 
@@ -56,6 +59,8 @@ pub(crate) struct Run<'p> {
     is_called: bool,
     flow: Flow<'p>,
     machine: Machine<'p>,
+    /// For a run that gives the path of the tool's centre.
+    offsetter: Option<Offsetter<'p>>,
     /// One for each statement at fault.
     pub faults: Vec<Fault>,
     at_fault: HashSet<Option<Subject>>,
@@ -70,9 +75,16 @@ impl<'p> Run<'p> {
             is_called,
             flow: Flow::new(program, is_called, start.root, start.skipping),
             machine: Machine::new(program, start),
+            offsetter: None,
             faults: Vec::new(),
             at_fault: HashSet::new(),
         }
+    }
+
+    /// A run whose iterator gives the path of the tool's centre, wherever a radius is known. `takes_zero` says
+    /// whether a radius of 0 counts as one.
+    pub fn at_centre(program: &'p Program, start: Start, takes_zero: bool) -> Self {
+        Self { offsetter: Some(Offsetter::new(&program.behaviour, takes_zero)), ..Self::new(program, start) }
     }
 
     /// Whether the run has relied on what an unset variable holds on its control.
@@ -111,7 +123,23 @@ impl<'p> Run<'p> {
     /// Passes the plain moves that both runs have next, as far as they name the same axes and end within
     /// `tolerance` millimetres of each other. The modal state does not change on the way.
     pub fn pass_alike(first: &mut Self, second: &mut Self, tolerance: f64) {
-        Toolpath::pass_alike([&mut first.machine.toolpath, &mut second.machine.toolpath], tolerance);
+        let is_as_programmed = |run: &Self| {
+            let is_compensating = run.machine.toolpath.modes().side.value.is_some();
+            run.offsetter.as_ref().is_none_or(|offsetter| offsetter.is_idle() && !is_compensating)
+        };
+        if is_as_programmed(first) && is_as_programmed(second) {
+            Toolpath::pass_alike([&mut first.machine.toolpath, &mut second.machine.toolpath], tolerance);
+        }
+    }
+
+    fn next_programmed(&mut self) -> Option<Event> {
+        loop {
+            if let Some(event) = self.machine.toolpath.next_event() {
+                return Some(event);
+            }
+            let step = self.next_step()?;
+            self.follow(step);
+        }
     }
 
     fn next_step(&mut self) -> Option<Step<'p>> {
@@ -167,12 +195,16 @@ impl Iterator for Run<'_> {
     type Item = Event;
 
     fn next(&mut self) -> Option<Event> {
-        loop {
-            if let Some(event) = self.machine.toolpath.next_event() {
-                return Some(event);
-            }
-            let step = self.next_step()?;
-            self.follow(step);
+        while self.offsetter.as_ref().is_some_and(|offsetter| offsetter.ready.is_empty()) {
+            let Some(event) = self.next_programmed() else {
+                self.offsetter.as_mut()?.finish();
+                break;
+            };
+            self.offsetter.as_mut()?.add(event);
+        }
+        match &mut self.offsetter {
+            Some(offsetter) => offsetter.ready.pop_front(),
+            None => self.next_programmed(),
         }
     }
 }

@@ -11,12 +11,14 @@ mod offsets;
 mod paths;
 mod side;
 mod walk;
+mod walls;
 
 pub(crate) use loss::{Loss, LossKind};
+use side::Trace;
 use walk::Walk;
 
 use crate::code::Severity;
-use crate::ir::{Fault, Kind, Program, STOP_MARK, Span, is_mark};
+use crate::ir::{Fault, Hazard, Kind, Offsets, Program, STOP_MARK, Span, is_mark};
 use crate::run::flow::Switches;
 use crate::run::{Mode, Run, Start};
 
@@ -138,14 +140,14 @@ pub(crate) fn compare(files: [&Program; 2], terms: Terms) -> Outcome {
         Outcome { has_refusals: files.iter().any(|file| file.has(refuses)), ..Outcome::default() };
     let mut losses = loss::Losses::default();
     let switches = if terms.with_skip { Switches::worth_trying(&files) } else { vec![Switches::None] };
-    let roots = files.map(Program::roots);
+    let (roots, compensating) = (files.map(Program::roots), files.map(compensates));
     for number in 0..roots[0].len().max(roots[1].len()) {
         let finding = match [0, 1].map(|side| roots[side].get(number).copied()) {
             [Some(first), Some(second)] => switches.iter().find_map(|&skipping| {
                 let starts = [first, second].map(|root| Start { mode: Mode::Follow, root, skipping });
-                let mut walk = Walk::new(files, starts, terms.tolerance, &mut losses);
-                let finding = walk.finish(skipping != Switches::None);
-                outcome.by_shape |= walk.by_shape;
+                let (finding, by_shape) =
+                    compare_runs(files, starts, compensating, terms.tolerance, &mut losses);
+                outcome.by_shape |= by_shape;
                 finding
             }),
             [first, _] => {
@@ -156,6 +158,46 @@ pub(crate) fn compare(files: [&Program; 2], terms: Terms) -> Outcome {
         outcome.findings.extend(finding.map(|finding| (number, finding)));
     }
     Outcome { losses: losses.into_found(), ..outcome }
+}
+
+/// Whether `program` may switch radius compensation on, by a block or within a cycle.
+fn compensates(program: &Program) -> bool {
+    program.has(|kind| {
+        kind.meant().iter().any(|kind| match kind {
+            Kind::Compensation(side, _) => side.is_some(),
+            Kind::Turning(_) => program.behaviour.offsets != Offsets::None,
+            kind => kind.hazard() == Some(Hazard::Compensation),
+        })
+    })
+}
+
+/// Also says whether a cycle was compared by its shape.
+///
+/// Controls go round corners in their own ways, so two compensated contours are compared as programmed, and then by
+/// the walls that they leave. Programs that differ so are still the same if the tool's centre takes the same path.
+fn compare_runs(
+    files: [&Program; 2],
+    starts: [Start; 2],
+    compensating: [bool; 2],
+    tolerance: f64,
+    losses: &mut loss::Losses,
+) -> (Option<Finding>, bool) {
+    let walk = |trace: Trace, losses: &mut loss::Losses| {
+        let mut walk = Walk::new(files, starts, trace, tolerance, losses);
+        (walk.finish(starts[0].skipping != Switches::None), walk.by_shape)
+    };
+    if compensating != [true; 2] {
+        return walk(Trace::Centre, losses);
+    }
+    let mut at_centre = losses.clone();
+    let programmed = walk(Trace::Programmed, losses);
+    if !matches!(programmed.0, Some(Finding::Differs(_))) {
+        walls::compare(files, starts, tolerance, losses);
+    } else if let same @ (None, _) = walk(Trace::Centre, &mut at_centre) {
+        *losses = at_centre;
+        return same;
+    }
+    programmed
 }
 
 /// For the program that starts in `root` on `side`, and that the other file lacks.

@@ -1,9 +1,29 @@
 //! One of the two runs, and how far the comparison has come in it.
 
 use crate::geometry::Point;
-use crate::ir::{Axis, AxisSet, Behaviour};
-use crate::run::Run;
+use crate::ir::{Axis, AxisSet, Behaviour, Offsets, Program};
 use crate::run::event::{Event, EventKind, Path, Place, Segment};
+use crate::run::{Run, Start};
+
+/// Which path of a compensated contour is compared.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Trace {
+    /// The contour, with the side and the register.
+    Programmed,
+    /// That of the tool's centre, where the radius is known.
+    Centre,
+}
+
+impl Trace {
+    pub fn run(self, files: [&Program; 2], side: usize, start: Start) -> Run<'_> {
+        // A radius of 0 hides the side, which matters wherever an operator can enter another.
+        let takes_zero = files[1 - side].behaviour.offsets == Offsets::None;
+        match self {
+            Self::Centre if super::compensates(files[side]) => Run::at_centre(files[side], start, takes_zero),
+            _ => Run::new(files[side], start),
+        }
+    }
+}
 
 pub(super) struct Side<'p> {
     pub run: Run<'p>,

@@ -31,8 +31,10 @@ pub(crate) enum LossKind {
     NoReturn,
     ProgramLeftOut,
     UnknownFeed,
+    UncutWall,
 }
 
+#[derive(Clone)]
 pub(crate) struct Loss {
     pub kind: LossKind,
     /// What each program does there, and in which block.
@@ -100,6 +102,10 @@ impl LossKind {
                 (Code::ToolByHand, "one program changes the tool, and the other machine has no tool changer")
             }
             Self::UnknownFeed => (Code::UnknownFeed, "one program cuts at a feed that it does not give"),
+            Self::UncutWall => (
+                Code::TargetLacks,
+                "the controls enter this contour in different ways, and one leaves the start of its wall uncut",
+            ),
             Self::NoReturn => (
                 Code::NoReturn,
                 "one program returns to its caller or its start, and the other control can only end",
@@ -113,7 +119,7 @@ impl LossKind {
 }
 
 /// Collects each warning once for each pair of blocks, and each note once.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Losses {
     found: Vec<Loss>,
     noted: u32,

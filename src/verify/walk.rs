@@ -2,7 +2,7 @@
 
 use super::loss::{LossKind, Losses};
 use super::modes::Pair;
-use super::side::Side;
+use super::side::{Side, Trace};
 use super::{Difference, Finding, describe, paths};
 use crate::code::Code;
 use crate::expand::removal::{Passes, Process, Removal};
@@ -42,9 +42,15 @@ impl From<Box<Difference>> for Halt {
 }
 
 impl<'p, 'l> Walk<'p, 'l> {
-    pub fn new(files: [&'p Program; 2], starts: [Start; 2], tolerance: f64, losses: &'l mut Losses) -> Self {
+    pub fn new(
+        files: [&'p Program; 2],
+        starts: [Start; 2],
+        trace: Trace,
+        tolerance: f64,
+        losses: &'l mut Losses,
+    ) -> Self {
         Self {
-            sides: [0, 1].map(|side| Side::new(Run::new(files[side], starts[side]), &files[side].behaviour)),
+            sides: [0, 1].map(|side| Side::new(trace.run(files, side, starts[side]), &files[side].behaviour)),
             runs_out: [0, 1].map(|side| files[side].runs_out && starts[side].root == 0),
             tolerance,
             losses,

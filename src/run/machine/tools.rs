@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Machine, number};
+use crate::expand::offset::Cutter;
 use crate::ir::{AxisSet, Expr, Fault, Motion, Offsets, Register, Side, ToolChange, ToolData, ToolFacts};
 use crate::run::event::{EventKind, Length, Setting, ToolCall};
 
@@ -139,10 +140,27 @@ impl Machine<'_> {
             return;
         };
         let is_mirrored = self.frame.transforms.is_mirrored(self.plane) == Some(true);
+        let cutter = self.cutter(entry);
         let modes = self.toolpath.change();
+        modes.cutter = Some(cutter);
         modes.side = Setting::new(Some(if is_mirrored { side.reversed() } else { side }), self.span);
         modes.radius_register = Setting::new(entry.or(modes.tool), self.span);
         modes.is_side_cancelled = false;
+    }
+
+    /// `entry` is the register that compensation names. A lathe keeps the nose radius with the tool's offsets.
+    fn cutter(&self, entry: Option<f64>) -> Cutter {
+        let modes = self.toolpath.modes();
+        let with_length = match modes.length.value {
+            Length::Register(entry) if self.behaviour.turning => entry,
+            _ => None,
+        };
+        let facts = self.tool_facts();
+        let radius = match entry.or(with_length).filter(|&entry| Some(entry) != modes.tool) {
+            Some(other) => self.setup.tool(Some(other), None).radius,
+            None => self.tools.radius.map(|radius| radius * self.toolpath.unit()).or(facts.radius),
+        };
+        Cutter::new(self.behaviour, self.plane, radius.unwrap_or(f64::NAN), facts.inside)
     }
 
     /// Ends compensation, but leaves the tool beside the path.

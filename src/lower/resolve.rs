@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::stages::{Lowering, State};
-use super::{Target, share};
+use super::{Target, centre, share};
 use crate::code::Code;
 use crate::ir::rewrite::{self, Outcome, Pass, Place};
 use crate::ir::{Callee, Fault, Kind, Notice, Program, Statement, Units, Variable};
@@ -32,6 +32,9 @@ pub(super) fn resolve(program: &Program, target: &Target<'_>, options: &Options)
             let starting =
                 pass.lowering.starting_values().map(|kind| Statement::new(Default::default(), kind));
             resolved.routines[0].body.splice(..0, starting);
+            if !pass.lowering.cutters.is_empty() {
+                centre::offset(&mut resolved, program, &pass.lowering.cutters, &target.capabilities.moves);
+            }
             return Ok(resolved);
         }
         pinned = pass.lowering.pinned;

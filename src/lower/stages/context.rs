@@ -11,6 +11,7 @@ use std::sync::{Arc, LazyLock};
 
 use super::{CycleBody, agree};
 use crate::code::Code;
+use crate::expand::offset::Cutter;
 use crate::expand::{Agreed, CurrentPoint, MAX_EXPANSION, Scalar, SolvedMove, Value, agreed};
 use crate::ir::{
     Axis, AxisSet, BUILDER, Behaviour, Expr, Fault, FixedCycle, Kind, Notice, Plane, Program, Setup, Span,
@@ -87,6 +88,8 @@ pub(in crate::lower) struct Lowering<'t> {
     pub pinned: BTreeSet<Variable>,
     /// What each `Callee::Cycle` stands for.
     pub cycles: Vec<CycleBody>,
+    /// For a target without compensation: what each register stands for, until the centre path is written.
+    pub cutters: Vec<Cutter>,
 }
 
 impl<'t> Lowering<'t> {
@@ -106,6 +109,7 @@ impl<'t> Lowering<'t> {
             only_unit: None,
             pinned,
             cycles: Vec::new(),
+            cutters: Vec::new(),
         }
     }
 

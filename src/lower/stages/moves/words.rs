@@ -3,21 +3,17 @@
 use super::Moves;
 use crate::code::Code;
 use crate::expand::{Scalar, SolvedMove, Value, agreed, refused};
-use crate::geometry::arc::CHORD_ERROR;
 use crate::geometry::grid::Grid;
 use crate::ir::{Axis, AxisSet, Coord, Coordinates, Expr, Fault, Notice};
+use crate::lower::centre;
 use crate::lower::stages::context::{Context, Known};
 
 impl Moves<'_> {
     pub(super) fn grid(&self, cx: &Context<'_, '_>) -> Result<Grid, Fault> {
-        let (numbers, units) = (self.can.numbers, cx.units()?);
-        Ok(Grid {
-            step: numbers.step(units),
-            halves_second: numbers.diameters,
-            mismatch: numbers.arc_mismatch / units.in_mm(),
-            max_radius: numbers.largest_radius / units.in_mm(),
-            chord_error: CHORD_ERROR / units.in_mm(),
-        })
+        let grid = centre::grid(self.can, cx.units()?);
+        // Such a move is rounded once the path of the tool's centre has been worked out from it.
+        let exact = Grid { step: 1e-9, mismatch: f64::INFINITY, max_radius: f64::INFINITY, ..grid };
+        Ok(if self.tools.is_offset_later() { exact } else { grid })
     }
 
     pub fn check_length(&self, known: &Known, length: &Expr) -> Result<(), Fault> {

@@ -3,7 +3,7 @@
 use super::{Tools, renumbered_register};
 use crate::code::Code;
 use crate::expand::{Agreed, Scalar, agreed, refused};
-use crate::ir::{Fault, Kind, Notice, Register, Side};
+use crate::ir::{CompensationEntry, Fault, Kind, Notice, Register, Side};
 use crate::lower::stages::context::{Context, Slot};
 
 /// How the tool meets the contour once compensation is on.
@@ -37,10 +37,6 @@ impl Tools<'_> {
         is_mirrored: Result<bool, Fault>,
         entry: Entry,
     ) -> Result<(), Fault> {
-        if !self.can.compensation {
-            let notice = Notice::refusal(Code::TargetLacks, "the target has no radius compensation");
-            return Err(notice.next_step("program the path of the tool's centre").into());
-        }
         if cx.plane()? != cx.tool_plane()? {
             return refused(Code::TargetLacks, "the target compensates only at right angles to the tool");
         }
@@ -51,6 +47,7 @@ impl Tools<'_> {
             return Ok(());
         }
         let side = if is_mirrored? { side.reversed() } else { side };
+        let cutter = (!self.can.compensation).then(|| self.cutter(cx, &register)).transpose()?;
         self.leave_contour(cx);
         if before.is_some() {
             cx.push(Notice::caution(
@@ -70,7 +67,7 @@ impl Tools<'_> {
             );
         }
         (self.compensation, self.due.compensation) = (Some(wanted), true);
-        let register = self.register(cx, &register, "radius");
+        let register = cutter.unwrap_or_else(|| self.register(cx, &register, "radius"));
         cx.push(Kind::Compensation(Some(side), register));
         Ok(())
     }
@@ -109,7 +106,10 @@ impl Tools<'_> {
             return;
         }
         let is_switched = std::mem::take(&mut self.due.compensation) || self.due.cancellation;
-        if is_switched && is_arc && !(self.is_compensating() && self.can.compensation_starts_on_arcs) {
+        // A centre path enters as the source's control does.
+        let takes_arc = self.can.compensation_starts_on_arcs
+            || (self.is_offset_later() && cx.source().compensation_entry == CompensationEntry::Corner);
+        if is_switched && is_arc && !(self.is_compensating() && takes_arc) {
             cx.push(Notice::caution(
                 Code::TargetLacks,
                 "the target switches radius compensation only on a straight move",

@@ -32,6 +32,12 @@ impl Tools<'_> {
                 "the target keeps each tool's own offset active, and has no other",
             );
         }
+        if !self.can.tool_change {
+            // A lathe keeps the nose radius in this register.
+            let number =
+                if let Some(Register::Number(number)) = &register { Value::of(number) } else { NONE.into() };
+            cx.set(Slot::LengthRegister, number);
+        }
         if !self.can.tool_change || is_mill {
             return Ok(());
         }

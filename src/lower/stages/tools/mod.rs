@@ -2,6 +2,7 @@
 
 mod changes;
 mod compensation;
+mod cutter;
 mod lengths;
 
 pub(super) use compensation::Entry;

@@ -1,0 +1,60 @@
+//! Finding the tool's radius, for a target that gets the path of the tool's centre.
+
+use super::Tools;
+use crate::code::Code;
+use crate::expand::offset::Cutter;
+use crate::expand::{Scalar, Value, agreed};
+use crate::ir::{Fault, Notice, Register};
+use crate::lower::stages::context::{Context, Slot};
+
+fn unstated(what: &str, step: String, key: &'static str) -> Fault {
+    let message =
+        format!("the target has no radius compensation, and the path of the tool's centre needs {what}");
+    Notice::refusal(Code::Unstated, message).next_step(step).settled_by(key).into()
+}
+
+impl Tools<'_> {
+    /// Whether the moves in hand will be replaced by the path of the tool's centre.
+    pub fn is_offset_later(&self) -> bool {
+        !self.can.compensation && self.is_compensating()
+    }
+
+    /// Adds the tool that `register` stands for to the list of cutters, and gives its index as the register.
+    pub(super) fn cutter(&self, cx: &mut Context<'_, '_>, register: &Register) -> Result<Register, Fault> {
+        let tool = agreed(cx.optional_slot(Slot::Tool), "the tool")?;
+        let entry = match register {
+            Register::Number(number) => Some(agreed(Value::of(number).number(), "the radius offset")?),
+            Register::OfTool if cx.source().turning => cx.optional_slot(Slot::LengthRegister).flatten(),
+            Register::OfTool => None,
+        };
+        let (facts, unit) = (self.facts(cx), cx.units()?.in_mm());
+        let stated = agreed(cx.optional_slot(Slot::ToolRadius), "the tool's radius")?;
+        let radius = match entry.filter(|&entry| Some(entry) != tool) {
+            Some(other) => cx.setup().tool(Some(other), None).radius,
+            None => stated.map(|radius| radius * unit).or(facts.radius),
+        };
+        let name = |number: Option<f64>| number.map_or("N".to_owned(), |number| number.to_string());
+        let Some(radius) = radius else {
+            let call = if entry.or(tool).is_none() { "call tool N, and " } else { "" };
+            let step = format!("{call}give tools.{}.radius in a profile", name(entry.or(tool)));
+            return Err(unstated("the tool's radius", step, "tools.N.radius"));
+        };
+        let cutter = Cutter::new(cx.source(), cx.plane()?, radius, facts.inside);
+        if cutter.tip.is_none() {
+            let step = format!("give tools.{}.inside as true or false in a profile", name(tool));
+            return Err(unstated("to know whether the tool works in a bore", step, "tools.N.inside"));
+        }
+        let measured = match facts.inside.filter(|_| cx.source().turning) {
+            Some(true) => ", measured towards the chuck and away from the axis",
+            Some(false) => ", measured towards the chuck and towards the axis",
+            None => "",
+        };
+        let radius = (radius * 1e4).round() / 1e4;
+        let message = format!(
+            "radius compensation is worked into the path, for a tool of radius {radius} mm{measured}"
+        );
+        cx.push(Notice::remark(Code::SetUp, message).next_step("use a tool of exactly this radius"));
+        cx.lowering.cutters.push(cutter);
+        Ok(Register::Number(((cx.lowering.cutters.len() - 1) as f64).into()))
+    }
+}

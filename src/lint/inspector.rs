@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Finding, compensation, holes, paths, ranges, spindle, tools};
+use super::{Finding, compensation, fit, holes, paths, ranges, spindle, tools};
 use crate::code::Code;
 use crate::control::Requirements;
 use crate::ir::{Axis, Behaviour, Effect, FixedCycle, Kind, Notice, Plane, Program, Span, Statement};
@@ -61,8 +61,15 @@ pub(super) trait Check {
 }
 
 /// A tuple, so that a million blocks cost no indirect calls.
-type Checks =
-    (spindle::Spindle, tools::Tools, compensation::Compensation, holes::Holes, paths::Paths, ranges::Ranges);
+type Checks = (
+    spindle::Spindle,
+    tools::Tools,
+    compensation::Compensation,
+    holes::Holes,
+    paths::Paths,
+    ranges::Ranges,
+    fit::Fit,
+);
 
 macro_rules! each {
     ($checks:expr, $method:ident($($argument:expr),*)) => {{
@@ -72,6 +79,7 @@ macro_rules! each {
         $checks.3.$method($($argument),*);
         $checks.4.$method($($argument),*);
         $checks.5.$method($($argument),*);
+        $checks.6.$method($($argument),*);
     }};
 }
 

@@ -4,6 +4,7 @@
 
 mod catalogue;
 mod compensation;
+mod fit;
 mod holes;
 mod inspector;
 mod paths;

@@ -2,19 +2,12 @@
 
 use super::inspector::{Check, Doing, Scene};
 use crate::code::Code;
-use crate::geometry::Curve;
-use crate::ir::{Axis, Expr, Kind, Side, Span, Units};
-use crate::run::event::{Event, EventKind, Path, Rate};
-
-/// In millimetres, for the rounding of an arc's words.
-const SLACK: f64 = 0.01;
+use crate::ir::{Axis, Kind, Span};
+use crate::run::event::{Event, EventKind, Rate};
 
 #[derive(Default)]
 pub(super) struct Tools {
     tool: Option<f64>,
-    /// In millimetres; 0 if it is not known.
-    radius: f64,
-    is_inch: bool,
     lacks_length: bool,
     /// The tool axis has moved since the change.
     has_descended: bool,
@@ -24,26 +17,6 @@ pub(super) struct Tools {
     suspect: Option<Span>,
     /// A block that has moved an axis to absolute 0.
     to_zero: Option<(Span, Axis)>,
-}
-
-impl Tools {
-    fn check_arc(&self, scene: &mut Scene<'_>, curve: &Curve, side: Side, span: Span) {
-        let inside = curve
-            .bend
-            .filter(|bend| (bend.sweep > 0.0) == (side == Side::Left))
-            .map(|bend| (curve.from - bend.centre).length());
-        if let Some(radius) = inside.filter(|radius| radius + SLACK < self.radius && !scene.behaviour.turning)
-        {
-            scene.report(
-                span,
-                Code::ToolTooLarge,
-                format!(
-                    "a tool of radius {:.3} mm does not fit into this radius of {radius:.3} mm",
-                    self.radius
-                ),
-            );
-        }
-    }
 }
 
 impl Check for Tools {
@@ -58,19 +31,6 @@ impl Check for Tools {
                 self.lacks_length = register.is_none() && self.tool.is_some_and(|tool| tool != 0.0)
             }
             Kind::ToolTip(true) => self.lacks_length = false,
-            Kind::Units(units) => self.is_inch = *units == Units::Inch,
-            Kind::ChangeTool(change) => {
-                let unit = if self.is_inch { Units::Inch.in_mm() } else { 1.0 };
-                let stated =
-                    || scene.options.tools.get(&change.number.as_ref()?.number()?.to_string())?.radius;
-                self.radius = change
-                    .radius
-                    .as_ref()
-                    .and_then(Expr::number)
-                    .map(|radius| radius * unit)
-                    .or_else(stated)
-                    .unwrap_or_default();
-            }
             Kind::Move(_, to) => {
                 let is_zero =
                     |axis: &Axis| to.get(*axis).is_some_and(|at| !at.incremental && at.value.is_zero());
@@ -116,11 +76,6 @@ impl Check for Tools {
             }
             EventKind::Move(segment) => {
                 let cuts = matches!(segment.rate, Rate::Feed | Rate::Thread { .. });
-                if let (Path::Arc(_, curve), Some(side), Doing::Block) =
-                    (&segment.path, event.modes.side.value, scene.doing)
-                {
-                    self.check_arc(scene, curve, side, event.span);
-                }
                 let height = segment.to[Axis::Z as usize];
                 self.has_descended |=
                     segment.blind.contains(Axis::Z) || height != segment.from[Axis::Z as usize];

@@ -30,6 +30,11 @@ def doubles_back(moves: list[toolpath.Move]) -> bool:
     return any(math.cos(heading(*before[-2:]) - heading(*after[:2])) < -0.999 for before, after in pairwise(cuts))
 
 
+def enters_the_long_way(moves: list[toolpath.Move]) -> bool:
+    """Where the entry arc would have to bend the other way, rs274 runs nearly a whole circle."""
+    return abs(next(move for move in moves if move.comp != "off").sweep) > math.pi
+
+
 def judge(contour: Path) -> str:
     """`SAME`, `REJECTED`, or what is wrong."""
     ours, radius = contour.with_suffix(".nc"), float(contour.stem.split("-")[1])
@@ -38,7 +43,8 @@ def judge(contour: Path) -> str:
     except toolpath.Rejected as reason:
         return f"{contour.name}: only rs274 rejects it: {reason}" if ours.exists() else REJECTED
     if not ours.exists():
-        return REJECTED if doubles_back(expected) else f"{contour.name}: only we reject it"
+        is_unsound = doubles_back(expected) or enters_the_long_way(expected)
+        return REJECTED if is_unsound else f"{contour.name}: only we reject it"
     uncompensated = [replace(move, comp="off") for move in expected]
     fault = toolpath.difference(uncompensated, toolpath.read(ours), True)
     return f"{contour.name}: {fault}" if fault else SAME

@@ -83,6 +83,8 @@ pub(crate) enum Misfit {
     UnknownPosition,
     /// With the length of the entry.
     ShortEntry(f64),
+    /// The entry arc would have to bend the other way. The control keeps its turn, and goes the long way round.
+    FlatEntryArc,
     /// With the radius of the arc.
     TightArc(f64),
     /// The parallels of two elements do not cross.
@@ -95,7 +97,7 @@ impl Misfit {
     pub fn code(self) -> Code {
         match self {
             Self::UnknownPosition => Code::TargetLacks,
-            Self::ShortEntry(_) => Code::Lead,
+            Self::ShortEntry(_) | Self::FlatEntryArc => Code::Lead,
             _ => Code::ToolTooLarge,
         }
     }
@@ -108,6 +110,7 @@ impl Misfit {
                     .to_owned()
             }
             Self::ShortEntry(length) => format!("an entry of {length:.3} mm is too short for {tool}"),
+            Self::FlatEntryArc => format!("this entry arc is too short or too flat for {tool}"),
             Self::TightArc(radius) => format!("{tool} does not fit into this radius of {radius:.3} mm"),
             Self::TightCorner => format!("{tool} does not fit into the corner before this element"),
             Self::Narrow => format!("{tool} cannot reach this element without cutting into its neighbours"),
@@ -193,18 +196,8 @@ impl Compensated {
         if rule.depends_on_direction() && lead.is_blind && radius > 0.0 {
             return Err((lead.span, Misfit::UnknownPosition));
         }
-        tracks[entry].curve = match (rule, lead.curve.bend) {
-            (CompensationEntry::Corner, None) if !lead.is_blind && lead.curve.length() <= radius => {
-                return Err((lead.span, Misfit::ShortEntry(lead.curve.length())));
-            }
-            (CompensationEntry::Corner, Some(bend)) => {
-                let size = (lead.curve.to - bend.centre).length();
-                if size <= radius {
-                    return Err((lead.span, Misfit::TightArc(size)));
-                }
-                // It is this arc that meets the first element, and not the parallel.
-                lead_to(start, lead, self.parallel(lead)?)
-            }
+        tracks[entry].curve = match rule {
+            CompensationEntry::Corner if !lead.is_blind => self.entry_before_corner(start, lead)?,
             _ => self.parallel(lead).unwrap_or(lead.curve),
         };
         let mut last = entry;
@@ -248,6 +241,19 @@ impl Compensated {
                 self.join([final_stroke, &exit], &mut before, &mut next, false, control)?;
         }
         self.check_direction(final_stroke, tracks[last].curve)
+    }
+
+    /// The curve that meets the first element, on a control that enters as at any corner.
+    fn entry_before_corner(&self, start: Point, lead: &Stroke) -> Fitted<Curve> {
+        let chord = (lead.curve.to - lead.curve.from).length();
+        if chord <= self.cutter.radius.abs() {
+            return Err((lead.span, Misfit::ShortEntry(chord)));
+        }
+        let parallel = self.parallel(lead)?;
+        let Some(programmed) = lead.curve.bend else { return Ok(parallel) };
+        let arc = lead_to(start, lead, parallel);
+        let keeps_turn = arc.bend.is_some_and(|bend| bend.sweep * programmed.sweep > 0.0);
+        if keeps_turn { Ok(arc) } else { Err((lead.span, Misfit::FlatEntryArc)) }
     }
 
     /// An inside arc of the tool's own radius shrinks to a point.

@@ -197,7 +197,7 @@ fn contour(random: &mut Rng) -> String {
         }
         let size = 3.0 + 30.0 * random.f64();
         let height = if random.u8(..5) == 0 { format!(" Z{}", random.i8(-5..0)) } else { String::new() };
-        if (index == 0 && random.bool()) || random.bool() {
+        if random.bool() || (index == 0 && random.u8(..3) > 0) {
             at = [at[0] + size * heading.cos(), at[1] + size * heading.sin()];
             blocks.push(format!("G1 X{:.6} Y{:.6}{height}", at[0], at[1]));
             continue;

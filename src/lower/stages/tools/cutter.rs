@@ -7,9 +7,11 @@ use crate::expand::{Scalar, Value, agreed};
 use crate::ir::{Fault, Notice, Register};
 use crate::lower::stages::context::{Context, Slot};
 
-fn unstated(what: &str, step: String, key: &'static str) -> Fault {
-    let message =
-        format!("the target has no radius compensation, and the path of the tool's centre needs {what}");
+/// For the profile's `setting`, which is its `key` with the tool's number.
+fn unstated(setting: &str, step: &str, key: &'static str) -> Fault {
+    let message = format!(
+        "the target has no radius compensation; the path of the tool's centre needs {setting} in a profile"
+    );
     Notice::refusal(Code::Unstated, message).next_step(step).settled_by(key).into()
 }
 
@@ -35,14 +37,14 @@ impl Tools<'_> {
         };
         let name = |number: Option<f64>| number.map_or("N".to_owned(), |number| number.to_string());
         let Some(radius) = radius else {
-            let call = if entry.or(tool).is_none() { "call tool N, and " } else { "" };
-            let step = format!("{call}give tools.{}.radius in a profile", name(entry.or(tool)));
-            return Err(unstated("the tool's radius", step, "tools.N.radius"));
+            let call = if entry.or(tool).is_none() { "call the tool, and " } else { "" };
+            let step = format!("{call}give the radius that the old control had in its table");
+            return Err(unstated(&format!("tools.{}.radius", name(entry.or(tool))), &step, "tools.N.radius"));
         };
         let cutter = Cutter::new(cx.source(), cx.plane()?, radius, facts.inside);
         if cutter.tip.is_none() {
-            let step = format!("give tools.{}.inside as true or false in a profile", name(tool));
-            return Err(unstated("to know whether the tool works in a bore", step, "tools.N.inside"));
+            let step = "give it as true for a tool that works in a bore, and else as false";
+            return Err(unstated(&format!("tools.{}.inside", name(tool)), step, "tools.N.inside"));
         }
         let measured = match facts.inside.filter(|_| cx.source().turning) {
             Some(true) => ", measured towards the chuck and away from the axis",

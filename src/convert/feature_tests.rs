@@ -35,7 +35,7 @@ fn features() -> Vec<Feature> {
         feature("Optional stop", Of::Both, |can| can.modes.optional_stop, REFUSED, "M1"),
         feature("Second work offset", Of::Both, |can| can.frames.work_offsets > 1, REFUSED, "G55|G0 X1 Y1 Z1"),
         feature("Datum shift", Of::Both, |can| can.frames.shift, EXPANDED, " CYCL DEF 7.0|CYCL DEF 7.1 X+5|L X+5"),
-        feature("Radius compensation", Of::Both, |can| can.tools.compensation, EXPANDED, " L X+20 RL|L Y+20|L X+0 R0"),
+        feature("Radius compensation", Of::Both, |can| can.tools.compensation, EXPANDED, " L X+20 RR|L Y+20|L X+0 R0"),
         feature("Feed per revolution", Of::Both, |can| can.modes.feed_per_revolution, EXPANDED, "G95 F0.1|G1 X5"),
         feature("Thread moves", Of::Both, |can| can.moves.threads, REFUSED, "G33 Z-5 K1.5"),
         feature("Chamfers, roundings (from its own family)", Of::Both, |can| can.contours.elements || can.contours.sketches, EXPANDED, " L X+20|RND R2|L Y+20"),

@@ -5,7 +5,7 @@
 use std::collections::BTreeSet;
 
 use crate::code::Code;
-use crate::ir::{Expr, Kind, Program, Register, Span, Statement, Transform, is_mark};
+use crate::ir::{Expr, Kind, Program, Register, Statement, Transform, is_mark};
 
 const FIRST_LINE: &str = "SET-UP LIST";
 const LAST_LINE: &str = "END OF SET-UP LIST";
@@ -94,6 +94,8 @@ pub(super) fn add(lowered: &mut Program, numbers_datums: bool) {
         return;
     }
     let framed = [FIRST_LINE.to_owned()].into_iter().chain(lines).chain([LAST_LINE.to_owned()]);
-    let comments = framed.map(|line| Statement::new(Span::default(), Kind::Comment(line.into())));
+    // With a span of its own, no line of the list comes to stand beside a block that the lowering has added.
+    let span = lowered.routines[0].first_span().unwrap_or_default().behind();
+    let comments = framed.map(|line| Statement::new(span, Kind::Comment(line.into())));
     lowered.routines[0].body.splice(0..0, comments);
 }

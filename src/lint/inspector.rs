@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Finding, allowance, compensation, holes, paths, ranges, spindle, tools};
+use super::{Finding, allowance, compensation, fit, holes, paths, ranges, spindle, tools};
 use crate::code::Code;
 use crate::control::Requirements;
 use crate::ir::{Axis, Behaviour, Effect, FixedCycle, Kind, Notice, Plane, Program, Span, Statement};
@@ -78,6 +78,7 @@ type Checks = (
     paths::Paths,
     ranges::Ranges,
     allowance::Allowance,
+    fit::Fit,
 );
 
 macro_rules! each {
@@ -89,6 +90,7 @@ macro_rules! each {
         $checks.4.$method($($argument),*);
         $checks.5.$method($($argument),*);
         $checks.6.$method($($argument),*);
+        $checks.7.$method($($argument),*);
     }};
 }
 

@@ -5,6 +5,7 @@
 mod allowance;
 mod catalogue;
 mod compensation;
+mod fit;
 mod holes;
 mod inspector;
 mod paths;

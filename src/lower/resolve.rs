@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::stages::{Lowering, State};
-use super::{Target, repeats, share};
+use super::{Target, centre, repeats, share};
 use crate::code::Code;
 use crate::control::ControlFlow;
 use crate::ir::rewrite::{self, Outcome, Pass, Place};
@@ -52,6 +52,9 @@ fn walk(program: &Program, target: &Target<'_>, options: &Options) -> Result<Pro
             let starting =
                 pass.lowering.starting_values().map(|kind| Statement::new(Default::default(), kind));
             resolved.routines[0].body.splice(..0, starting);
+            if !pass.lowering.cutters.is_empty() {
+                centre::offset(&mut resolved, program, &pass.lowering.cutters, &target.capabilities.moves);
+            }
             return Ok(resolved);
         }
         pinned = pass.lowering.pinned;

@@ -33,8 +33,10 @@ pub(crate) enum LossKind {
     ProgramLeftOut,
     UnknownFeed,
     LeadInArc,
+    UncutWall,
 }
 
+#[derive(Clone)]
 pub(crate) struct Loss {
     pub kind: LossKind,
     /// What each program does there, and in which block.
@@ -109,6 +111,10 @@ impl LossKind {
             Self::LeadInArc => {
                 (Code::SetUp, "one program enters the contour on an arc that only just fits the tool")
             }
+            Self::UncutWall => (
+                Code::TargetLacks,
+                "the controls enter this contour in different ways, and one leaves the start of its wall uncut",
+            ),
             Self::NoReturn => (
                 Code::NoReturn,
                 "one program returns to its caller or its start, and the other control can only end",
@@ -122,7 +128,7 @@ impl LossKind {
 }
 
 /// Collects each warning once for each pair of blocks, and each note once.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Losses {
     found: Vec<Loss>,
     noted: u32,

@@ -67,7 +67,8 @@ fn a_mixed_archive_is_mirrored_and_reported() {
     assert_eq!(report["version"], 1);
     assert_eq!(report["causes"][0]["files"], serde_json::json!([1, 2]));
     assert_eq!(report["causes"][1]["files"], serde_json::json!([2]));
-    assert_eq!(report["files"][1]["diagnostics"].as_array().unwrap().last().unwrap()["line"], 5);
+    let diagnostics = report["files"][1]["diagnostics"].as_array().unwrap();
+    assert_eq!(diagnostics.iter().find(|found| found["severity"] != "note").unwrap()["line"], 5);
     assert_eq!(tree(&folder.path().join("in")), before);
     batch(&folder, "linuxcnc", "again", &[]);
     assert!(tree(&folder.path().join("again")) == written);

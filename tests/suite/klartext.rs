@@ -20,7 +20,11 @@ fn fmax_lasts_one_block_and_increments_are_per_word() {
 
 #[test]
 fn inch_feeds_are_tenths() {
-    let output = clean("BEGIN PGM T INCH|L X+1 Y+0 Z+1 F125|END PGM T INCH", Klartext, FanucMill);
+    let output = clean(
+        "BEGIN PGM T INCH|TOOL CALL 1 Z S900|L X+1 Y+0 Z+1 F125 M3|END PGM T INCH",
+        Klartext,
+        FanucMill,
+    );
     assert!(output.contains("G20") && output.contains("F12.5"), "{output}");
 }
 

@@ -37,7 +37,7 @@ fn g43_and_g44_without_a_contour_move_by_the_tool_radius() {
 #[test]
 fn spindle_and_coolant_start_again_after_a_tool_change_and_a_stop() {
     let output = clean(&maho("N4 M8|N5 T2 M6|N6 M0"), Maho432, FanucMill);
-    assert_has(&output, &["M05|M09|T2 M06|M03|M08|M05|M09|M00|M03|M08"]);
+    assert_has(&output, &["M05|M09|G91 G28 Z0.|G90|T2 M06|G54|S1000 M03|M08|M05|M09|M00|M03|M08"]);
 }
 
 #[test]
@@ -92,7 +92,7 @@ fn it_writes_one_g_and_one_m_in_a_block_and_approaches_with_g43() {
     let blocks = "G21 G90|T3 M6|S900 M3|M8|G0 X-10. Y0.|G43 H3 Z9.|G1 Z-1. F80.|G41 D3 X0.|Y20.|G2 X10. Y30. I10.|G40 G1 Y40.|M30";
     let expected = "%PM|N9001|N1 G71|N2 G17|N3 G90|N4 G54|N5 T3 M6|N6 G0 X-10 Y0 S900 M13|N7 Z9|N8 G1 Z-1 F80|N9 G43 X0|N10 G41|\
                     N11 Y20|N12 G2 X10 Y30 I10 J20|N13 G40|N14 G1 Y40 M30|\x04";
-    assert_eq!(clean(blocks, FanucMill, Maho432), expected);
+    assert_eq!(crate::support::clean_with(blocks, FanucMill, Maho432, &crate::support::bare()), expected);
     assert_has(&clean(&blocks.replace("X-10.", "X10."), FanucMill, Maho432), &["G44 X0|G41"]);
 }
 

@@ -122,7 +122,8 @@ fn only_mutants_that_change_nothing_pass() {
     let lathes =
         LATHES.map(|to| (if to == Emco5 { SIMPLY_TURNED } else { TURNED }.to_owned(), FanucLathe, to));
     for (program, from, to) in mills.into_iter().chain(lathes) {
-        let options = profile(if to == Emco5 { "spindle-speed = 500" } else { "" });
+        let speed = if to == Emco5 { "spindle-speed = 500" } else { "" };
+        let options = profile(&format!("{speed}|[target]|setup-list = false|retract = false"));
         let (count, differing, passed) = trial(&program, from, to, &options);
         let is_idle = |mutant: &&String| {
             IDLE.iter().flat_map(|(_, all)| all.split('|')).any(|idle| mutant.contains(idle))

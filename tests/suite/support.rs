@@ -41,6 +41,11 @@ pub fn profile(toml: &str) -> Options {
     Options::from_profile("profile", &toml.replace('|', "\n")).unwrap()
 }
 
+/// Adds no set-up list and no retract, for tests of whole outputs.
+pub fn bare() -> Options {
+    profile("[target]|setup-list = false|retract = false")
+}
+
 /// The moves of a clean conversion, flattened.
 #[track_caller]
 pub fn path_with(blocks: &str, from: Dialect, options: &Options) -> Vec<String> {

@@ -15,10 +15,10 @@ fn a_fanuc_program_reads_as_a_tnc_programmer_would_write_it() {
     let blocks = "O12|G21 G90 G54|T3 M6|G0 X5. Y0.|S900 M3|G43 H3 Z9. M8|G1 Z-1. F80.|G41 D3 X10.|G3 X20. Y10. J10.|G40 G1 X30.|M30";
     let expected = "0 BEGIN PGM 12 MM|1 TOOL CALL 3 Z S900|2 L X+5 Y+0 R0 FMAX|3 L Z+9 R0 FMAX M13|4 L Z-1 F80|5 L X+10 RL|\
                     6 CC X+10 Y+10|7 C X+20 Y+10 DR+|8 L X+30 R0 M30|9 END PGM 12 MM";
-    assert_eq!(clean(blocks, FanucMill, Klartext), expected);
+    assert_eq!(clean_with(blocks, FanucMill, Klartext, &crate::support::bare()), expected);
     let expected = "%12 G71 *|N1 T3 G17 S900 *|N2 G00 G40 G90 X+5 Y+0 *|N3 Z+9 M13 *|N4 G01 Z-1 F80 *|N5 G41 X+10 *|\
                     N6 I+10 J+10 *|N7 G03 X+20 Y+10 *|N8 G01 G40 X+30 M30 *|N99999999 %12 G71 *";
-    assert_eq!(clean(blocks, FanucMill, HeidenhainIso), expected);
+    assert_eq!(clean_with(blocks, FanucMill, HeidenhainIso, &crate::support::bare()), expected);
 }
 
 #[test]
@@ -98,7 +98,7 @@ fn roundings_that_the_tnc_lacks_are_built_from_int() {
     let output = clean(&blocks, LinuxCnc, Klartext);
     assert!(output.contains("INT"), "{output}");
     assert_path(
-        &output.replacen("|", "|L X+0 Y+0 Z+9 FMAX|", 1),
+        &output.replacen("|", "|TOOL CALL 1 Z|L X+0 Y+0 Z+9 FMAX|", 1),
         Klartext,
         "G0 0 0 10|G1 -3 -2 -3 F100|G1 2 3 2 F100|G1 -3 -3 -3 F100",
     );

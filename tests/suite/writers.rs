@@ -21,7 +21,10 @@ fn the_length_offset_waits_for_a_move_of_the_tool_axis() {
         Klartext,
         FanucMill,
     );
-    assert!(output.contains("T7 M06|G00 X5.|F100.|M98") && output.contains("G00 G43 H7 Z2."), "{output}");
+    assert!(
+        output.contains("T7 M06|G54|S1000|G00 X5.|F100.|M98") && output.contains("G00 G43 H7 Z2."),
+        "{output}"
+    );
 }
 
 #[test]

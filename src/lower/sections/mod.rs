@@ -78,9 +78,7 @@ pub(super) fn separate(program: &mut Program, target: &Target<'_>, options: &Opt
             Kind::ChangeTool(_) => sections.change_tool(at, &modes),
             Kind::End if changes_tools => sections.end(at, &modes),
             Kind::End => {}
-            _ if wants_length && modes.tool == Some(None) => {
-                wants_length = sections.move_without_tool(at, &modes)
-            }
+            _ if wants_length && modes.has_no_tool() => wants_length = sections.move_without_tool(at, &modes),
             _ => {}
         }
     }
@@ -173,8 +171,13 @@ impl<'a> Sections<'a> {
         let (body, change) = (self.body(at.0), self.statement(at));
         let Kind::ChangeTool(call) = &change.kind else { return };
         let tool = call.number.as_ref().and_then(|number| number.number());
-        let is_other = modes.tool.zip(tool).map(|(loaded, tool)| loaded != Some(tool));
-        if !is_other.unwrap_or(!self.target.behaviour.skips_loaded_tool && !self.program.behaviour.turning) {
+        let may_be_loaded =
+            modes.tools.as_ref().zip(tool).is_none_or(|(tools, tool)| tools.contains(&(tool as u32)));
+        // Such a call may change nothing, and the next move may count on that.
+        let source = &self.program.behaviour;
+        if may_be_loaded
+            && (source.turning || source.skips_loaded_tool || self.target.behaviour.skips_loaded_tool)
+        {
             return;
         }
         // The writers put these into the block of the change.
@@ -213,7 +216,7 @@ impl<'a> Sections<'a> {
             );
             self.insert(at, start, kinds);
         }
-        if modes.tool != Some(None) || stops_coolant {
+        if !modes.has_no_tool() || stops_coolant {
             let names_offsets = self.target.behaviour.offsets == Offsets::Named;
             for (index, kind) in restart::restatements(&body[at.1 + 1..], modes, stops_coolant, names_offsets)
             {

@@ -1,6 +1,6 @@
 //! The modes that a lowered program has at each tool change, at each end, and at moves made with no tool.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use crate::expand::Agreed;
 use crate::ir::rewrite::{self, Pass, Place};
@@ -11,8 +11,8 @@ use crate::ir::{
 /// `None` is a value that depends on the way taken, or on a formula.
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Modes {
-    /// `Some(None)` before the first tool change.
-    pub tool: Agreed<Option<f64>>,
+    /// Each tool that may be loaded. There is none before the first change.
+    pub tools: Agreed<BTreeSet<u32>>,
     /// Flood and mist.
     pub coolant: Agreed<[bool; 2]>,
     pub spindle: Agreed<Option<Turn>>,
@@ -48,7 +48,7 @@ pub(super) fn switch_coolant(mut on: [bool; 2], coolant: Coolant) -> [bool; 2] {
 impl Modes {
     fn at_start(program: &Program) -> Self {
         let known = Self {
-            tool: Some(None),
+            tools: Some(BTreeSet::new()),
             coolant: Some([false; 2]),
             spindle: Some(None),
             speed_limit: Some(0.0),
@@ -62,6 +62,10 @@ impl Modes {
         if program.is_called { Self::default() } else { known }
     }
 
+    pub fn has_no_tool(&self) -> bool {
+        self.tools.as_ref().is_some_and(BTreeSet::is_empty)
+    }
+
     /// Whether no mode is on under which a control refuses a reference move, or makes it in another direction.
     pub fn allow_reference_move(&self) -> bool {
         self.is_off == [true; 6]
@@ -70,7 +74,7 @@ impl Modes {
     fn follow(&mut self, kind: &Kind, is_turning: bool) {
         match kind {
             Kind::ChangeTool(change) => {
-                self.tool = change.number.as_ref().and_then(Expr::number).map(Some);
+                self.tools = change.number.as_ref().and_then(Expr::number).map(|tool| [tool as u32].into());
                 (self.is_retracted, self.is_clear, self.at, self.reach) = (true, true, [None; 2], NO_CUT);
             }
             Kind::Coolant(Coolant::Off) => self.coolant = Some([false; 2]),
@@ -172,7 +176,7 @@ impl Modes {
         fn agree<T: PartialEq>(into: &mut Agreed<T>, other: &Agreed<T>) {
             into.take_if(|value| other.as_ref() != Some(value));
         }
-        agree(&mut self.tool, &other.tool);
+        self.tools = self.tools.as_ref().zip(other.tools.as_ref()).map(|(own, other)| own | other);
         agree(&mut self.coolant, &other.coolant);
         agree(&mut self.spindle, &other.spindle);
         agree(&mut self.speed, &other.speed);
@@ -230,7 +234,7 @@ impl Pass for Survey<'_> {
     fn rewrite(&mut self, modes: &mut Modes, statement: &Statement, place: Place, out: &mut Vec<Statement>) {
         let kind = &statement.kind;
         let is_wanted = matches!(kind, Kind::ChangeTool(_) | Kind::End)
-            || (modes.tool == Some(None) && super::needs_length(kind));
+            || (modes.has_no_tool() && super::needs_length(kind));
         if place == Place::Reached
             && is_wanted
             && let Some(at) = self.place_of(statement)

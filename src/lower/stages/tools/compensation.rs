@@ -4,7 +4,7 @@ use super::lead_in::{self, Opening};
 use super::{Tools, renumbered_register};
 use crate::code::Code;
 use crate::expand::{Agreed, Scalar, Value, agreed, refused};
-use crate::ir::{Fault, Kind, Notice, Offsets, Register, Side};
+use crate::ir::{CompensationEntry, Fault, Kind, Notice, Offsets, Register, Side};
 use crate::lower::stages::context::{Context, Slot};
 
 /// How the tool meets the contour once compensation is on.
@@ -38,10 +38,6 @@ impl Tools<'_> {
         is_mirrored: Result<bool, Fault>,
         entry: Entry,
     ) -> Result<(), Fault> {
-        if !self.can.compensation {
-            let notice = Notice::refusal(Code::TargetLacks, "the target has no radius compensation");
-            return Err(notice.next_step("program the path of the tool's centre").into());
-        }
         if cx.plane()? != cx.tool_plane()? {
             return refused(Code::TargetLacks, "the target compensates only at right angles to the tool");
         }
@@ -54,6 +50,7 @@ impl Tools<'_> {
         let side = if is_mirrored? { side.reversed() } else { side };
         let is_off_contour = before.is_none() && !self.due.compensation && !self.due.cancellation;
         self.opening = Opening::Done;
+        let cutter = (!self.can.compensation).then(|| self.cutter(cx, &register)).transpose()?;
         self.leave_contour(cx);
         if before.is_some() {
             cx.push(Notice::caution(
@@ -79,7 +76,7 @@ impl Tools<'_> {
             Some(number) if cx.target().offsets == Offsets::Named => Register::Number(number.into()),
             _ => register,
         };
-        let register = self.register(cx, &register, "radius");
+        let register = cutter.unwrap_or_else(|| self.register(cx, &register, "radius"));
         cx.push(Kind::Compensation(Some(side), register));
         Ok(())
     }
@@ -130,7 +127,10 @@ impl Tools<'_> {
             return;
         }
         let is_switched = std::mem::take(&mut self.due.compensation) || self.due.cancellation;
-        if is_switched && is_arc && !(self.is_compensating() && self.can.compensation_starts_on_arcs) {
+        // A centre path enters as the source's control does.
+        let takes_arc = self.can.compensation_starts_on_arcs
+            || (self.is_offset_later() && cx.source().compensation_entry == CompensationEntry::Corner);
+        if is_switched && is_arc && !(self.is_compensating() && takes_arc) {
             cx.push(Notice::caution(
                 Code::TargetLacks,
                 "the target switches radius compensation only on a straight move",

@@ -2,6 +2,7 @@
 
 mod changes;
 mod compensation;
+mod cutter;
 mod lead_in;
 mod lengths;
 

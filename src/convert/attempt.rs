@@ -67,10 +67,7 @@ impl Job<'_> {
                 Ok(lowered) => return Outcome::Faults(lowered.faults),
                 Err(faults) => return Outcome::Blocked(faults),
             };
-        if self.options.target.setup_list != Some(false) {
-            setup_list::add(&mut lowered, self.to.family() == Dialect::Klartext.family());
-        }
-        let Written { text, origins, notices: found, .. } = match self.write(&lowered) {
+        let Written { text, origins, notices: found, .. } = match self.write_with_list(&mut lowered) {
             Ok(written) => written,
             Err(outcome) => return outcome,
         };
@@ -111,6 +108,22 @@ impl Job<'_> {
             fixes_skip: !terms.with_skip,
             changes_loaded_tool: !table.behaviour.skips_loaded_tool,
         }))
+    }
+
+    /// What the writer itself has to say of the set-up is known only once it has written, so then it writes again.
+    fn write_with_list(&self, lowered: &mut Program) -> Result<Written, Outcome> {
+        if self.options.target.setup_list == Some(false) {
+            return self.write(lowered);
+        }
+        let numbers_datums = self.to.family() == Dialect::Klartext.family();
+        setup_list::add(lowered, &[], numbers_datums);
+        let written = self.write(lowered)?;
+        if !written.notices.iter().any(setup_list::takes) {
+            return Ok(written);
+        }
+        setup_list::remove(lowered);
+        setup_list::add(lowered, &written.notices, numbers_datums);
+        self.write(lowered)
     }
 
     /// Gives the writer's result if it has no faults.

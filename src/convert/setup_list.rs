@@ -45,11 +45,17 @@ impl Numbers {
     }
 }
 
-/// `numbers_datums` says that the target calls a work offset by its number, and not by a G code.
-pub(super) fn add(lowered: &mut Program, numbers_datums: bool) {
+/// Whether the list has a line for the notice in `statement`.
+pub(super) fn takes(statement: &Statement) -> bool {
+    matches!(&statement.kind, Kind::Notice(notice) if matches!(notice.code, Code::SetUp | Code::Assumed | Code::AddedRetract))
+}
+
+/// `found` holds the notices of the writer. `numbers_datums` says that the target calls a work offset
+/// by its number, and not by a G code.
+pub(super) fn add(lowered: &mut Program, found: &[Statement], numbers_datums: bool) {
     let [mut tools, mut lengths, mut radii, mut work_offsets]: [Numbers; 4] = Default::default();
     let mut notes: Vec<&str> = Vec::new();
-    for statement in lowered.statements() {
+    for statement in lowered.statements().chain(found) {
         match &statement.kind {
             Kind::ChangeTool(change) => change.number.iter().for_each(|tool| tools.add(tool)),
             Kind::ToolLength(Some(Register::Number(number))) => lengths.add(number),
@@ -60,7 +66,7 @@ pub(super) fn add(lowered: &mut Program, numbers_datums: bool) {
                 }
             }
             Kind::Notice(notice)
-                if matches!(notice.code, Code::SetUp | Code::Assumed | Code::AddedRetract)
+                if takes(statement)
                     && notes.len() <= MOST_NOTES
                     && !notes.contains(&notice.message.as_str()) =>
             {

@@ -175,5 +175,8 @@ fn an_inside_entry_gets_an_arc_that_just_fits_the_tool() {
 fn an_outside_entry_stays_and_a_short_inside_one_is_a_warning() {
     let options = profile("tools.3.radius = 4");
     assert!(!clean_with(&wall("X-10. Y-10."), FanucMill, LinuxCnc, &options).contains("5410"));
-    assert_eq!(findings(&convert_with(&wall("X7. Y0."), FanucMill, LinuxCnc, &options)), [("NB205", 8)]);
+    assert_eq!(
+        findings(&convert_with(&wall("X7. Y0."), FanucMill, LinuxCnc, &options)),
+        [("NB205", 7), ("NB205", 8)]
+    );
 }

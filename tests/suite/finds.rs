@@ -204,3 +204,12 @@ fn a_grbl_program_with_no_end_gets_none_for_grbl() {
     let output = clean("G21 S800 M3|G0 X0 Y0", Grbl, Grbl);
     assert!(output.ends_with("G0 X0 Y0"), "{output}");
 }
+
+#[test]
+fn a_nose_radius_from_the_active_offset_needs_no_word_on_a_turret() {
+    let program =
+        "G21 G18 G7 G90 G95|T2 M6|G97 S800 M3|G0 G43 H6 X24 Z9|G1 G42 D6 X12 Z3 F0.2|Z-8|G40 X30|M2";
+    assert_has(&clean(program, LinuxCnc, Nct), &["T0206", "G42 X12."]);
+    let other = convert(&program.replace("D6", "D7"), LinuxCnc, Nct);
+    assert_eq!(findings(&other)[0], ("NB205", 5));
+}

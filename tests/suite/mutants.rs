@@ -30,11 +30,11 @@ const IDLE: [(&str, &str); 9] = [
     ),
     (
         "a mode that the control starts in, or that is on already",
-        "G71 -> dropped|G71 -> N1 G72|G17 -> dropped|N3 G90 ->|G54 -> dropped|G95 -> dropped|G99 -> dropped|M08 -> dropped|M8 -> dropped|G92.1|G47 -> dropped|G47 P0.5 -> dropped",
+        "G71 -> dropped|G71 -> N1 G72|G17 -> dropped|N3 G90 ->|G54 -> dropped|G95 -> dropped|G99 -> dropped|M08 -> dropped|M8 -> dropped|G92.1|G40 G50 G80|G47 -> dropped|G47 P0.5 -> dropped",
     ),
     (
         "the next block says it again, or replaces it",
-        "M5 ->|M05 -> dropped|M5 * ->|G40 G81|G80 -> dropped|G80 -> G81|G95 -> G96|N31 M30 ->|END -> dropped",
+        "M5 ->|M05 -> dropped|M5 * ->|G40 G81|G49 G81|G80 -> dropped|G80 -> G81|G95 -> G96|N31 M30 ->|END -> dropped",
     ),
     ("the next rapid goes on in the same line", "N37 Z11 ->|G0 Z11 ->"),
     ("a hole that is drilled in one peck", "Q202=+10|Q210=+1"),

@@ -68,3 +68,10 @@ fn the_set_up_list_names_tools_and_offsets_and_is_replaced_by_the_next() {
     assert_has(output, &[";Tools: 4, 9", "from the called"]);
     assert!(!output.contains("LENGTH OFFSETS") && output.matches("SET-UP LIST").count() == 2, "{output}");
 }
+
+#[test]
+fn the_set_up_list_has_the_notes_of_the_writer() {
+    let output = convert(include_str!("../../examples/flange.h"), Klartext, FanucMill);
+    let list = output.output().unwrap().split("END OF SET-UP LIST").next().unwrap().to_owned();
+    assert!(list.contains("K0 STORES A CYCLE"), "{list}");
+}

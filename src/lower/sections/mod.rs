@@ -184,7 +184,10 @@ impl<'a> Sections<'a> {
         let belongs = |statement: &&Statement| {
             statement.span == change.span
                 && !statement.kind.moves()
-                && matches!(statement.kind, Kind::Plane(_) | Kind::SelectTool(_) | Kind::Vendor(_))
+                && matches!(
+                    statement.kind,
+                    Kind::Plane(_) | Kind::SelectTool(_) | Kind::Vendor(_) | Kind::Comment(_)
+                )
         };
         let start = at.1 - body[..at.1].iter().rev().take_while(belongs).count();
         let stops_coolant = self.knows_coolant() && modes.coolant.is_some_and(|on| on != [false; 2]);

@@ -205,9 +205,11 @@ fn is_whole_turn(curve: &Curve) -> bool {
 /// As [`Grid::fit`], but no piece goes past the middle of `curve`.
 fn fit_halves(curve: Curve, grid: Grid) -> Vec<(Curve, f64)> {
     let Some(bend) = curve.bend else { return grid.fit(curve) };
-    let middle = curve.at(0.5);
+    // Opposite the rounded start, both halves have one radius. Otherwise the misses of a helix would add up.
+    let centre = grid.snap(bend.centre);
+    let middle = centre + (grid.snap(curve.from) - centre).rotated(bend.sweep / 2.0);
     let fit = |(from, to, before)| {
-        let pieces = grid.fit(Curve::arc(from, to, bend.centre, bend.sweep / 2.0));
+        let pieces = grid.fit(Curve::arc(from, to, centre, bend.sweep / 2.0));
         pieces.into_iter().map(move |(piece, share)| (piece, before + share / 2.0))
     };
     [(curve.from, middle, 0.0), (middle, curve.to, 0.5)].into_iter().flat_map(fit).collect()

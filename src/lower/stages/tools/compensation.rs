@@ -48,6 +48,7 @@ impl Tools<'_> {
             return Ok(());
         }
         let side = if is_mirrored? { side.reversed() } else { side };
+        let register = self.with_length(cx, register)?;
         let is_off_contour = before.is_none() && !self.due.compensation && !self.due.cancellation;
         self.opening = Opening::Done;
         let cutter = (!self.can.compensation).then(|| self.cutter(cx, &register)).transpose()?;
@@ -79,6 +80,19 @@ impl Tools<'_> {
         let register = cutter.unwrap_or_else(|| self.register(cx, &register, "radius"));
         cx.push(Kind::Compensation(Some(side), register));
         Ok(())
+    }
+
+    /// For a target that takes the radius from the offset which is active, and can name no other.
+    fn with_length(&self, cx: &Context<'_, '_>, register: Register) -> Result<Register, Fault> {
+        let Register::Number(number) = &register else { return Ok(register) };
+        if !cx.target().radius_with_length {
+            return Ok(register);
+        }
+        let is_of_tool = cx.optional_slot(Slot::LengthRegister) == Some(None);
+        if Value::of(number) != cx.slot(if is_of_tool { Slot::Tool } else { Slot::LengthRegister }) {
+            return refused(Code::TargetLacks, "the target takes the nose radius from the tool's offset");
+        }
+        Ok(Register::OfTool)
     }
 
     /// The radius of a milling tool that `register` holds, if the program or the profile gives it.

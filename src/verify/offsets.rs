@@ -86,6 +86,11 @@ impl Pair<'_> {
         (first != second).then_some(usize::from(second > first))
     }
 
+    /// Then tools that have been matched by their ID have the same offsets, whatever their numbers.
+    fn take_offsets_with_tools(&self) -> bool {
+        self.behaviours.iter().all(|control| control.offsets == Offsets::OfTool)
+    }
+
     pub(super) fn compare_compensation(&mut self) -> Compared {
         let modes = self.modes();
         if modes[0].side.value != modes[1].side.value {
@@ -97,7 +102,8 @@ impl Pair<'_> {
         if modes[0].side.value.is_none() {
             return Ok(());
         }
-        if modes[0].radius_register.value != modes[1].radius_register.value {
+        if modes[0].radius_register.value != modes[1].radius_register.value && !self.take_offsets_with_tools()
+        {
             let bound = self.bound_side().or(self.only(|control| control.radius_with_length));
             self.part(&RADIUS, bound.map(|_| LossKind::OtherOffset))?;
         }
@@ -168,7 +174,9 @@ impl Pair<'_> {
 
     fn lengths(&self) -> Lengths {
         let modes = self.modes();
-        if modes[0].length.value == modes[1].length.value {
+        if modes[0].length.value == modes[1].length.value
+            || (self.take_offsets_with_tools() && modes.into_iter().all(has_own_offset))
+        {
             return Lengths::Same;
         }
         let Some(bound) = self.bound_side() else {

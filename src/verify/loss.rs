@@ -32,6 +32,7 @@ pub(crate) enum LossKind {
     NoReturn,
     ProgramLeftOut,
     UnknownFeed,
+    UnnamedWorkOffset,
     LeadInArc,
     UncutWall,
 }
@@ -114,6 +115,10 @@ impl LossKind {
             Self::UncutWall => (
                 Code::TargetLacks,
                 "the controls enter this contour in different ways, and one leaves the start of its wall uncut",
+            ),
+            Self::UnnamedWorkOffset => (
+                Code::UnnamedWorkOffset,
+                "one program names its work offset, and the other runs in whichever is active",
             ),
             Self::NoReturn => (
                 Code::NoReturn,

@@ -4,7 +4,7 @@ use super::describe::short;
 use super::loss::{LossKind, Losses};
 use super::{Difference, TOLERANCE};
 use crate::geometry::affine::Affine;
-use crate::ir::{AxisSet, Behaviour, FeedMode, Motion, Span, Turn, Units};
+use crate::ir::{AxisSet, Behaviour, FeedMode, Motion, Offsets, Span, Turn, Units};
 use crate::run::event::{Action, Event, EventKind, Length, ModalState, Rate, Segment};
 
 /// Two events of the same kind, one of each program.
@@ -112,7 +112,10 @@ const TOOL_TIP: Aspect = Aspect {
 const WORK_OFFSET: Aspect = Aspect {
     name: "work offset",
     set_at: |event| event.modes.work_offset.span,
-    words: |event| format!("work offset {}", event.modes.work_offset.value),
+    words: |event| match event.modes.work_offset.span {
+        Some(_) => format!("work offset {}", event.modes.work_offset.value),
+        None => "no work offset named".to_owned(),
+    },
 };
 
 impl<'w> Pair<'w> {
@@ -195,7 +198,14 @@ impl<'w> Pair<'w> {
     fn compare_frames(&mut self) -> Compared {
         let [first, second] = self.modes();
         self.require(is_same_tilt(first.frame.value, second.frame.value), &TILT)?;
-        self.require(first.work_offset.value == second.work_offset.value, &WORK_OFFSET)
+        self.require(first.work_offset.value == second.work_offset.value, &WORK_OFFSET)?;
+        // A TNC and a DIN PLUS control have no word for the first offset.
+        let [own, other] = self.behaviours.map(|control| control.offsets);
+        let is_named_by_one = first.work_offset.span.is_some() != second.work_offset.span.is_some();
+        if is_named_by_one && own == other && own != Offsets::OfTool {
+            return self.part(&WORK_OFFSET, Some(LossKind::UnnamedWorkOffset));
+        }
+        Ok(())
     }
 
     fn compare_feeds(&mut self) -> Compared {

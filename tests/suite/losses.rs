@@ -75,6 +75,7 @@ fn each_loss_has_its_code_and_its_verdict() {
         (fanuc("T2 M6|S800 M3|G0 X0. Y0.|Z9."), tnc(TNC), Verified, "NB421"),
         (fanuc(FANUC), tnc(&format!("TOOL DEF 2 L+0 R+4|{TNC}")), Verified, "NB422"),
         ((FanucMill, "O1|G21|G0 X1.|M99".to_owned()), tnc("L X+1 R0 FMAX"), Verified, "NB423"),
+        (iso("G91 G28 Z0.|G90|T3 M6"), iso("T3 M6"), Verified, "NB424"),
         (fanuc("G0 G43 H7 Z9."), tnc("L Z+9 R0 FMAX"), Unverified, "NB431"),
         (iso("G1 G41 D22 X5. F90.|Y20.|G40 X0."), heidenhain(wall), Unverified, "NB431"),
         (iso("G0 G43 H12 Z5."), plain("G0 Z5"), Unverified, "NB420 NB431"),
@@ -88,6 +89,7 @@ fn each_loss_has_its_code_and_its_verdict() {
         (iso("T3 M6"), plain("M5"), Unverified, "NB420 NB434"),
         ((FanucMill, "O1|G21|G0 X1.|M99".to_owned()), grbl("G0 X1"), Unverified, "NB435"),
         (fanuc("G0 X1.|M30|O2|G0 X2."), grbl("G0 X1"), Unverified, "NB436"),
+        (fanuc("G54|G0 X1."), fanuc("G0 X1."), Unverified, "NB438"),
         (iso("G1 X7."), iso("G1 X7. F90."), Unverified, "NB107 NB437"),
     ];
     for (first, second, verdict, codes) in cases {

@@ -79,6 +79,15 @@ impl Frames<'_> {
             return Ok(());
         };
         self.not_under_own_rotation("a tool change")?;
+        // A TNC suspends its tilt for the change. On a Fanuc the builder's program would run in the tilted frame.
+        if self.tilt != Some(None)
+            && cx.source().mills_with_tool_offsets()
+            && !cx.target().mills_with_tool_offsets()
+        {
+            let notice =
+                Notice::caution(Code::TargetLacks, "the target must end the tilt before a tool change");
+            cx.push(notice.next_step("retract and end the tilt before this block, and tilt again behind it"));
+        }
         self.tools_mut().prepare_change(cx, change);
         self.go_to_change_position(cx)?;
         self.tools_mut().load(cx, change, tool);

@@ -115,7 +115,8 @@ impl Job<'_> {
         if self.options.target.setup_list == Some(false) {
             return self.write(lowered);
         }
-        let numbers_datums = self.to.family() == Dialect::Klartext.family();
+        let numbers_datums =
+            [Dialect::Klartext, Dialect::DinPlus].map(Dialect::family).contains(&self.to.family());
         setup_list::add(lowered, &[], numbers_datums);
         let written = self.write(lowered)?;
         if !written.notices.iter().any(setup_list::takes) {

@@ -28,6 +28,8 @@ pub(crate) struct Behaviour {
     pub stages_rapids: bool,
     /// A call of the tool that is in the spindle changes nothing.
     pub skips_loaded_tool: bool,
+    /// A tool change moves no axis, unless the machine is set up so.
+    pub changes_in_place: bool,
     pub offsets: Offsets,
     /// The nose radius comes from the entry that gives the lengths, whichever tool is loaded.
     pub radius_with_length: bool,

@@ -94,6 +94,18 @@ macro_rules! each {
     }};
 }
 
+/// A program whose first length offset stands under G18 or G19 is for a machine with its tool along Y or X.
+fn calls_up_length_along_z(program: &Program) -> bool {
+    let mut plane = Plane::XY;
+    let first = program.statements().find(|statement| {
+        if let Kind::Plane(own) = statement.kind {
+            plane = own;
+        }
+        matches!(statement.kind, Kind::ToolLength(Some(_)))
+    });
+    first.is_some() && (plane == Plane::XY || program.behaviour.turning)
+}
+
 pub(super) struct Inspector<'a> {
     scene: Scene<'a>,
     checks: Checks,
@@ -109,8 +121,7 @@ impl<'a> Inspector<'a> {
             is_laser: requirements.drives_lasers
                 && !program.has(|kind| kind.moves_plainly(Axis::Z))
                 && program.has(|kind| matches!(kind, Kind::Spindle(Some(_)))),
-            calls_up_lengths: requirements.length_by_code
-                && program.has(|kind| matches!(kind, Kind::ToolLength(Some(_)))),
+            calls_up_lengths: requirements.length_by_code && calls_up_length_along_z(program),
             cycle: None,
             doing: Doing::Block,
             reported: HashSet::new(),

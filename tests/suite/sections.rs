@@ -48,6 +48,27 @@ fn a_lathe_goes_out_in_x_first_but_never_from_inside_a_bore() {
 }
 
 #[test]
+fn a_lathe_gets_no_retract_that_would_lead_through_the_wall_of_a_bore() {
+    let drilled =
+        "G21 G99|T0101|G97 S800 M3|G0 X0. Z2.|G1 Z-30. F0.1|G0 Z90.|T0202|G0 X0. Z-24.|G1 Z-40.|G0 Z-20.|M30";
+    let output = clean(drilled, FanucLathe, Nct);
+    assert_eq!(output.matches("G28 U0.").count(), 1, "only before the first tool: {output}");
+}
+
+#[test]
+fn a_mill_retracts_after_an_upright_arc_and_before_a_feed_down() {
+    let program =
+        TWO_TOOLS.replace("L Z-3 F140", "CC Y+6 Z+0|C Y+8 Z+0 DR- F140").replace("L Z+2 FMAX|L Z-4", "L Z-4");
+    assert_eq!(clean(&program, Klartext, FanucMill).matches("G28").count(), 3);
+}
+
+#[test]
+fn a_distance_in_z_behind_a_tool_change_is_a_warning() {
+    let program = TWO_TOOLS.replace("L Z+2 FMAX|L Z-4", "L IZ-34");
+    assert!(findings(&convert(&program, Klartext, FanucMill)).contains(&("NB210", 9)));
+}
+
+#[test]
 fn a_move_before_the_first_tool_never_goes_without_a_length() {
     let rest = "TOOL CALL 6 Z S900|L X+1 Y+2 R0 FMAX M3|L Z+8 FMAX|END PGM T MM";
     let lifted = format!("BEGIN PGM T MM|L Z+60 R0 FMAX|{rest}");

@@ -13,7 +13,7 @@ use modes::Modes;
 use super::Target;
 use crate::code::Code;
 use crate::ir::{
-    Axis, AxisSet, Coolant, Kind, Motion, Notice, Offsets, Plane, Program, Register, Statement, Units,
+    Axis, AxisSet, Coolant, Kind, Motion, Notice, Offsets, Plane, Program, Register, Span, Statement, Units,
 };
 use crate::options::{Function, Options};
 
@@ -23,6 +23,21 @@ const LOOK_AHEAD: usize = 200;
 /// Whether `kind` cuts, or moves the tool axis.
 fn needs_length(kind: &Kind) -> bool {
     kind.moves_plainly(Axis::Z) || (kind.moves() && !matches!(kind, Kind::Move(Motion::Rapid, _)))
+}
+
+/// Whether the source's control always has the loaded tool's length, and the target only once it is called up.
+fn lacks_length(program: &Program, target: &Target<'_>) -> bool {
+    program.behaviour.mills_with_tool_offsets() && target.behaviour.offsets == Offsets::Named
+}
+
+/// How a section comes to the work.
+#[derive(Clone, Copy, PartialEq)]
+enum Approach {
+    FromAnywhere,
+    /// It is safe, or the same path, only from where the last tool stood.
+    FromLastPosition,
+    /// This block moves a mill's tool axis by a distance.
+    ByDistance(Span),
 }
 
 /// The changes to one routine, by the index of a statement.
@@ -42,7 +57,7 @@ struct Sections<'a> {
     has_noted_retract: bool,
 }
 
-pub(super) fn separate(program: &mut Program, target: &Target<'_>, options: &Options) {
+pub(super) fn separate(program: &mut Program, source: &Program, target: &Target<'_>, options: &Options) {
     let (can, is_turning) = (target.capabilities, program.behaviour.turning);
     // A program for the same family keeps its programmer's way. A CNC 432 retracts by itself at M6. A LinuxCNC lathe
     // has its reference point at the machine's zero until it is set, and that may be the chuck.
@@ -54,13 +69,12 @@ pub(super) fn separate(program: &mut Program, target: &Target<'_>, options: &Opt
         return;
     }
     let changes_tools = program.has(|kind| matches!(kind, Kind::ChangeTool(_)));
-    let lacks_length =
-        program.behaviour.mills_with_tool_offsets() && target.behaviour.offsets == Offsets::Named;
+    let lacks_length = lacks_length(program, target);
     if !changes_tools && !lacks_length {
         return;
     }
-    let is_sideways = program.behaviour.plane_is_tool_axis
-        && program.has(|kind| matches!(kind, Kind::Plane(plane) if *plane != Plane::XY));
+    let is_sideways = source.behaviour.plane_is_tool_axis
+        && source.has(|kind| matches!(kind, Kind::Plane(plane) if *plane != Plane::XY));
     let mut sections = Sections {
         program,
         target,
@@ -133,7 +147,7 @@ impl<'a> Sections<'a> {
     fn can_retract(&self, modes: &Modes) -> bool {
         self.knows_way_out
             && modes.allow_reference_move()
-            && (self.program.behaviour.turning || modes.plane == Some(Plane::XY))
+            && (!self.target.behaviour.plane_is_tool_axis || modes.plane == Some(Plane::XY))
     }
 
     fn retract(&mut self) -> Vec<Kind> {
@@ -149,14 +163,14 @@ impl<'a> Sections<'a> {
             stated.map_or(Kind::Home(1, axes), |to| Kind::MachineMove(Motion::Rapid, to))
         });
         let way = match (self.program.behaviour.turning, self.target.capabilities.moves.homes_tool_axis) {
+            (true, _) if self.target.capabilities.moves.homes_linear_axes => {
+                "in X and then in Z to the tool change point"
+            }
             (true, _) => "in X and then in Z to the first reference point",
             (_, true) if !is_stated => "in Z to the end of its travel",
             _ => "in Z to the first reference point",
         };
-        let note = Notice::remark(
-            Code::AddedRetract,
-            format!("the tool retracts {way} before a change and at the end"),
-        );
+        let note = Notice::remark(Code::AddedRetract, format!("an added retract goes {way}"));
         let is_first = !std::mem::replace(&mut self.has_noted_retract, true);
         is_first.then(|| note.into()).into_iter().chain(moves).collect()
     }
@@ -195,16 +209,22 @@ impl<'a> Sections<'a> {
             let stops_spindle = start > 0 && body[start - 1] == change.with(Kind::Spindle(None));
             self.insert(at, start - usize::from(stops_spindle), [Kind::Coolant(Coolant::Off)]);
         }
+        let approach = self.approach(&body[at.1 + 1..], modes);
+        if let Approach::ByDistance(span) = approach
+            && lacks_length(self.program, self.target)
+        {
+            let message = "the first move of the tool axis behind a tool change is a distance, and the target may have left the new tool at another height";
+            let notice = Notice::caution(Code::Doubtful, message).next_step("go to an absolute height first");
+            self.insert(at, start, [Notice { at: Some(span), ..notice }.into()]);
+        }
         let has_position = self.program.setup.change_position.0.iter().any(Option::is_some);
         if !modes.is_retracted && !has_position {
-            let axes = AxisSet::of(self.retract_axes().iter().copied());
             let obstacle = if !self.can_retract(modes) {
                 Some("a mode is on under which its direction is in doubt")
             } else if self.program.behaviour.turning && !modes.is_clear {
                 Some("the tool may still be in the work")
             } else {
-                self.counts_on_position(&body[at.1 + 1..], axes)
-                    .then_some("the next move starts where the tool stands")
+                (approach != Approach::FromAnywhere).then_some("the next move starts where the tool stands")
             };
             let kinds = obstacle.map_or_else(
                 || self.retract(),
@@ -275,21 +295,36 @@ impl<'a> Sections<'a> {
         false
     }
 
-    /// Whether `section` cuts, or moves by a distance, before a rapid has given each of `axes` a coordinate.
-    fn counts_on_position(&self, section: &'a [Statement], mut axes: AxisSet) -> bool {
+    /// Follows `section` until each axis of the retract has been given a coordinate.
+    fn approach(&self, section: &'a [Statement], modes: &Modes) -> Approach {
         let is_turning = self.program.behaviour.turning;
+        // Any other mill goes up for its tool change in any case.
+        let keeps_place =
+            is_turning || self.program.behaviour.changes_in_place || self.target.behaviour.changes_in_place;
+        let unless_mill = if is_turning { Approach::FromLastPosition } else { Approach::FromAnywhere };
+        let mut axes = AxisSet::of(self.retract_axes().iter().copied());
         let mut stack = vec![section.iter()];
         for _ in 0..LOOK_AHEAD {
-            let Some(routine) = stack.last_mut() else { break };
-            let Some(statement) = routine.next() else { break };
+            let Some(statement) = stack.last_mut().and_then(Iterator::next) else { break };
             let named = match &statement.kind {
-                Kind::Move(Motion::Rapid, to) if !to.incremental_axes().meets(axes) => to.axes(),
-                Kind::MachineMove(_, to) => to.axes(),
+                Kind::Move(_, to) if to.incremental_axes().meets(axes) => {
+                    return Approach::ByDistance(statement.span);
+                }
+                Kind::Hole(hole) if hole.incremental => return Approach::ByDistance(statement.span),
+                // From the reference point, the way to a point in a bore leads through its wall.
+                Kind::Move(Motion::Rapid, to)
+                    if is_turning && axes.contains(Axis::X) && !modes.reaches_from_outside(to) =>
+                {
+                    return Approach::FromLastPosition;
+                }
+                Kind::Move(Motion::Rapid, to) | Kind::MachineMove(_, to) => to.axes(),
                 Kind::Home(_, homed) => *homed,
-                Kind::ChangeTool(_) | Kind::End => return false,
-                Kind::Hole(hole) => return is_turning || hole.incremental,
-                Kind::CallCycle(_) | Kind::Pattern(_) | Kind::LiftForCycle => return is_turning,
-                kind if kind.moves() => return true,
+                Kind::ChangeTool(_) | Kind::End => return Approach::FromAnywhere,
+                Kind::Hole(_) | Kind::CallCycle(_) | Kind::Pattern(_) | Kind::LiftForCycle => {
+                    return unless_mill;
+                }
+                kind if kind.moves() && keeps_place => return Approach::FromLastPosition,
+                kind if kind.moves() => return Approach::FromAnywhere,
                 Kind::Return => {
                     stack.pop();
                     continue;
@@ -304,10 +339,9 @@ impl<'a> Sections<'a> {
             };
             axes = axes.minus(named);
             if axes.is_empty() {
-                return false;
+                return Approach::FromAnywhere;
             }
         }
-        // A mill's tool change goes up in any case.
-        is_turning
+        unless_mill
     }
 }

@@ -31,7 +31,7 @@ pub(super) struct Modes {
     pub is_clear: bool,
     /// The tool's X and Z.
     at: [Agreed<f64>; 2],
-    /// The highest X and Z at which this tool has cut.
+    /// The highest X at which this tool has cut, and the highest Z at which any has.
     reach: [Agreed<f64>; 2],
 }
 
@@ -66,6 +66,22 @@ impl Modes {
         self.tools.as_ref().is_some_and(BTreeSet::is_empty)
     }
 
+    /// Whether the tool stands beyond all that it has cut in X.
+    fn is_outside(&self) -> bool {
+        self.at[0].zip(self.reach[0]).is_some_and(|(at, reach)| at > reach)
+    }
+
+    /// Whether `z` lies in front of the zero and of all cuts.
+    fn is_in_front(&self, z: Agreed<f64>) -> bool {
+        z.zip(self.reach[1]).is_some_and(|(z, reach)| z >= reach.max(0.0))
+    }
+
+    /// Whether the next tool on a lathe can come to `to` from the reference point as well as from here.
+    pub fn reaches_from_outside(&self, to: &Coordinates) -> bool {
+        let is_unplaced = self.is_retracted || (self.has_no_tool() && self.at == [None; 2]);
+        is_unplaced || self.is_outside() || to.get(Axis::Z).is_none_or(|z| self.is_in_front(z.value.number()))
+    }
+
     /// Whether no mode is on under which a control refuses a reference move, or makes it in another direction.
     pub fn allow_reference_move(&self) -> bool {
         self.is_off == [true; 6]
@@ -75,7 +91,8 @@ impl Modes {
         match kind {
             Kind::ChangeTool(change) => {
                 self.tools = change.number.as_ref().and_then(Expr::number).map(|tool| [tool as u32].into());
-                (self.is_retracted, self.is_clear, self.at, self.reach) = (true, true, [None; 2], NO_CUT);
+                (self.is_retracted, self.is_clear, self.at, self.reach[0]) =
+                    (true, true, [None; 2], NO_CUT[0]);
             }
             Kind::Coolant(Coolant::Off) => self.coolant = Some([false; 2]),
             Kind::Coolant(coolant) => self.coolant = self.coolant.map(|on| switch_coolant(on, *coolant)),
@@ -158,12 +175,9 @@ impl Modes {
         }
         let names_z = to.axes().contains(Axis::Z);
         self.is_retracted &= !is_turning && !names_z && motion == Motion::Rapid;
-        let is_beyond =
-            |side: usize| self.at[side].zip(self.reach[side]).is_some_and(|(at, reach)| at > reach);
-        let is_in_front = self.at[1].zip(self.reach[1]).is_some_and(|(at, reach)| at >= reach.max(0.0));
         self.is_clear = match (is_turning, motion) {
             // A tool in a bore must not go up in X.
-            (true, Motion::Rapid) => is_beyond(0) || is_beyond(1) || is_in_front,
+            (true, Motion::Rapid) => self.is_outside() || self.is_in_front(self.at[1]),
             (false, Motion::Rapid) => self.is_clear || names_z,
             _ => false,
         };

@@ -23,6 +23,11 @@ fn threads_next(following: &[Statement]) -> bool {
 impl Writer<'_> {
     /// Returns how many of the `following` statements it has written along with this one.
     pub(super) fn statement(&mut self, statement: &Statement, following: &[Statement]) -> usize {
+        // No manual says whether M3 and M8 act before a cut in their block, so they get a block of their own.
+        let is_cut = statement.kind.moves() && !matches!(statement.kind, Kind::Move(Motion::Rapid, _));
+        if is_cut && !self.same_family && !self.line.functions.is_empty() {
+            self.end_line();
+        }
         match &statement.kind {
             Kind::Comment(text) => self.comment(text),
             Kind::Message(text) => self.message(text),
@@ -40,7 +45,11 @@ impl Writer<'_> {
                 );
             }
             Kind::Element(element) => self.arc(element, following),
-            Kind::Thread(thread) => self.thread(thread),
+            Kind::Thread(thread) => {
+                self.thread(thread);
+                // Nor may M5 come while the tool is in the thread.
+                self.end_line();
+            }
             Kind::Feed(_) if !self.same_family && threads_next(following) => {}
             Kind::ChangeTool(change) => self.tool(change),
             kind if kind.is_flow() || matches!(kind, Kind::Assign(..)) => return self.flow(kind, following),

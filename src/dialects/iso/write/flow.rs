@@ -11,6 +11,8 @@ const LOOP: u32 = 1 << 31;
 /// The most characters in the name of an NCT program.
 const NCT_TITLE: usize = 16;
 
+const MOST_LISTED_CALLS: f64 = 20.0;
+
 impl Writer<'_> {
     pub(super) fn open_routine(&mut self, routine: &Routine) {
         let number = self.names.routines[self.routine];
@@ -134,8 +136,20 @@ impl Writer<'_> {
                 let number = self.open.pop().unwrap_or_default();
                 self.word(format_args!("END{number}"));
             }
-            (Kind::Repeat(count), [Statement { kind: Kind::Call(call), .. }, ..]) => {
-                self.macro_call(call, Some(count));
+            (Kind::Repeat(count), [Statement { kind: called @ Kind::Call(call), .. }, ..]) => {
+                // Under L, a Haas hands the locals of one run to the next, and a Fanuc does not.
+                let is_doubtful = call.arguments.is_some()
+                    && called.routine().is_some_and(|routine| self.sets_locals[routine]);
+                match count
+                    .number()
+                    .filter(|&count| is_doubtful && count.fract() == 0.0 && count <= MOST_LISTED_CALLS)
+                {
+                    Some(count) => (0..count as u32).for_each(|_| {
+                        self.macro_call(call, None);
+                        self.end_line();
+                    }),
+                    None => self.macro_call(call, Some(count)),
+                }
                 return 2;
             }
             (Kind::Call(call), _) => self.macro_call(call, None),

@@ -31,7 +31,7 @@ use crate::dialects::warnings::Warnings;
 use crate::dialects::written::{Faults, Written};
 use crate::ir::{
     Axis, Contour, Coordinates, Expr, FeedMode, Kind, Plane, Program, Reach, Register, Side, Span, Statement,
-    Tilt, Transform, Units,
+    Tilt, Transform, Units, Variable,
 };
 use crate::options::Options;
 use crate::source::Source;
@@ -94,6 +94,8 @@ struct Writer<'a> {
     is_main: Vec<bool>,
     /// For each routine, whether it holds nothing but the positions of holes.
     is_bare: Vec<bool>,
+    /// For each routine, whether it assigns to a local variable.
+    sets_locals: Vec<bool>,
     /// The contours of this routine, with the numbers of their first and last block.
     contours: Vec<(Arc<Contour>, [u32; 2])>,
     warnings: Warnings,
@@ -128,6 +130,7 @@ pub(in crate::dialects) fn write(
         names: Names::new(program, table, options, &mut faults),
         lines: Lines::default(),
         line: String::new(),
+        sets_locals: program.routines.iter().map(|routine| routine.body.iter().any(sets_local)).collect(),
         span: Span::default(),
         skip: 0,
         units: program.first_units().unwrap_or(Units::Mm),
@@ -171,6 +174,10 @@ pub(in crate::dialects) fn write(
 /// A mode that the source's control starts in.
 fn is_implied_mode(statement: &Statement) -> bool {
     statement.span.is_empty() && matches!(statement.kind, Kind::Plane(_) | Kind::FeedMode(_))
+}
+
+fn sets_local(statement: &Statement) -> bool {
+    matches!(&statement.kind, Kind::Assign(variable, _) if matches!(**variable, Variable::Local(_)))
 }
 
 fn moves_z(kind: &Kind) -> bool {

@@ -109,8 +109,8 @@ impl<'t> Moves<'t> {
         // An arc moves both axes of its plane, whether it names them or not.
         let moves_tool_axis =
             axes.contains(plane.normal()) || axes.contains(Axis::Z) || (is_arc && plane != Plane::XY);
-        // Where the plane names the tool axis, the length goes with a move along that axis alone.
-        let is_sideways = cx.source().plane_is_tool_axis && plane != Plane::XY;
+        // Where the plane names the tool axis, a Fanuc's length goes with a move along that axis alone.
+        let is_sideways = cx.source().plane_is_tool_axis && plane != Plane::XY && self.tools.names_lengths();
         if if is_sideways { axes.contains(plane.normal()) } else { moves_tool_axis } {
             self.tools.apply_length(cx);
         }

@@ -118,6 +118,11 @@ impl<'t> Tools<'t> {
         cx.setup().tool(cx.optional_slot(Slot::Tool).flatten(), self.id())
     }
 
+    /// Whether the target needs the number of a length offset, and applies it to the axis that its block moves.
+    pub fn names_lengths(&self) -> bool {
+        self.can.offset_registers
+    }
+
     pub fn has_tool_tip_control(&self) -> bool {
         self.tool_tip == Some(true)
     }

@@ -147,6 +147,8 @@ pub(crate) struct ModalState {
     pub coolant: Setting<[bool; 2]>,
     /// The loaded tool, once the program has called one.
     pub tool: Option<f64>,
+    /// The axis along which a mill's length offset acts.
+    pub tool_axis: Axis,
     pub length: Setting<Length>,
     /// The length offset has been cancelled while this tool was loaded.
     pub is_length_cancelled: bool,
@@ -176,6 +178,7 @@ impl ModalState {
             spindle: Setting::default(),
             coolant: Setting::default(),
             tool: None,
+            tool_axis: Axis::Z,
             length: Setting::default(),
             is_length_cancelled: false,
             side: Setting::default(),

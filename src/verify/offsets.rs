@@ -142,7 +142,9 @@ impl Pair<'_> {
     pub(super) fn compare_lengths(&mut self, segments: [&Segment; 2]) -> Compared {
         let [first, second] = self.modes();
         let is_turning = self.behaviours.iter().any(|control| control.turning);
-        let acts = |segment: &&Segment| segment.moves(Axis::Z) || (is_turning && segment.moves(Axis::X));
+        // Only some controls are told of a tool axis other than Z.
+        let tool_axis = if first.tool_axis == Axis::Z { second.tool_axis } else { first.tool_axis };
+        let acts = |segment: &&Segment| segment.moves(tool_axis) || (is_turning && segment.moves(Axis::X));
         if first.length.value == second.length.value || !segments.iter().any(acts) {
             Ok(())
         } else {

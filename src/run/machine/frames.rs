@@ -56,6 +56,9 @@ impl Machine<'_> {
     }
 
     pub(super) fn set_plane(&mut self, plane: Plane) {
+        if self.behaviour.plane_is_tool_axis {
+            self.toolpath.change().tool_axis = plane.normal();
+        }
         if std::mem::replace(&mut self.plane, plane) != plane {
             self.leave_contour();
             self.point.forget_direction();

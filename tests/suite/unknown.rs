@@ -64,7 +64,7 @@ fn idle(dialect: Dialect) -> &'static str {
         HeidenhainIso => {
             "G00 G01 G02 G03 G05 G06 G07 G10 G11 G12 G13 G15 G16 G17 G28 G29 G37 G40 G90 M91 M115 M129 M137"
         }
-        Maho432 => "G00 G01 G02 G03 G17 G18 G19 G40 G71 G72 G73 G90 G92 G93 G94",
+        Maho432 => "G00 G01 G02 G03 G17 G40 G71 G72 G73 G90 G92 G93 G94",
         FanucMill => {
             "G00 G01 G02 G03 G15 G17 G18 G19 G33 G40 G50 G52 G53 G67 G69 G73 G74 G76 G80 G81 G82 G83 G84 G85 G86 G87 G89 G90 \
              G94 G98 G99 M29 D6 H6"

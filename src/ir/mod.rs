@@ -399,6 +399,11 @@ impl Kind {
         }
     }
 
+    /// Whether the statement can move the tool other than by a plain rapid.
+    pub fn cuts(&self) -> bool {
+        self.moves() && !matches!(self, Self::Move(Motion::Rapid, _))
+    }
+
     /// Whether the statement can move the tool in workpiece coordinates.
     pub fn moves(&self) -> bool {
         use Kind::*;

@@ -22,7 +22,7 @@ const LOOK_AHEAD: usize = 200;
 
 /// Whether `kind` cuts, or moves the tool axis.
 fn needs_length(kind: &Kind) -> bool {
-    kind.moves_plainly(Axis::Z) || (kind.moves() && !matches!(kind, Kind::Move(Motion::Rapid, _)))
+    kind.moves_plainly(Axis::Z) || kind.cuts()
 }
 
 /// Whether the source's control always has the loaded tool's length, and the target only once it is called up.

@@ -7,6 +7,7 @@ use crate::ir::rewrite::{self, Pass, Place};
 use crate::ir::{
     Axis, Coolant, Coordinates, Expr, Kind, Motion, Plane, Program, Reach, Statement, Transform, Turn,
 };
+use crate::lower::stages::agree;
 
 /// `None` is a value that depends on the way taken, or on a formula.
 #[derive(Clone, Default, PartialEq)]
@@ -187,9 +188,6 @@ impl Modes {
     }
 
     fn join(&mut self, other: &Self) {
-        fn agree<T: PartialEq>(into: &mut Agreed<T>, other: &Agreed<T>) {
-            into.take_if(|value| other.as_ref() != Some(value));
-        }
         self.tools = self.tools.as_ref().zip(other.tools.as_ref()).map(|(own, other)| own | other);
         agree(&mut self.coolant, &other.coolant);
         agree(&mut self.spindle, &other.spindle);

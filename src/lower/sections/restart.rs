@@ -3,16 +3,12 @@
 use super::modes::{Modes, switch_coolant};
 use crate::ir::{Coolant, Kind, Motion, Statement, Transform};
 
-fn is_cut(kind: &Kind) -> bool {
-    kind.moves() && !matches!(kind, Kind::Move(Motion::Rapid, _))
-}
-
 /// Whether what follows may depend on the modes, or may not be run.
 fn ends_opening(statement: &Statement) -> bool {
     let kind = &statement.kind;
     statement.skip != 0
         || kind.is_flow()
-        || is_cut(kind)
+        || kind.cuts()
         || matches!(
             kind,
             Kind::ChangeTool(_) | Kind::Dwell(_) | Kind::Stop | Kind::OptionalStop | Kind::Units(_)
@@ -75,7 +71,7 @@ pub(super) fn restatements(
         added.extend(lacking.map(|which| (at, Kind::Coolant([Coolant::Flood, Coolant::Mist][which]))));
     }
     if let Some(feed) = modes.feed.filter(|&feed| feed > 0.0)
-        && section.get(opening.len()).is_some_and(|next| is_cut(&next.kind))
+        && section.get(opening.len()).is_some_and(|next| next.kind.cuts())
         && first(&|kind| matches!(kind, Kind::Feed(_) | Kind::FeedMode(_) | Kind::Vendor(_))).is_none()
     {
         added.push((start, Kind::Feed(feed.into())));

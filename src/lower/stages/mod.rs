@@ -40,7 +40,7 @@ pub(super) struct State<'t> {
 }
 
 /// Keeps a fact only if it holds on both ways into a statement.
-fn agree<T: PartialEq>(into: &mut Agreed<T>, other: &Agreed<T>) {
+pub(super) fn agree<T: PartialEq>(into: &mut Agreed<T>, other: &Agreed<T>) {
     if into != other {
         *into = None;
     }

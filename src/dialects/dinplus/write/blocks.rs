@@ -24,8 +24,7 @@ impl Writer<'_> {
     /// Returns how many of the `following` statements it has written along with this one.
     pub(super) fn statement(&mut self, statement: &Statement, following: &[Statement]) -> usize {
         // No manual says whether M3 and M8 act before a cut in their block, so they get a block of their own.
-        let is_cut = statement.kind.moves() && !matches!(statement.kind, Kind::Move(Motion::Rapid, _));
-        if is_cut && !self.same_family && !self.line.functions.is_empty() {
+        if statement.kind.cuts() && !self.same_family && !self.line.functions.is_empty() {
             self.end_line();
         }
         match &statement.kind {

@@ -1,7 +1,7 @@
 //! Saying a lathe's modes again after each tool change, so that a tool's section can be started by itself.
 
 use super::Writer;
-use crate::ir::{Expr, Kind, Motion, Statement};
+use crate::ir::{Expr, Kind, Statement};
 
 /// The last speed and speed limit, where they are numbers. A formula may have another value by now.
 #[derive(Default)]
@@ -9,10 +9,6 @@ pub(super) struct Speeds {
     /// With whether it is a surface speed.
     speed: Option<(f64, bool)>,
     limit: Option<f64>,
-}
-
-fn cuts(kind: &Kind) -> bool {
-    kind.moves() && !matches!(kind, Kind::Move(Motion::Rapid, _))
 }
 
 impl Writer<'_> {
@@ -30,11 +26,11 @@ impl Writer<'_> {
 
     /// Writes what the `following` statements do not set themselves before the tool cuts.
     pub(super) fn open_section(&mut self, following: &[Statement]) {
-        let ends = |kind: &Kind| cuts(kind) || kind.is_flow() || matches!(kind, Kind::ChangeTool(_));
+        let ends = |kind: &Kind| kind.cuts() || kind.is_flow() || matches!(kind, Kind::ChangeTool(_));
         let (opening, rest) =
             following.split_at(following.iter().take_while(|next| !ends(&next.kind)).count());
         let Some(first) =
-            rest.first().map(|next| &next.kind).filter(|kind| cuts(kind) || matches!(kind, Kind::Call(_)))
+            rest.first().map(|next| &next.kind).filter(|kind| kind.cuts() || matches!(kind, Kind::Call(_)))
         else {
             return;
         };

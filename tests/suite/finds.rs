@@ -213,3 +213,15 @@ fn a_nose_radius_from_the_active_offset_needs_no_word_on_a_turret() {
     let other = convert(&program.replace("D6", "D7"), LinuxCnc, Nct);
     assert_eq!(findings(&other)[0], ("NB205", 5));
 }
+
+#[test]
+fn a_helix_to_an_absolute_angle_from_a_parameter_is_a_warning() {
+    let program = klartext("FN 0: Q4 = +810|CC X+10 Y+0|CP PA+Q4 IZ-3 DR+");
+    assert!(findings(&convert(&program, Klartext, FanucMill)).contains(&("NB210", 7)));
+}
+
+#[test]
+fn a_turning_cycle_in_the_drilling_plane_is_a_warning() {
+    let program = "%O1|G21|G95|T101|G97 S500 M3|G17 G0 X0 Z4|G74 R1|G74 Z-12 Q5 F0.1|M30|%";
+    assert!(rendered(&convert(program, Nct, FanucLathe)).contains("another plane than ZX"));
+}

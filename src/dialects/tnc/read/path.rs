@@ -47,7 +47,9 @@ impl Reader<'_> {
     fn check_turns(&mut self, arc: &Element) {
         let angle =
             arc.polar.as_ref().and_then(|polar| polar.angle.as_ref()).filter(|angle| !angle.incremental);
-        if angle.and_then(|angle| angle.value.number()).is_some_and(|degrees| degrees.abs() > 360.0) {
+        // A parameter may hold any angle. Further turns change the cut only in a helix.
+        let is_helix = arc.to.axes().contains(self.tool_axis);
+        if angle.is_some_and(|angle| angle.value.number().map_or(is_helix, |degrees| degrees.abs() > 360.0)) {
             let message = "the manual does not say whether the whole turns of an absolute angle count; the arc is taken to make one turn at most";
             self.push(Notice::caution(Code::Doubtful, message).next_step("give the angle as an increment"));
         }

@@ -5,7 +5,7 @@ use crate::code::Code;
 use crate::expand::turning::{self, Site, Situation, Step};
 use crate::expand::{Scalar, Value};
 use crate::ir::{
-    AxisSet, Fault, FeedMode, Kind, LATHE_AXES, Motion, Notice, Operation, Plane, Register, Turning,
+    AxisSet, Fault, FeedMode, Kind, LATHE_AXES, Motion, Notice, Offsets, Operation, Plane, Register, Turning,
 };
 use crate::lower::stages::context::{Context, Slot};
 use crate::lower::stages::tools::Entry;
@@ -46,6 +46,11 @@ impl Cycles<'_> {
     ) -> Result<bool, Fault> {
         let Some(blocks) = self.turning_words(cx, cycle, site) else { return Ok(false) };
         self.frames.before_move(cx, Motion::Feed, AxisSet::NONE, false)?;
+        let has_planes = cx.target().offsets == Offsets::Named && !cx.lowering.target.same_family;
+        if has_planes && cx.known.plane.is_some_and(|plane| plane != Plane::ZX) {
+            let message = "the target may refuse a turning cycle while another plane than ZX is active";
+            cx.push(Notice::caution(Code::Doubtful, message).next_step("program G18 before this block"));
+        }
         blocks.into_iter().for_each(|kind| cx.push(kind));
         Ok(true)
     }
